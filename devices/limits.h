@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+
+// Each limit lies above anything a real machine wrote, and is checked before memory is taken.
+// docs/limits.md lists them for users.
+namespace legacyfs::limits {
+
+constexpr size_t block_size = 4 << 20;
+constexpr size_t record_size = 16 << 20;
+constexpr size_t directory_entries = 1'000'000;
+constexpr size_t nesting = 16;
+constexpr size_t damaged_places_per_file = 10'000;
+constexpr size_t user_text_file_size = 16 << 20;
+
+}  // namespace legacyfs::limits

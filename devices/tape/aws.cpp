@@ -1,0 +1,180 @@
+#include "devices/tape/aws.h"
+
+#include <optional>
+
+#include "devices/compression.h"
+#include "devices/error.h"
+#include "devices/limits.h"
+
+namespace legacyfs {
+namespace {
+
+using Kind = TapeItem::Kind;
+
+constexpr size_t header_size = 6;
+constexpr Field chunk_length{0, 2};
+constexpr Field previous_length{2, 2};
+constexpr Field chunk_flags{4, 2};  // the second byte is zero
+
+constexpr unsigned first_chunk = 0x80;
+constexpr unsigned tape_mark = 0x40;
+constexpr unsigned last_chunk = 0x20;
+constexpr unsigned compression_bits = 0x03;
+
+struct Chunk {
+  uint64_t position;
+  size_t length;
+  size_t previous;
+  uint64_t flags;
+
+  uint64_t end() const { return position + header_size + length; }
+  bool is_mark() const { return (flags & tape_mark) != 0; }
+  bool starts_item() const { return (flags & (first_chunk | tape_mark)) != 0; }
+  Compression compression() const { return static_cast<Compression>(flags & compression_bits); }
+};
+
+// The chunk at `position`, if a well-formed header stands there.
+std::optional<Chunk> chunk_at(ImageWindow& window, uint64_t position) {
+  const ByteView header = window.at(position, header_size);
+  if (header.size() < header_size) return std::nullopt;
+  const Chunk chunk{position, read_le(header, chunk_length), read_le(header, previous_length),
+                    read_le(header, chunk_flags)};
+  const bool has_known_flags =
+      (chunk.flags & ~uint64_t{first_chunk | tape_mark | last_chunk | compression_bits}) == 0;
+  if (!has_known_flags || chunk.is_mark() != (chunk.length == 0)) return std::nullopt;
+  return chunk;
+}
+
+// Whether `links` further headers point back correctly, or the image ends exactly before that.
+bool chain_continues(ImageWindow& window, Chunk chunk, int links) {
+  for (; links > 0 && chunk.end() != window.image_size(); --links) {
+    const auto next = chunk_at(window, chunk.end());
+    if (!next || next->previous != chunk.length) return false;
+    chunk = *next;
+  }
+  return true;
+}
+
+class AwsReader final : public TapeReader {
+ public:
+  explicit AwsReader(const ImageFile& image) : window_(image), lookahead_(image) {}
+
+  void seek(uint64_t position) override {
+    TapeReader::seek(position);
+    expected_previous_.reset();
+  }
+
+ private:
+  TapeItem next(bool with_data) override {
+    if (position() >= window_.image_size()) return advance(Kind::end, position());
+    joined_.clear();
+    size_t stored_size = 0;
+    for (uint64_t at = position();;) {
+      const bool is_first = at == position();
+      const auto chunk = linked_chunk_at(at);
+      if (at + header_size > window_.image_size() ||
+          (chunk && chunk->end() > window_.image_size())) {
+        return resynchronise("the image is cut off inside the block");
+      }
+      if (!chunk || chunk->starts_item() != is_first) {
+        return resynchronise("the chain of AWS block headers is broken");
+      }
+      if (chunk->is_mark()) return advance(Kind::mark, chunk->end());
+      stored_size += chunk->length;
+      if (stored_size > limits::block_size) {
+        return resynchronise(
+            fmt::format("the block is larger than the limit of {} bytes", limits::block_size));
+      }
+      const ByteView data = with_data ? window_.at(at + header_size, chunk->length) : ByteView{};
+      const bool is_last = (chunk->flags & last_chunk) != 0;
+      if (!is_first || !is_last) joined_.append(data);
+      if (is_last) {
+        if (!with_data) return advance(Kind::block, chunk->end());
+        return finish_block(*chunk, is_first ? data : joined_.view());
+      }
+      at = chunk->end();
+    }
+  }
+
+  // Some writers get the back pointer wrong, so the next header may vouch for a chunk instead.
+  std::optional<Chunk> linked_chunk_at(uint64_t position) {
+    const auto chunk = chunk_at(window_, position);
+    if (!chunk) return std::nullopt;
+    const bool is_linked = chunk->previous == expected_previous_.value_or(chunk->previous);
+    if (!is_linked && !chain_continues(lookahead_, *chunk, 1)) return std::nullopt;
+    expected_previous_ = chunk->length;
+    return chunk;
+  }
+
+  TapeItem finish_block(const Chunk& last, ByteView stored) {
+    TapeItem block = advance(Kind::block, last.end());
+    try {
+      if (last.compression() != Compression::none) {
+        decompress(last.compression(), stored, limits::block_size, inflated_);
+        stored = inflated_.view();
+      }
+      block.data = stored;
+    } catch (const Error& error) {
+      block.fault = error.what();
+    }
+    return block;
+  }
+
+  TapeItem resynchronise(std::string fault) {
+    expected_previous_.reset();
+    uint64_t at = position() + 1;
+    for (; at < window_.image_size(); ++at) {
+      const auto chunk = chunk_at(window_, at);
+      if (chunk && chunk->starts_item() && chain_continues(lookahead_, *chunk, 2)) break;
+    }
+    return advance(Kind::unreadable, at, std::move(fault));
+  }
+
+  ImageWindow window_;
+  ImageWindow lookahead_;
+  std::optional<size_t> expected_previous_;
+  Buffer joined_;
+  Buffer inflated_;
+};
+
+class AwsTape final : public Tape {
+ public:
+  using Tape::Tape;
+
+  std::string container() const override {
+    return compression() == Compression::none ? "aws" : "het";
+  }
+
+  std::unique_ptr<TapeReader> reader(uint64_t position) const override {
+    auto reader = std::make_unique<AwsReader>(image());
+    reader->seek(position);
+    return reader;
+  }
+
+ private:
+  Compression compression() const {
+    ImageWindow window(image());
+    for (auto chunk = chunk_at(window, 0); chunk; chunk = chunk_at(window, chunk->end())) {
+      if (chunk->compression() != Compression::none) return chunk->compression();
+    }
+    return Compression::none;
+  }
+};
+
+}  // namespace
+
+bool is_aws_tape(const ImageFile& image) {
+  ImageWindow window(image);
+  const auto first = chunk_at(window, 0);
+  if (!first || first->previous != 0 || !first->starts_item()) return false;
+  // Where the second header is damaged or cut off, a label's length is evidence enough.
+  constexpr size_t label_size = 80;
+  return chain_continues(window, *first, 1) ||
+         (first->length == label_size && first->end() < image.size());
+}
+
+std::shared_ptr<Tape> open_aws_tape(std::shared_ptr<ImageFile> image) {
+  return std::make_shared<AwsTape>(std::move(image));
+}
+
+}  // namespace legacyfs
