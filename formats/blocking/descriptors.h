@@ -1,0 +1,33 @@
+#pragma once
+
+#include "devices/buffer.h"
+
+// The length fields in front of variable-length blocks, records and segments.
+// Bad ones throw ErrorKind::damaged; the caller adds the place.
+namespace legacyfs {
+
+constexpr size_t descriptor_size = 4;
+constexpr uint8_t ansi_padding = '^';
+
+// Which part of a record a segment is.
+enum class Piece { whole, first, middle, last };
+
+struct RecordDescriptor {
+  size_t size;    // of the descriptor
+  size_t length;  // with the descriptor
+  Piece piece;
+};
+
+// IBM's BDW, in its plain or its large-block form: the length of the block.
+size_t read_block_descriptor(ByteView bytes);
+// IBM's RDW or SDW.
+RecordDescriptor read_binary_descriptor(ByteView bytes);
+// ANSI's four digits, which follow a segment digit in spanned files.
+RecordDescriptor read_decimal_descriptor(ByteView bytes, bool spanned);
+
+void append_binary_segment(Buffer& out, ByteView data, Piece piece);
+
+// One record behind its RDW, or in segments if no RDW can describe it.
+void append_described_record(Buffer& out, ByteView record);
+
+}  // namespace legacyfs

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+// Text files that users bring: rules, tables and the like.
+namespace legacyfs {
+
+// The file's bytes. Throws ErrorKind::usage if it cannot be read or is past the size limit.
+std::string read_user_file(const std::string& path);
+
+// UTF-8 with LF line ends, from text that may have a byte-order mark, UTF-16, CRLF or CR.
+std::string normalise_user_text(std::string text);
+
+}  // namespace legacyfs

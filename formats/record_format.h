@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "formats/options.h"
+
+namespace legacyfs {
+
+// How a file's records are shaped and blocked, in IBM's terms, which the whole field speaks.
+struct RecordFormat {
+  enum class Kind {
+    fixed,      // F
+    variable,   // V: binary descriptors. Also any system's own kind of variable-length record
+    decimal,    // ANSI D, or S when spanned: descriptors in digits
+    undefined,  // U: a block is a record
+    stream,     // records end at a newline
+  };
+  enum class Control { none, asa, machine };
+
+  Kind kind = Kind::undefined;
+  bool blocked = false;
+  bool spanned = false;  // for fixed records, IBM's "standard": no short blocks
+  Control control = Control::none;
+  size_t lrecl = 0;  // as the label has it: for V and D it counts the 4-byte descriptor
+  size_t blksize = 0;
+
+  bool is_fixed() const { return kind == Kind::fixed; }
+  bool is_variable() const { return kind != Kind::fixed && kind != Kind::undefined; }
+
+  // "FB", "VBS", "FBA", "U", "D", "S"...
+  std::string recfm() const;
+
+  // Throws ErrorKind::usage.
+  static RecordFormat parse(std::string_view recfm);
+
+  // What recfm=, lrecl= and blksize= describe; lrecl= alone means FB. Nothing if they are absent.
+  static std::optional<RecordFormat> from_options(const Options& options);
+
+  bool operator==(const RecordFormat&) const = default;
+};
+
+}  // namespace legacyfs

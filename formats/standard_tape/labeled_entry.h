@@ -1,0 +1,24 @@
+#pragma once
+
+#include "formats/tape/reel_set.h"
+#include "formats/volume.h"
+
+namespace legacyfs {
+
+// A file on a tape with standard labels.
+class LabeledEntry final : public Entry {
+ public:
+  LabeledEntry(std::shared_ptr<const Reel> reel, SetFile file)
+      : reel_(std::move(reel)), file_(std::move(file)) {}
+
+  std::string name() const override;
+  std::optional<Timestamp> modified() const override;
+  Attributes attributes() const override;
+  std::shared_ptr<RecordFile> open_file(const Options& options) override;
+
+ private:
+  std::shared_ptr<const Reel> reel_;
+  SetFile file_;
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "devices/tape/tape.h"
+
+namespace legacyfs {
+
+// What lies between two tape marks.
+struct TapeSection {
+  uint64_t begin = 0;
+  uint64_t end = 0;  // of the last block: where the closing mark is
+  uint64_t blocks = 0;
+  bool has_unreadable = false;
+  bool is_closed = false;  // by a mark, rather than by the end of the image
+
+  bool is_empty() const { return blocks == 0 && !has_unreadable; }
+};
+
+// Moves past the next mark, looking at framing only.
+TapeSection survey_section(TapeReader& reader);
+
+// The kind of the next item; the reader stays where it is.
+TapeItem::Kind peek(TapeReader& reader);
+
+// Moves past any marks, and says whether anything follows them.
+bool skip_marks(TapeReader& reader);
+
+// The oddity to report when something follows the logical end.
+std::string describe_remains(uint64_t position);
+
+}  // namespace legacyfs

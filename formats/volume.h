@@ -1,0 +1,84 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "formats/calendar.h"
+#include "formats/options.h"
+#include "formats/record_file.h"
+
+// A volume is a tree of entries. Each object keeps alive whatever it reads from, and reading is
+// thread-safe.
+namespace legacyfs {
+
+class Directory;
+
+// A name in a directory. Making one reads none of its content, and it stays small: there can be a
+// million.
+class Entry {
+ public:
+  virtual ~Entry() = default;
+
+  // In Latin-1, without padding, whatever the bytes are; empty if the medium gives none.
+  virtual std::string name() const = 0;
+  // True if `name` is a host file's instead, and so UTF-8 already.
+  virtual bool has_host_name() const { return false; }
+  virtual std::optional<Timestamp> modified() const { return std::nullopt; }
+  // Every label field, under a lower-case name.
+  virtual Attributes attributes() const { return {}; }
+  // Entries of one directory with the same nonzero value are names of one file.
+  virtual uint64_t link_id() const { return 0; }
+
+  // An entry is one or the other: `open_file` is called when `open_directory` gives null.
+  // Neither should read more than it needs to describe the content.
+  virtual std::shared_ptr<Directory> open_directory(const Options&) { return nullptr; }
+  virtual std::shared_ptr<RecordFile> open_file(const Options&) {
+    fail(ErrorKind::is_directory, "it is a directory");
+  }
+};
+
+struct Listing {
+  std::vector<std::shared_ptr<Entry>> entries;  // in the medium's order
+  // Set when entries may be missing. A listing then ends in an error, unless `salvage` is given.
+  std::optional<Error> damage;
+
+  // Enforces the limit on entries.
+  void add(std::shared_ptr<Entry> entry);
+};
+
+class Directory {
+ public:
+  virtual ~Directory() = default;
+
+  virtual Listing list() = 0;
+  // The format that the files inside share, if they do.
+  virtual std::optional<FileInfo> member_info() const { return std::nullopt; }
+};
+
+// A directory whose entries are known when it is made.
+class ListedDirectory : public Directory {
+ public:
+  explicit ListedDirectory(Listing listing) : listing_(std::move(listing)) {}
+  Listing list() override { return listing_; }
+
+ private:
+  Listing listing_;
+};
+
+struct Space {
+  uint64_t total_bytes = 0;
+  uint64_t free_bytes = 0;
+};
+
+struct Volume {
+  std::shared_ptr<Directory> root;
+  std::string serial;  // UTF-8
+  Attributes labels;
+  std::vector<std::string> oddities;  // unusual, but nothing is lost
+  std::vector<std::string> damage;    // that belongs to no one file; `check` fails on it
+  std::optional<Space> space;         // for media of fixed capacity
+};
+
+}  // namespace legacyfs
