@@ -1,0 +1,82 @@
+#include "fs/fuse/request.h"
+
+#include <cerrno>
+
+#include "devices/log.h"
+
+namespace legacyfs::fuse {
+namespace {
+
+int errno_for(ErrorKind kind) {
+  switch (kind) {
+    case ErrorKind::damaged:
+    case ErrorKind::unsupported:
+    case ErrorKind::io: return EIO;
+    case ErrorKind::usage:
+    case ErrorKind::bad_name:
+    case ErrorKind::bad_record: return EINVAL;
+    case ErrorKind::not_found: return ENOENT;
+    case ErrorKind::not_directory: return ENOTDIR;
+    case ErrorKind::is_directory: return EISDIR;
+    case ErrorKind::read_only: return EROFS;
+    case ErrorKind::not_permitted: return EPERM;
+    case ErrorKind::busy: return EBUSY;
+    case ErrorKind::exists: return EEXIST;
+    case ErrorKind::not_empty: return ENOTEMPTY;
+    case ErrorKind::bad_character: return EILSEQ;
+    case ErrorKind::too_long: return EFBIG;
+    case ErrorKind::no_space: return ENOSPC;
+  }
+  return EIO;
+}
+
+}  // namespace
+
+mode_t mode_of(NodeType type) {
+  return type == NodeType::directory ? S_IFDIR | 0777 : S_IFREG | 0666;
+}
+
+double Mount::timeout() const { return seconds_per_day; }
+
+struct stat Mount::stat_of(Node& node) const {
+  constexpr uint64_t stat_block_size = 512;
+  const NodeStatus status = node.status();
+  struct stat result {};
+  result.st_ino = node.inode();
+  result.st_mode = mode_of(status.type) & ~settings.umask;
+  result.st_nlink = status.links;
+  result.st_uid = settings.uid;
+  result.st_gid = settings.gid;
+  result.st_size = static_cast<off_t>(status.size);
+  // With too few blocks, tar -S takes a file for a hole and never reads it.
+  result.st_blocks = static_cast<blkcnt_t>((status.size + stat_block_size - 1) / stat_block_size);
+  result.st_blksize = 128 << 10;
+  result.st_atim = result.st_ctim = result.st_mtim = {.tv_sec = status.modified};
+  return result;
+}
+
+fuse_entry_param Mount::entry_for(const NodePtr& node) {
+  const fuse_entry_param entry{.ino = node->inode(),
+                               .attr = stat_of(*node),
+                               .attr_timeout = timeout(),
+                               .entry_timeout = timeout()};
+  inodes.remember(node);
+  return entry;
+}
+
+void reply_with_failure(fuse_req_t request) {
+  int code = EIO;
+  try {
+    throw;
+  } catch (const Error& error) {
+    code = errno_for(error.kind());
+    (code == ENOENT ? log::debug : log::error)(error.what());
+  } catch (const std::bad_alloc&) {
+    code = ENOMEM;
+  } catch (const std::exception& error) {
+    log::error(error.what());
+  }
+  fuse_reply_err(request, code);
+}
+
+}  // namespace legacyfs::fuse

@@ -1,0 +1,72 @@
+#include "fs/fuse/session.h"
+
+#include <cstdarg>
+#include <cstdio>
+#include <cstring>
+
+#include "devices/log.h"
+#include "fs/fuse/request.h"
+
+namespace legacyfs::fuse {
+namespace {
+
+constexpr unsigned most_threads = 16;
+
+void forward_to_log(fuse_log_level, const char* format, va_list arguments) {
+  std::array<char, 1024> text{};
+  std::vsnprintf(text.data(), text.size(), format, arguments);
+  const std::string_view message = text.data();
+  log::warning(message.substr(0, message.find_last_not_of('\n') + 1));
+}
+
+void start(void* data, fuse_conn_info* connection) {
+  // READDIRPLUS needs sizes, and sizes need a scan.
+  connection->want &= ~(FUSE_CAP_READDIRPLUS | FUSE_CAP_READDIRPLUS_AUTO);
+  static_cast<Mount*>(data)->settings.on_ready();
+}
+
+using Session = std::unique_ptr<fuse_session, decltype(&fuse_session_destroy)>;
+
+Session make_session(Mount& mount) {
+  char* joined = nullptr;
+  for (const std::string& option : mount.settings.kernel_options) {
+    fuse_opt_add_opt_escaped(&joined, option.c_str());
+  }
+  fuse_args arguments = FUSE_ARGS_INIT(0, nullptr);
+  for (const char* argument : {"legacyfs", "-o", static_cast<const char*>(joined)}) {
+    fuse_opt_add_arg(&arguments, argument);
+  }
+  std::free(joined);
+
+  fuse_lowlevel_ops operations{.init = start};
+  add_read_operations(operations);
+  Session session(fuse_session_new(&arguments, &operations, sizeof operations, &mount),
+                  fuse_session_destroy);
+  fuse_opt_free_args(&arguments);
+  if (!session) fail(ErrorKind::usage, "libfuse refused the mount options");
+  return session;
+}
+
+}  // namespace
+
+void serve(Tree& tree, const MountSettings& settings) {
+  fuse_set_log_func(forward_to_log);
+  Mount mount{tree, settings, InodeTable(tree.root())};
+  const Session session = make_session(mount);
+  fuse_set_signal_handlers(session.get());
+  if (fuse_session_mount(session.get(), settings.directory.c_str()) != 0) {
+    fuse_remove_signal_handlers(session.get());
+    fail(ErrorKind::io, "cannot mount on {}; FUSE needs /dev/fuse and the fuse3 package",
+         settings.directory);
+  }
+
+  fuse_loop_config* config = fuse_loop_cfg_create();
+  fuse_loop_cfg_set_max_threads(config, most_threads);
+  const int result = fuse_session_loop_mt(session.get(), config);
+  fuse_loop_cfg_destroy(config);
+  fuse_session_unmount(session.get());
+  fuse_remove_signal_handlers(session.get());
+  if (result < 0) fail(ErrorKind::io, "the FUSE session failed: {}", std::strerror(-result));
+}
+
+}  // namespace legacyfs::fuse

@@ -1,0 +1,83 @@
+#include "fs/item_node.h"
+
+#include "devices/log.h"
+#include "formats/charset/charset.h"
+#include "fs/folder.h"
+#include "fs/names.h"
+
+namespace legacyfs {
+
+View ItemNode::view() const {
+  return tree_view_ ? *tree_view_ : find_view(item_->options().text("view", "auto"));
+}
+
+uint64_t ItemNode::inode() const {
+  return tree_view_ ? derive_inode(~item_->place().id, name_of(*tree_view_)) : item_->place().id;
+}
+
+NodeType ItemNode::type() { return item_->is_directory() ? NodeType::directory : NodeType::file; }
+
+NodeStatus ItemNode::status() {
+  NodeStatus status{.type = type(), .modified = item_->place().modified};
+  if (status.type == NodeType::file) {
+    status.size = item_->content(view())->summary().size;
+    status.links = item_->links();
+  }
+  return status;
+}
+
+Attributes ItemNode::attributes() {
+  Attributes attributes;
+  const auto add = [&](std::string_view name, std::string_view value) {
+    attributes.emplace_back(fmt::format("user.legacyfs.{}", name), value);
+  };
+  if (const auto info = item_->info()) {
+    attributes = {{"user.recfm", info->format.recfm()},
+                  {"user.lrecl", std::to_string(info->format.lrecl)},
+                  {"user.blksize", std::to_string(info->format.blksize)},
+                  {"user.dsorg", info->organization}};
+    add("codepage", info->charset->name());
+    if (!info->note.empty()) add("note", info->note);
+  }
+  if (!item_->is_directory()) {
+    const ContentSummary summary = item_->content(view())->summary();
+    add("view", name_of(item_->resolve(view())));
+    add("records", std::to_string(summary.records));
+    if (summary.first_damage) add("damage", summary.first_damage->what());
+  }
+  for (const auto& [name, value] : item_->labels()) add(name, value);
+  return attributes;
+}
+
+NodePtr ItemNode::lookup(std::string_view name) {
+  const auto folder = item_->folder();
+  const Folder::Child* child = folder->find(name);
+  return child == nullptr ? nullptr : std::make_shared<ItemNode>(child->item, tree_view_);
+}
+
+void ItemNode::list(uint64_t cookie, const NameVisitor& visit) {
+  const auto folder = item_->folder();
+  const auto& children = folder->children();
+  for (auto next = children.upper_bound(cookie); next != children.end(); ++next) {
+    const auto& [name, item] = next->second;
+    ItemNode node(item, tree_view_);
+    const auto type = item->is_opened() ? std::optional(node.type()) : std::nullopt;
+    if (!visit({name, node.inode(), next->first, type})) return;
+  }
+  if (!folder->damage()) return;
+  const Error damage = folder->damage()->within(item_->title());
+  if (!item_->options().has("salvage") || children.empty()) throw Error(damage);
+  log::warning(damage.what());
+}
+
+Slices ItemNode::read(uint64_t offset, size_t size) {
+  return item_->content(view())->read(offset, size);
+}
+
+bool ItemNode::has_holes() { return item_->content(view())->has_holes(); }
+
+ContentSummary ItemNode::stream(const ByteSink& sink) {
+  return item_->content(view())->stream(sink);
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "fs/item.h"
+#include "fs/node.h"
+
+namespace legacyfs {
+
+// An item as one tree shows it: a tree under .views, or without a view the main one, in which
+// options and rules choose each file's view.
+class ItemNode : public Node {
+ public:
+  ItemNode(std::shared_ptr<Item> item, std::optional<View> tree_view)
+      : item_(std::move(item)), tree_view_(tree_view) {}
+
+  uint64_t inode() const override;
+  NodeType type() override;
+  NodeStatus status() override;
+  Attributes attributes() override;
+  NodePtr lookup(std::string_view name) override;
+  void list(uint64_t cookie, const NameVisitor& visit) override;
+  Slices read(uint64_t offset, size_t size) override;
+  bool has_holes() override;
+  ContentSummary stream(const ByteSink& sink) override;
+
+ private:
+  View view() const;
+
+  std::shared_ptr<Item> item_;
+  std::optional<View> tree_view_;
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace legacyfs {
+
+// The file name for a medium's Latin-1 name: UTF-8, with '/', '%', a leading dot and whatever is
+// unprintable as %XX.
+std::string escape_name(std::string_view latin1);
+
+// The name of a nameless file, by its position from 1.
+std::string positional_name(size_t position);
+
+// An inode number for `name` under `parent`: the same in every run, and never 0 or 1.
+uint64_t derive_inode(uint64_t parent, std::string_view name);
+
+}  // namespace legacyfs

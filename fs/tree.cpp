@@ -1,0 +1,39 @@
+#include "fs/tree.h"
+
+#include "formats/text.h"
+#include "fs/root_node.h"
+
+namespace legacyfs {
+
+Tree::Tree(std::vector<std::string> image_paths, const Options& options, Host& host) {
+  Rules rules = options.has("rules") ? Rules(options.text("rules")) : Rules();
+  images_ = std::make_shared<ImageSet>(std::move(image_paths), options, host);
+  const ItemPlace place{
+      .context = std::make_shared<ItemContext>(ItemContext{std::move(rules), images_->path()}),
+      .options = std::make_shared<Options>(options),
+      .id = root_inode,
+      .modified = images_->modified()};
+  const Volume& volume = images_->volume();
+  root_item_ = std::make_shared<Item>(place, volume.root, volume.labels);
+  root_ = make_root_node(images_, root_item_);
+}
+
+NodePtr Tree::resolve(std::string_view path) const {
+  NodePtr node = root_;
+  for (const std::string& name : split(path, '/')) {
+    if (name.empty() || name == ".") continue;
+    node = node->lookup(name);
+    if (!node) fail(ErrorKind::not_found, "{}: there is no {}", images_->path(), path);
+  }
+  return node;
+}
+
+void for_each_child(Node& directory,
+                    const std::function<void(const std::string& name, Node& child)>& visit) {
+  directory.list(0, [&](const ListedName& listed) {
+    visit(std::string(listed.name), *directory.lookup(listed.name));
+    return true;
+  });
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,59 @@
+#include "fs/views/chunk_cache.h"
+
+namespace legacyfs {
+namespace {
+
+constexpr size_t capacity = 8 << 20;
+
+size_t cost_of(const Chunk& chunk) {
+  constexpr size_t bookkeeping = 256;
+  return chunk->capacity() + bookkeeping;
+}
+
+}  // namespace
+
+Chunk ChunkCache::get(const Key& key, const std::function<Chunk()>& render) {
+  std::unique_lock lock(mutex_);
+  for (auto found = slots_.find(key); found != slots_.end(); found = slots_.find(key)) {
+    if (found->second.chunk) {
+      oldest_first_.splice(oldest_first_.end(), oldest_first_, found->second.age);
+      return found->second.chunk;
+    }
+    rendered_.wait(lock);
+  }
+  slots_[key] = {};
+  lock.unlock();
+
+  Chunk chunk;
+  try {
+    chunk = render();
+  } catch (...) {
+    lock.lock();
+    slots_.erase(key);
+    rendered_.notify_all();
+    throw;
+  }
+  lock.lock();
+  slots_[key] = {chunk, oldest_first_.insert(oldest_first_.end(), key)};
+  bytes_ += cost_of(chunk);
+  evict();
+  rendered_.notify_all();
+  return chunk;
+}
+
+// The newest chunk stays whatever its size, or one huge record would be rendered for every read.
+void ChunkCache::evict() {
+  while (bytes_ > capacity && oldest_first_.size() > 1) {
+    const auto oldest = slots_.find(oldest_first_.front());
+    bytes_ -= cost_of(oldest->second.chunk);
+    slots_.erase(oldest);
+    oldest_first_.pop_front();
+  }
+}
+
+ChunkCache& chunk_cache() {
+  static ChunkCache cache;
+  return cache;
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,67 @@
+#include "fs/views/renderer.h"
+
+#include "formats/blocking/descriptors.h"
+#include "formats/carriage.h"
+#include "formats/charset/charset.h"
+#include "fs/views/print.h"
+
+namespace legacyfs {
+namespace {
+
+class TextRenderer final : public Renderer {
+ public:
+  explicit TextRenderer(const FileInfo& file)
+      : charset_(file.charset), trims_(file.format.is_fixed()) {}
+
+  void render(const RecordBatch& batch, RenderState&, Buffer& out) const override {
+    charset_->decode_lines(batch.records, trims_, out);
+  }
+
+ private:
+  std::shared_ptr<const Charset> charset_;
+  bool trims_;
+};
+
+class RawRenderer final : public Renderer {
+ public:
+  // Records that lie end to end are copied as one.
+  void render(const RecordBatch& batch, RenderState&, Buffer& out) const override {
+    ByteView run;
+    for (const ByteView record : batch.records) {
+      if (run.data() + run.size() == record.data()) {
+        run = {run.data(), run.size() + record.size()};
+      } else {
+        out.append(std::exchange(run, record));
+      }
+    }
+    out.append(run);
+  }
+};
+
+class RdwRenderer final : public Renderer {
+ public:
+  void render(const RecordBatch& batch, RenderState&, Buffer& out) const override {
+    for (const ByteView record : batch.records) append_described_record(out, record);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<const Renderer> make_renderer(View view, const FileInfo& file) {
+  if (view == View::raw) return std::make_unique<RawRenderer>();
+  if (view == View::rdw) return std::make_unique<RdwRenderer>();
+  if (view == View::print && carriage_of(file)) return make_print_renderer(file);
+  return std::make_unique<TextRenderer>(file);
+}
+
+View choose_view(const RecordFile& file, const FileInfo& info) {
+  constexpr size_t bytes_to_judge_by = 64 << 10;
+  const auto carriage = carriage_of(info);
+  if (looks_like_text(*info.charset, sample_records(file, bytes_to_judge_by),
+                      carriage ? carriage->binary_prefix_size() : 0)) {
+    return View::text;
+  }
+  return info.format.is_variable() ? View::rdw : View::raw;
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "devices/buffer.h"
+#include "formats/record_file.h"
+#include "fs/views/view.h"
+
+namespace legacyfs {
+
+// All that a renderer carries from one batch to the next, so that a checkpoint can hold it.
+struct RenderState {
+  uint64_t records = 0;  // before this batch
+  bool has_printed = false;
+  bool is_line_open = false;
+};
+
+// Turns records into the bytes of one view. Immutable.
+class Renderer {
+ public:
+  virtual ~Renderer() = default;
+
+  virtual void render(const RecordBatch& batch, RenderState& state, Buffer& out) const = 0;
+  virtual void finish(RenderState&, Buffer&) const {}
+};
+
+// `view` is not View::automatic. `file.charset` is the one that options chose.
+std::unique_ptr<const Renderer> make_renderer(View view, const FileInfo& file);
+
+// What View::automatic stands for, going by the file's first records.
+View choose_view(const RecordFile& file, const FileInfo& info);
+
+}  // namespace legacyfs
