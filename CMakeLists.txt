@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.22)
+project(legacyfs VERSION 1.0.0 LANGUAGES CXX
+        DESCRIPTION "Shows legacy tapes, disk packs and record files as directories")
+
+option(LEGACYFS_TESTS "Build the tests and benchmarks" OFF)
+option(LEGACYFS_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Designated initialisers leave fields out on purpose. GCC 12 sees overlaps in plain string code.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
+                    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<BOOL:${LEGACYFS_WERROR}>:-Werror>)
+add_compile_definitions(_FILE_OFFSET_BITS=64)
+include_directories(${PROJECT_SOURCE_DIR})
+
+find_package(Threads REQUIRED)
+find_package(BZip2 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
+pkg_check_modules(fuse REQUIRED IMPORTED_TARGET fuse3>=3.12)
+pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
+
+# A floor is a library made of every source file in its folder.
+function(add_floor folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_library(legacyfs_${folder} STATIC ${sources})
+  target_link_libraries(legacyfs_${folder} ${ARGN})
+endfunction()
+
+add_floor(devices PUBLIC fmt::fmt Threads::Threads
+                  PRIVATE spdlog::spdlog BZip2::BZip2 PkgConfig::deflate)
+add_floor(formats PUBLIC legacyfs_devices PRIVATE PkgConfig::highway)
+add_floor(fs PUBLIC legacyfs_formats nlohmann_json::nlohmann_json
+             PRIVATE tomlplusplus::tomlplusplus PkgConfig::fuse)
+
+add_subdirectory(mount-helpers)
+if(LEGACYFS_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,74 @@
+#include "mount-helpers/arguments.h"
+
+#include <algorithm>
+
+#include "devices/error.h"
+#include "formats/text.h"
+#include "fs/option_table.h"
+
+namespace legacyfs::cli {
+namespace {
+
+using Scope = OptionSpec::Scope;
+
+void require_umask(const std::string& value) {
+  if (parse_number(value, 8).value_or(01000) > 0777) {
+    fail(ErrorKind::usage, "'{}' is no octal mask", value);
+  }
+}
+
+constexpr OptionSpec mount_option_table[] = {
+    {"uid", "N", Scope::mount, "the owner of all files; the mounting user by default"},
+    {"gid", "N", Scope::mount, "their group"},
+    {"umask", "OCTAL", Scope::mount, "permissions to withhold; 022", require_umask},
+    {"allow_other", "", Scope::mount, "let other users in"},
+    {"allow_root", "", Scope::mount, "let root in"},
+    {"auto_unmount", "", Scope::mount, "unmount if the daemon is killed"},
+    {"fsname", "NAME", Scope::mount, "the source that mount and df show; the image by default"},
+    {"log", "FILE", Scope::mount, "where a detached mount logs, in place of syslog"},
+    {"debug", "", Scope::mount, "log every request"},
+};
+
+// mount(8) and fstab pass these to every filesystem. Devices, setuid and execution are never
+// offered, permissions are always checked, and there are no access times to keep.
+bool is_ignored(std::string_view name) {
+  constexpr std::string_view ignored[] = {
+      "defaults",    "auto",     "noauto",  "nofail",   "_netdev",      "user",
+      "users",       "nouser",   "owner",   "group",    "dev",          "nodev",
+      "suid",        "nosuid",   "exec",    "noexec",   "async",        "sync",
+      "dirsync",     "atime",    "noatime", "relatime", "norelatime",   "nodiratime",
+      "strictatime", "lazytime", "comment", "subtype",  "kernel_cache", "default_permissions"};
+  return to_lower(name).starts_with("x-") || std::ranges::count(ignored, name) > 0;
+}
+
+}  // namespace
+
+std::span<const OptionSpec> mount_options() { return mount_option_table; }
+
+Options Arguments::options() const {
+  Options options;
+  for (const std::string& list : option_lists) {
+    for (const auto& [name, value] : split_options(list)) {
+      const bool is_known = std::ranges::count(option_table(), name, &OptionSpec::name) +
+                                std::ranges::count(mount_options(), name, &OptionSpec::name) >
+                            0;
+      if (is_ignored(name) || (is_from_mount_8 && name == "rw") || (sloppy && !is_known)) continue;
+      set_option(options, name, value, mount_options());
+    }
+  }
+  return options;
+}
+
+std::string options_help() {
+  std::string help = "Options for -o, separated by commas:\n";
+  for (const auto table : {std::span<const OptionSpec>(option_table()), mount_options()}) {
+    for (const OptionSpec& spec : table) {
+      const std::string usage =
+          fmt::format("{}{}{}", spec.name, spec.value.empty() ? "" : "=", spec.value);
+      help += fmt::format("  {:<23} {}\n", usage, spec.help);
+    }
+  }
+  return help;
+}
+
+}  // namespace legacyfs::cli

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+
+#include "formats/options.h"
+
+namespace legacyfs::cli {
+
+// A command line, parsed but not yet interpreted.
+struct Arguments {
+  std::vector<std::string> images;
+  std::vector<std::string> paths;  // inside the image
+  std::string directory;
+  std::vector<std::string> option_lists;  // the arguments of -o
+  bool foreground = false;
+  bool json = false;
+  bool long_listing = false;
+  bool recursive = false;
+  bool is_from_mount_8 = false;  // which passes rw unasked
+  bool sloppy = false;           // mount -s: pass over unknown options
+
+  // Throws ErrorKind::usage.
+  Options options() const;
+};
+
+// The options that only a mount heeds. Every command accepts them, so one list serves all.
+std::span<const OptionSpec> mount_options();
+
+std::string options_help();
+
+}  // namespace legacyfs::cli

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "mount-helpers/arguments.h"
+#include "mount-helpers/exit_code.h"
+
+// One function for each command. They throw Error.
+namespace legacyfs::cli {
+
+ExitCode mount(const Arguments& arguments);
+ExitCode unmount(const Arguments& arguments);
+ExitCode info(const Arguments& arguments);
+ExitCode ls(const Arguments& arguments);
+ExitCode cat(const Arguments& arguments);
+ExitCode check(const Arguments& arguments);
+ExitCode formats(const Arguments& arguments);
+
+// legacyfs as mount(8) and mount.fuse3 call it: IMAGE DIR [-sfnv] [-o OPTIONS].
+ExitCode mount_helper(std::span<const std::string> words);
+
+}  // namespace legacyfs::cli

@@ -1,0 +1,38 @@
+#include "mount-helpers/exit_code.h"
+
+#include "devices/log.h"
+
+namespace legacyfs::cli {
+
+const char* const exit_code_help = R"(Exit codes:
+  0 success                          4 the host failed: I/O, permission, FUSE
+  1 the image is damaged             5 no such file in the image
+  2 wrong command, option or rule    6 a change was refused or left unsaved
+  3 not a recognised or supported volume)";
+
+ExitCode exit_code_for(ErrorKind kind) {
+  switch (kind) {
+    case ErrorKind::damaged: return ExitCode::damaged;
+    case ErrorKind::unsupported: return ExitCode::unsupported;
+    case ErrorKind::io: return ExitCode::io;
+    case ErrorKind::usage: return ExitCode::usage;
+    case ErrorKind::not_found:
+    case ErrorKind::not_directory:
+    case ErrorKind::is_directory: return ExitCode::not_found;
+    default: return ExitCode::refused;
+  }
+}
+
+ExitCode report_failure(const std::function<ExitCode()>& work) {
+  try {
+    return work();
+  } catch (const Error& error) {
+    log::error(error.what());
+    return exit_code_for(error.kind());
+  } catch (const std::exception& error) {
+    log::error(error.what());
+    return ExitCode::io;
+  }
+}
+
+}  // namespace legacyfs::cli

@@ -1,0 +1,52 @@
+#include "formats/charset/catalog.h"
+#include "formats/text.h"
+#include "fs/json_text.h"
+#include "fs/tree.h"
+#include "fs/volume_report.h"
+#include "mount-helpers/commands.h"
+#include "mount-helpers/output.h"
+
+// The commands that only pass on what the tree or the registry has.
+namespace legacyfs::cli {
+
+ExitCode info(const Arguments& arguments) {
+  const Tree tree(arguments.images, arguments.options());
+  print(arguments.json ? volume_report_json(tree.images()) : volume_report_text(tree.images()));
+  return ExitCode::success;
+}
+
+ExitCode cat(const Arguments& arguments) {
+  const Tree tree(arguments.images, arguments.options());
+  for (const std::string& path : arguments.paths) {
+    tree.resolve(path)->stream([](ByteView bytes) { print(bytes); });
+  }
+  return ExitCode::success;
+}
+
+ExitCode formats(const Arguments& arguments) {
+  Json report = {{"version", 1}};
+  std::string text = "Formats (format=):\n";
+  for (const System* system : systems()) {
+    const std::string_view writes = system->writes.empty() ? "nothing" : system->writes;
+    report["formats"].push_back({{"name", system->name},
+                                 {"reads", system->reads},
+                                 {"writes", system->writes},
+                                 {"evidence", system->evidence}});
+    text += fmt::format("  {}\n    reads:    {}\n    writes:   {}\n    evidence: {}\n",
+                        system->name, system->reads, writes, system->evidence);
+  }
+  text += "\nContainers (container=):\n";
+  for (const Container& container : containers()) {
+    report["containers"].push_back({{"name", container.name},
+                                    {"description", container.description},
+                                    {"evidence", container.evidence}});
+    text += fmt::format("  {:<8}{}; evidence: {}\n", container.name, container.description,
+                        container.evidence);
+  }
+  report["codepages"] = charset_names();
+  text += "\nCode pages (codepage=):\n  " + join(charset_names(), " ") + "\n";
+  print(arguments.json ? to_json_text(report) : text);
+  return ExitCode::success;
+}
+
+}  // namespace legacyfs::cli

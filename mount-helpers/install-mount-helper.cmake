@@ -1,0 +1,12 @@
+# mount(8) looks for its helpers in /sbin alone, which on Debian is /usr/sbin.
+if(CMAKE_INSTALL_PREFIX STREQUAL "/usr/local")
+  set(folder /usr/sbin)
+  set(target /usr/local/bin/legacyfs)
+else()
+  set(folder ${CMAKE_INSTALL_PREFIX}/sbin)
+  set(target ../bin/legacyfs)
+endif()
+message(STATUS "Installing: $ENV{DESTDIR}${folder}/mount.legacyfs")
+file(MAKE_DIRECTORY $ENV{DESTDIR}${folder})
+file(CREATE_LINK ${target} $ENV{DESTDIR}${folder}/mount.legacyfs SYMBOLIC)
+list(APPEND CMAKE_INSTALL_MANIFEST_FILES ${folder}/mount.legacyfs)

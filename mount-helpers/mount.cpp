@@ -1,0 +1,105 @@
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "devices/log.h"
+#include "formats/text.h"
+#include "fs/fuse/session.h"
+#include "fs/option_table.h"
+#include "mount-helpers/commands.h"
+#include "mount-helpers/daemon.h"
+#include "mount-helpers/farewell.h"
+
+namespace legacyfs::cli {
+namespace {
+
+std::string absolute(const std::string& path) { return std::filesystem::absolute(path).string(); }
+
+std::string mount_point(const std::string& directory) {
+  // mount.fuse3 hands over a mount that it has made itself.
+  if (directory.starts_with("/dev/fd/")) return directory;
+  std::error_code failure;
+  if (!std::filesystem::is_directory(directory, failure)) {
+    fail(ErrorKind::io, "cannot mount on {}: {}", directory,
+         failure ? failure.message() : "it is not a directory");
+  }
+  return std::filesystem::canonical(directory).string();
+}
+
+fuse::MountSettings settings_from(const Arguments& arguments, const Options& options) {
+  fuse::MountSettings settings{
+      .directory = mount_point(arguments.directory),
+      .kernel_options = {"ro", "nosuid", "nodev", "default_permissions", "subtype=legacyfs",
+                         "fsname=" + options.text("fsname", absolute(arguments.images.front()))},
+      .uid = static_cast<unsigned>(options.number("uid").value_or(getuid())),
+      .gid = static_cast<unsigned>(options.number("gid").value_or(getgid())),
+      .umask = static_cast<unsigned>(*parse_number(options.text("umask", "022"), 8))};
+  for (const char* flag : {"allow_other", "allow_root", "auto_unmount", "debug"}) {
+    if (options.has(flag)) settings.kernel_options.emplace_back(flag);
+  }
+  return settings;
+}
+
+// The tree is closed before the farewell, so that whoever waits may use the image at once.
+ExitCode serve(const Arguments& arguments, const Options& options, const Detach& detach) {
+  fuse::MountSettings settings = settings_from(arguments, options);
+  const FarewellSocket farewell;
+  settings.farewell_socket = farewell.name();
+  settings.on_ready = [&] {
+    if (!detach) return;
+    if (!options.has("log")) log::send_to_syslog();
+    detach();
+  };
+  {
+    Tree tree(arguments.images, options);
+    for (const std::string& fault : tree.images().volume().damage) {
+      log::warning(tree.images().path() + ": " + fault);
+    }
+    if (options.has("log")) log::send_to_file(options.text("log"));
+    fuse::serve(tree, settings);
+  }
+  farewell.send({});
+  return ExitCode::success;
+}
+
+}  // namespace
+
+ExitCode mount(const Arguments& arguments) {
+  const Options options = arguments.options();
+  log::set_verbose(options.has("debug"));
+  if (arguments.foreground) return serve(arguments, options, nullptr);
+  return run_as_daemon([&](const Detach& detach) { return serve(arguments, options, detach); });
+}
+
+ExitCode mount_helper(std::span<const std::string> words) {
+  Arguments arguments;
+  std::vector<std::string> operands;
+  bool is_fake = false;
+  for (size_t i = 0; i < words.size(); ++i) {
+    const std::string& word = words[i];
+    const bool has_value = i + 1 < words.size();
+    if (word == "-o" && has_value) {
+      arguments.option_lists.push_back(words[++i]);
+    } else if (word == "-t" && has_value) {
+      ++i;
+    } else if (!word.starts_with('-')) {
+      operands.push_back(word);
+    } else if (word.find_first_not_of("-sfnv") == std::string::npos) {
+      arguments.sloppy = arguments.sloppy || word.find('s') != std::string::npos;
+      is_fake = is_fake || word.find('f') != std::string::npos;
+    } else {
+      fail(ErrorKind::usage, "mount.legacyfs does not support {}", word);
+    }
+  }
+  if (operands.size() != 2) {
+    fail(ErrorKind::usage, "usage: mount.legacyfs IMAGE DIR [-sfnv] [-o OPTIONS]");
+  }
+  arguments.images = {operands[0]};
+  arguments.directory = operands[1];
+  arguments.is_from_mount_8 = true;
+  if (!is_fake) return mount(arguments);
+  const Tree tree(arguments.images, arguments.options());
+  return ExitCode::success;
+}
+
+}  // namespace legacyfs::cli
