@@ -1,0 +1,28 @@
+#!/usr/bin/env bats
+load ../support/common
+
+# group_is_exact GROUP [OPTIONS]
+group_is_exact() {
+  needs_corpus
+  local image images
+  images=$(awk -F'\t' -v group="$1" '$2 == group { print $1 }' "$corpus/expected.tsv" | sort -u)
+  [[ -n $images ]]
+  for image in $images; do
+    mount_image "$corpus/$image" "${2:-}"
+    expected_rows "$image" "$1"
+    unmount_image
+  done
+}
+
+@test "every tape row is exact" {
+  group_is_exact tape nesting=0
+}
+
+@test "every tape mounts with files, unless it is freshly initialised" {
+  needs_corpus
+  for image in "$corpus"/tapes/*; do
+    mount_image "$image"
+    [[ -n $(ls mnt) || $(stat -c %s "$image") -lt 200 ]]
+    unmount_image
+  done
+}
