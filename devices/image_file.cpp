@@ -15,8 +15,7 @@ Bytes ImageFile::read(uint64_t offset, size_t count) const {
 
 ByteView ImageWindow::at(uint64_t offset, size_t count) {
   constexpr size_t least_read_ahead = 256;
-  constexpr size_t most_read_ahead = 32 << 10;
-  constexpr size_t large_read = 8 << 10;
+  constexpr size_t most_read_ahead = 96 << 10;
 
   if (offset >= image_size_) return {};
   count = std::min<uint64_t>(count, image_size_ - offset);
@@ -26,9 +25,8 @@ ByteView ImageWindow::at(uint64_t offset, size_t count) {
   }
 
   const bool is_near = offset >= start_ && offset <= end + least_read_ahead;
-  read_ahead_ = is_near && count < large_read
-                    ? std::clamp(read_ahead_ * 2, least_read_ahead, most_read_ahead)
-                    : least_read_ahead;
+  read_ahead_ = is_near ? std::clamp(read_ahead_ * 2 + count, least_read_ahead, most_read_ahead)
+                        : least_read_ahead;
   const size_t wanted = count + read_ahead_;
   buffer_.clear();
   start_ = offset;

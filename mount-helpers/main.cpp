@@ -1,5 +1,6 @@
 #include <CLI/CLI.hpp>
 
+#include <malloc.h>
 #include "formats/text.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
@@ -127,6 +128,14 @@ class CommandLine {
   Command chosen_ = nullptr;
 };
 
+// Chunks of a few hundred KiB come and go all the time. By default each would be mapped afresh, and
+// each thread would keep a heap of its own.
+void keep_freed_memory() {
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 8 << 20);
+  mallopt(M_ARENA_MAX, 1);
+}
+
 ExitCode dispatch(int count, char** words) {
   const std::vector<std::string> operands(words + 1, words + count);
   if (std::string_view(words[0]).ends_with("mount.legacyfs")) return mount_helper(operands);
@@ -149,6 +158,7 @@ ExitCode dispatch(int count, char** words) {
 
 int main(int count, char** words) {
   using namespace legacyfs::cli;
+  keep_freed_memory();
   return static_cast<int>(report_failure([&] {
     const ExitCode code = dispatch(count, words);
     flush_output();

@@ -1,6 +1,7 @@
 #include "formats/charset/code_page.h"
 
 #include "devices/error.h"
+#include "formats/charset/line_kernel.h"
 #include "formats/charset/unicode.h"
 
 namespace legacyfs {
@@ -43,42 +44,24 @@ std::optional<uint8_t> CodePage::byte_for(char32_t character) const {
 
 void CodePage::decode_lines(std::span<const ByteView> records, bool trim, Buffer& out) const {
   // Groups are small enough to stay in the cache, and to redo cheaply when one is not all ASCII.
-  constexpr size_t group_size = 64;
-  std::array<uint32_t, group_size> sizes{};
   while (!records.empty()) {
-    const auto group = records.first(std::min(group_size, records.size()));
+    const auto group = records.first(std::min(kernels::most_lines_at_once, records.size()));
     records = records.subspan(group.size());
-    if (trim && blank_) {
-      kernels::trimmed_sizes(group, *blank_, sizes.data());
-    } else {
-      std::ranges::transform(group, sizes.begin(), &ByteView::size);
+    if (blank_ && decode_plain_lines(group, trim, out)) continue;
+    for (ByteView record : group) {
+      while (trim && !record.empty() && record.back() == blank_)
+        record = record.first(record.size() - 1);
+      decode_line(record, out);
     }
-    if (blank_ && decode_plain_lines(group, sizes.data(), out)) continue;
-    for (size_t i = 0; i < group.size(); ++i) decode_line(group[i].first(sizes[i]), out);
   }
 }
 
-// Gathers the lines first, so that translation runs over full vectors.
-bool CodePage::decode_plain_lines(std::span<const ByteView> records, const uint32_t* sizes,
-                                  Buffer& out) const {
-  size_t room = 0;
+bool CodePage::decode_plain_lines(std::span<const ByteView> records, bool trim, Buffer& out) const {
+  size_t room = kernels::line_overrun;
   for (const ByteView record : records) room += record.size() + 1;
-  uint8_t* const start = out.room_for(room);
-  uint8_t* end = start;
-  for (size_t i = 0; i < records.size(); ++i) {
-    // Copying the blanks too is faster: the size is then the same each time.
-    std::ranges::copy(records[i], end);
-    end += sizes[i];
-    *end++ = *blank_;
-  }
-  if (!kernels::translate(to_ascii_, {start, end}, start)) return false;
-  out.grow(end - start);
-  end = start;
-  for (size_t i = 0; i < records.size(); ++i) {
-    end += sizes[i];
-    *end++ = '\n';
-  }
-  return true;
+  const auto size = kernels::plain_lines({to_ascii_, *blank_, trim}, records, out.room_for(room));
+  out.grow(size.value_or(0));
+  return size.has_value();
 }
 
 void CodePage::decode_line(ByteView record, Buffer& out) const {

@@ -38,8 +38,7 @@ class CodePage final : public Charset {
     uint8_t size;
   };
 
-  bool decode_plain_lines(std::span<const ByteView> records, const uint32_t* sizes,
-                          Buffer& out) const;
+  bool decode_plain_lines(std::span<const ByteView> records, bool trim, Buffer& out) const;
   void decode_line(ByteView record, Buffer& out) const;
 
   std::string name_;

@@ -4,6 +4,9 @@
 #include <cstdio>
 #include <cstring>
 
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <fstream>
 #include "devices/log.h"
 #include "fs/fuse/request.h"
 
@@ -11,6 +14,7 @@ namespace legacyfs::fuse {
 namespace {
 
 constexpr unsigned most_threads = 16;
+constexpr unsigned read_ahead_kib = 2048;
 
 void forward_to_log(fuse_log_level, const char* format, va_list arguments) {
   std::array<char, 1024> text{};
@@ -19,10 +23,22 @@ void forward_to_log(fuse_log_level, const char* format, va_list arguments) {
   log::warning(message.substr(0, message.find_last_not_of('\n') + 1));
 }
 
+// The protocol can only lower the kernel's read-ahead of 128 KiB. Root may raise it here.
+void raise_read_ahead(const std::string& directory) {
+  struct statx status {};
+  if (statx(AT_FDCWD, directory.c_str(), AT_STATX_DONT_SYNC, 0, &status) != 0) return;
+  std::ofstream(
+      fmt::format("/sys/class/bdi/{}:{}/read_ahead_kb", status.stx_dev_major, status.stx_dev_minor))
+      << read_ahead_kib;
+}
+
 void start(void* data, fuse_conn_info* connection) {
   // READDIRPLUS needs sizes, and sizes need a scan.
   connection->want &= ~(FUSE_CAP_READDIRPLUS | FUSE_CAP_READDIRPLUS_AUTO);
-  static_cast<Mount*>(data)->settings.on_ready();
+  const MountSettings& settings = static_cast<Mount*>(data)->settings;
+  raise_read_ahead(settings.directory);
+  connection->max_readahead = read_ahead_kib << 10;
+  settings.on_ready();
 }
 
 using Session = std::unique_ptr<fuse_session, decltype(&fuse_session_destroy)>;

@@ -8,11 +8,11 @@
 namespace legacyfs {
 namespace {
 
-constexpr size_t chunk_size = 128 << 10;
+constexpr size_t chunk_size = 256 << 10;
 // Blank records render to almost nothing, but must still be read.
 constexpr size_t most_records_in_chunk = 16 << 10;
 // A small file is usually read right after it is sized.
-constexpr size_t chunks_kept_from_scan = 8;
+constexpr size_t chunks_kept_from_scan = 4;
 constexpr size_t most_damage_logged = 10;
 
 uint64_t next_cache_id() {

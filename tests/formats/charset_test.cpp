@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "formats/charset/catalog.h"
-#include "formats/charset/vector_kernels.h"
+#include "formats/charset/line_kernel.h"
 #include "tests/support/testing.h"
 
 namespace legacyfs::test {
@@ -62,6 +62,16 @@ TEST_CASE("vector kernels agree with the scalar ones on every instruction set") 
       kernels::trimmed_sizes({&record, 1}, 0x40, &fast_size);
       kernels::trimmed_sizes_scalar({&record, 1}, 0x40, &slow_size);
       REQUIRE(fast_size == slow_size);
+      table[0x40] = ' ';
+      const bool trims = size % 2 == 0;
+      Bytes line(trims ? slow_size : size);
+      const bool is_plain =
+          kernels::translate_scalar(table, record.first(line.size()), line.data());
+      for (const auto kernel : {kernels::plain_lines, kernels::plain_lines_portable}) {
+        fast.resize(size + 1 + kernels::line_overrun);
+        fast.resize(kernel({table, 0x40, trims}, {&record, 1}, fast.data()).value_or(0));
+        REQUIRE(fast == (is_plain ? line + asc("\n") : Bytes()));
+      }
     }
   }
   hwy::SetSupportedTargetsForTest(0);
