@@ -74,6 +74,9 @@ inline bool is_filled_with(ByteView bytes, uint8_t value) {
   return as_text(bytes).find_first_not_of(static_cast<char>(value)) == std::string_view::npos;
 }
 
+constexpr uint64_t divide_up(uint64_t value, uint64_t unit) { return (value + unit - 1) / unit; }
+constexpr uint64_t round_up(uint64_t value, uint64_t unit) { return divide_up(value, unit) * unit; }
+
 // Upper-case digits without separators.
 std::string to_hex(ByteView bytes);
 

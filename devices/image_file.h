@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include <functional>
 #include "devices/buffer.h"
 
 namespace legacyfs {
@@ -20,6 +21,9 @@ class ImageFile {
   // Throws ErrorKind::damaged if the image ends first.
   Bytes read(uint64_t offset, size_t count) const;
 };
+
+// Opens a further file that an image needs.
+using ImageOpener = std::function<std::shared_ptr<ImageFile>(const std::string& path)>;
 
 // Reads an image through a buffer that grows while the reads are close together, so that a walk
 // over small blocks costs few system calls and a walk over headers reads little. For one thread.

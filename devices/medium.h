@@ -4,6 +4,8 @@
 #include <span>
 #include <string>
 
+#include "devices/disk/sector_disk.h"
+#include "devices/disk/track_disk.h"
 #include "devices/image_file.h"
 #include "devices/tape/tape.h"
 
@@ -13,13 +15,22 @@ namespace legacyfs {
 struct Medium {
   std::shared_ptr<ImageFile> image;
   std::shared_ptr<Tape> tape;
+  std::shared_ptr<TrackDisk> tracks;
+  std::shared_ptr<SectorDisk> sectors;
 
-  bool has_container() const { return tape != nullptr; }
-  // "none" for a file in no known container.
+  bool has_container() const { return tape || tracks || sectors; }
+  // "flat" for a file in no known container.
   std::string container() const;
 
-  // Throws ErrorKind::unsupported if the image holds another device, or none.
+  // These throw ErrorKind::unsupported if the image holds another device, or none.
   const std::shared_ptr<Tape>& require_tape() const;
+  const std::shared_ptr<TrackDisk>& require_tracks() const;
+};
+
+struct ContainerOptions {
+  std::string forced;  // a container's name or "flat"; empty to go by content
+  std::vector<std::string> shadows;
+  ImageOpener open_image;
 };
 
 struct Container {
@@ -28,14 +39,13 @@ struct Container {
   std::string_view description;
   std::string_view evidence;
   bool (*recognises)(const ImageFile&);
-  void (*attach)(Medium&);
+  void (*attach)(Medium&, const ContainerOptions&);
 };
 
 // In the order they are tried: the surest self-checks first.
 std::span<const Container> containers();
 std::vector<std::string> container_names();
 
-// Tells the container by content, unless `forced` names one or is "none".
-Medium open_medium(std::shared_ptr<ImageFile> image, std::string_view forced = {});
+Medium open_medium(std::shared_ptr<ImageFile> image, const ContainerOptions& options = {});
 
 }  // namespace legacyfs

@@ -49,15 +49,35 @@ class MachineCarriage final : public Carriage {
   size_t binary_prefix_size() const override { return 1; }
 };
 
+// Sperry's byte is an action and an amount. Form codes 7, 14 and 15 are the top of the page.
+class Os3Carriage final : public Carriage {
+ public:
+  void perform(ByteView record, const Charset&, Printer& printer) const override {
+    enum Action : unsigned { print_and_space = 0, print_and_skip = 1, skip = 2, space = 5 };
+    if (record.empty() || record[0] == 0) return;
+    const unsigned action = record[0] >> 4;
+    const unsigned amount = record[0] & 0x0F;
+    if (action != skip && action != space) printer.print(record.subspan(1));
+    if (action == print_and_space || action == space) return printer.advance(amount);
+    const bool skips = action == print_and_skip || action == skip;
+    if (skips && (amount == 7 || amount >= 14)) return printer.new_page();
+    printer.advance(skips && amount == 0 ? 0 : 1);
+  }
+
+  size_t binary_prefix_size() const override { return 1; }
+};
+
 }  // namespace
 
+std::shared_ptr<const Carriage> find_carriage(std::string_view name) {
+  if (name == "asa") return std::make_shared<AsaCarriage>();
+  if (name == "os3") return std::make_shared<Os3Carriage>();
+  return std::make_shared<MachineCarriage>();
+}
+
 std::shared_ptr<const Carriage> carriage_of(const FileInfo& file) {
-  static const auto asa = std::make_shared<const AsaCarriage>();
-  static const auto machine = std::make_shared<const MachineCarriage>();
-  if (file.carriage) return file.carriage;
-  if (file.format.control == RecordFormat::Control::asa) return asa;
-  if (file.format.control == RecordFormat::Control::machine) return machine;
-  return nullptr;
+  if (file.carriage || file.format.control == RecordFormat::Control::none) return file.carriage;
+  return find_carriage(file.format.control == RecordFormat::Control::asa ? "asa" : "machine");
 }
 
 }  // namespace legacyfs

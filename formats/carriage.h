@@ -30,4 +30,7 @@ class Carriage {
 // Null for a file without carriage control.
 std::shared_ptr<const Carriage> carriage_of(const FileInfo& file);
 
+// By a value of control=.
+std::shared_ptr<const Carriage> find_carriage(std::string_view name);
+
 }  // namespace legacyfs

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <functional>
 #include "formats/calendar.h"
 #include "formats/options.h"
 #include "formats/record_file.h"
@@ -78,7 +79,7 @@ struct Volume {
   Attributes labels;
   std::vector<std::string> oddities;  // unusual, but nothing is lost
   std::vector<std::string> damage;    // that belongs to no one file; `check` fails on it
-  std::optional<Space> space;         // for media of fixed capacity
+  std::function<Space()> space;       // for media of fixed capacity
 };
 
 }  // namespace legacyfs

@@ -2,11 +2,15 @@
 
 #include <map>
 
+#include "formats/archives.h"
+#include "formats/carriage.h"
 #include "formats/charset/catalog.h"
 #include "fs/folder.h"
 
 namespace legacyfs {
 namespace {
+
+constexpr uint64_t default_nesting = 4;
 
 class UnreadableFile final : public RecordFile {
  public:
@@ -54,7 +58,7 @@ struct Item::Opened {
   std::shared_ptr<Directory> directory;
   std::shared_ptr<Folder> folder;
 
-  std::shared_ptr<RecordFile> file;
+  std::shared_ptr<RecordFile> file;  // an archive has both
   std::optional<View> automatic_view;
   std::map<View, std::shared_ptr<Content>> contents;
 };
@@ -76,12 +80,18 @@ void Item::open(Opened& opened) {
   try {
     opened.directory = entry_->open_directory(options());
     if (!opened.directory) opened.file = entry_->open_file(options());
+    if (opened.file &&
+        place_.archive_depth < options().number("nesting").value_or(default_nesting)) {
+      opened.directory = open_archive(opened.file);
+    }
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::io) throw;
     opened.file = std::make_shared<UnreadableFile>(error);
   }
   opened.info = opened.directory ? opened.directory->member_info() : opened.file->info();
-  if (opened.info) opened.info->charset = choose_charset(opened.info->charset, options());
+  if (!opened.info) return;
+  opened.info->charset = choose_charset(opened.info->charset, options());
+  if (options().has("control")) opened.info->carriage = find_carriage(options().text("control"));
 }
 
 Item::Opened& Item::opened() {
@@ -105,7 +115,11 @@ std::shared_ptr<Folder> Item::folder() {
   const std::scoped_lock lock(mutex_);
   Opened& state = opened();
   if (!state.directory) fail(ErrorKind::not_directory, "{} is not a directory", title());
-  if (!state.folder) state.folder = std::make_shared<Folder>(place_, *state.directory);
+  if (!state.folder) {
+    ItemPlace inside = place_;
+    inside.archive_depth += state.file ? 1 : 0;
+    state.folder = std::make_shared<Folder>(std::move(inside), *state.directory);
+  }
   return state.folder;
 }
 

@@ -18,7 +18,7 @@ void require_at_most(const std::string& value) {
 
 void require_container(const std::string& value) {
   std::vector<std::string> names = container_names();
-  names.emplace_back("none");
+  names.emplace_back("flat");
   if (std::ranges::count(names, value) == 0) {
     fail(ErrorKind::usage, "unknown container '{}'{}", value, suggest(value, names));
   }
@@ -36,6 +36,8 @@ constexpr OptionSpec tree_options[] = {
     {"lrecl", "N", Scope::file, "the record length, likewise",
      require_at_most<limits::record_size>},
     {"blksize", "N", Scope::file, "the block size, likewise", require_at_most<limits::block_size>},
+    {"control", "asa|machine|os3", Scope::file,
+     "the printer control that records start with, where labels do not say"},
     {"salvage", "", Scope::file, "show what can be had from damaged files and past a tape's end"},
     {"nesting", "N", Scope::file, "levels of archives inside files that open as directories; 4",
      require_at_most<limits::nesting>},
@@ -44,6 +46,8 @@ constexpr OptionSpec tree_options[] = {
      [](const std::string& value) { find_system(value); }},
     {"container", "NAME", Scope::volume, "skip detection of the container", require_container},
     {"with", "IMAGE", Scope::volume, "a further image of the same set", nullptr, true},
+    {"shadow", "FILE", Scope::volume, "a compressed pack's shadow files, oldest first; * is 1 to 8",
+     nullptr, true},
     {"ro", "", Scope::volume, "read only, which is the default"},
 };
 

@@ -28,7 +28,7 @@ std::string volume_report_json(const ImageSet& images) {
                  {"damage", volume.damage},
                  {"images", described}};
   if (volume.space) {
-    report["space"] = {{"total", volume.space->total_bytes}, {"free", volume.space->free_bytes}};
+    report["space"] = {{"total", volume.space().total_bytes}, {"free", volume.space().free_bytes}};
   }
   return to_json_text(report);
 }
@@ -48,7 +48,7 @@ std::string volume_report_text(const ImageSet& images) {
   for (const auto& [name, value] : volume.labels) add(name, value);
   if (volume.space) {
     add("space",
-        fmt::format("{} of {} bytes free", volume.space->free_bytes, volume.space->total_bytes));
+        fmt::format("{} of {} bytes free", volume.space().free_bytes, volume.space().total_bytes));
   }
   for (const std::string& oddity : volume.oddities) add("oddity", oddity);
   for (const std::string& fault : volume.damage) add("damage", fault);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include "formats/record_file.h"
 
 namespace legacyfs {
@@ -34,5 +35,18 @@ class BlockSource {
 
 // Copies of up to `count` leading blocks, up to the first fault.
 std::vector<Bytes> sample_blocks(const BlockSource& source, size_t count);
+
+// The records of `file`, which must give one to a batch, as blocks to be cut up further.
+std::shared_ptr<BlockSource> records_as_blocks(std::shared_ptr<const RecordFile> file);
+
+// Blocks that are found by their number from 0. `read` may throw ErrorKind::damaged, which costs
+// that block alone, and gives nothing for a block to be passed over.
+struct NumberedBlock {
+  Bytes data;
+  std::string fault;
+  size_t lost_bytes = 0;
+};
+using BlockReader = std::function<std::optional<NumberedBlock>(uint64_t number)>;
+std::shared_ptr<BlockSource> numbered_blocks(uint64_t count, BlockReader read);
 
 }  // namespace legacyfs

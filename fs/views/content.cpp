@@ -15,9 +15,9 @@ constexpr size_t most_records_in_chunk = 16 << 10;
 constexpr size_t chunks_kept_from_scan = 4;
 constexpr size_t most_damage_logged = 10;
 
-uint64_t next_cache_id() {
-  static std::atomic<uint64_t> last{0};
-  return ++last;
+ChunkCache& chunk_cache() {
+  static ChunkCache cache(8 << 20);
+  return cache;
 }
 
 }  // namespace

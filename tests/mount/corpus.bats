@@ -18,6 +18,24 @@ group_is_exact() {
   group_is_exact tape nesting=0
 }
 
+@test "every pack row is exact" {
+  group_is_exact pack nesting=0
+}
+
+@test "every unload row is exact" {
+  group_is_exact unload nesting=1
+}
+
+@test "every diskette row is exact" {
+  group_is_exact diskette
+}
+
+@test "the ZIP files on a pack pass unzip" {
+  needs_corpus
+  mount_image "$corpus/packs/tk4-pub010-3350.cckd" view=raw
+  for zip in mnt/*.ZIP; do unzip -tq "$zip"; done
+}
+
 @test "every tape mounts with files, unless it is freshly initialised" {
   needs_corpus
   for image in "$corpus"/tapes/*; do

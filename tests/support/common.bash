@@ -29,6 +29,9 @@ fixture() { make-fixture "$1" | dd of="$1" status=none; }
 mount_image() { legacyfs mount "$1" mnt -o "log=$PWD/log,${2:-}" 3>&-; }
 unmount_image() { legacyfs unmount mnt; }
 
+# Hercules's exit codes mean nothing, and it writes its messages to any descriptor.
+hercules_tool() { "$@" 0>>hercules.log >>hercules.log 2>&1 || true; }
+
 attribute() { getfattr --only-values --name "user.$2" "$1"; }
 numbered_lines() { seq --format 'LINE %.0f' "$1"; }
 
@@ -42,17 +45,26 @@ contains() {
 
 # expected_rows IMAGE GROUP: compares ./mnt with the rows of the corpus's expected.tsv.
 expected_rows() {
-  local files view path records sha256 rdw candidate
-  files=$(find mnt/ -type f -printf '/%P\n')
-  while IFS=$'\t' read -r _ _ path records view sha256 rdw; do
-    while read -r candidate; do
-      # shellcheck disable=SC2053 # the path is a pattern
-      [[ $candidate == */$path ]] || continue
-      [[ $(sha256sum <"mnt/.views/$view$candidate") == "$sha256"* ]] || continue
-      [[ $rdw == - || $(sha256sum <"mnt/.views/rdw$candidate") == "$rdw"* ]] || continue
-      [[ $records == - || $(attribute "mnt$candidate" legacyfs.records) == "$records" ]] && continue 2
-    done < <(grep -F -- "${path##*\*}" <<<"$files")
-    echo "$1: no file matches $path ($records records, $view $sha256)" >&2
-    return 1
-  done < <(grep -F "$1"$'\t'"$2"$'\t' "$corpus/expected.tsv")
+  grep -F "$1"$'\t'"$2"$'\t' "$corpus/expected.tsv" >rows
+  find mnt/ -type f -printf './%P\n' >files
+  for view in $(cut -f5 rows | sort -u) rdw; do
+    # A damaged file has no digest, and no row.
+    (cd "mnt/.views/$view" && xargs -d '\n' sha256sum 2>/dev/null || true) <files | sed "s/^/$view /"
+  done >digests
+  (cd mnt && xargs -d '\n' getfattr --name user.legacyfs.records) <files | sed -n 's/^user.*="\(.*\)"/\1/p' |
+    paste files - >counts
+  awk -F'\t' '
+    FILENAME == "digests" { split($0, word, " "); digest[word[1], substr($0, length(word[1]) + 68)] = substr(word[2], 1, 16) }
+    FILENAME == "counts" { count[$1] = $2 }
+    FILENAME == "rows" {
+      pattern = $3
+      gsub(/[$.+]/, "[&]", pattern)
+      gsub(/[*]/, "[^/]*", pattern)
+      for (file in count) {
+        if (digest[$5, file] == $6 && ($7 == "-" || digest["rdw", file] == $7) && count[file] == $4 && file ~ "/" pattern "$") next
+      }
+      print "no file matches " $0
+      failed = 1
+    }
+    END { exit failed }' digests counts rows
 }

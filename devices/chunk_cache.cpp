@@ -1,9 +1,8 @@
-#include "fs/views/chunk_cache.h"
+#include "devices/chunk_cache.h"
+#include <atomic>
 
 namespace legacyfs {
 namespace {
-
-constexpr size_t capacity = 8 << 20;
 
 size_t cost_of(const Chunk& chunk) {
   constexpr size_t bookkeeping = 256;
@@ -43,7 +42,7 @@ Chunk ChunkCache::get(const Key& key, const std::function<Chunk()>& render) {
 
 // The newest chunk stays whatever its size, or one huge record would be rendered for every read.
 void ChunkCache::evict() {
-  while (bytes_ > capacity && oldest_first_.size() > 1) {
+  while (bytes_ > capacity_ && oldest_first_.size() > 1) {
     const auto oldest = slots_.find(oldest_first_.front());
     bytes_ -= cost_of(oldest->second.chunk);
     slots_.erase(oldest);
@@ -51,8 +50,13 @@ void ChunkCache::evict() {
   }
 }
 
-ChunkCache& chunk_cache() {
-  static ChunkCache cache;
+uint64_t next_cache_id() {
+  static std::atomic<uint64_t> last{0};
+  return ++last;
+}
+
+ChunkCache& medium_cache() {
+  static ChunkCache cache(4 << 20);
   return cache;
 }
 

@@ -12,10 +12,12 @@ namespace legacyfs {
 
 using Chunk = std::shared_ptr<const Buffer>;
 
-// The most recently used rendered chunks of all files, within a fixed size. Thread-safe.
+// The most recently used chunks of many owners, within a fixed size. Thread-safe.
 class ChunkCache {
  public:
-  using Key = std::pair<uint64_t, size_t>;  // the content's own number, and the chunk's index
+  using Key = std::pair<uint64_t, size_t>;  // the owner's `next_cache_id`, and the chunk's index
+
+  explicit ChunkCache(size_t capacity) : capacity_(capacity) {}
 
   // Calls `render` only if the chunk is neither here nor being rendered by another thread.
   Chunk get(const Key& key, const std::function<Chunk()>& render);
@@ -28,6 +30,7 @@ class ChunkCache {
 
   void evict();
 
+  size_t capacity_;
   std::mutex mutex_;
   std::condition_variable rendered_;
   std::map<Key, Slot> slots_;
@@ -35,6 +38,9 @@ class ChunkCache {
   size_t bytes_ = 0;
 };
 
-ChunkCache& chunk_cache();
+uint64_t next_cache_id();
+
+// For inflated tracks and the like, of all images.
+ChunkCache& medium_cache();
 
 }  // namespace legacyfs

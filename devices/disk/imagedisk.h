@@ -1,0 +1,11 @@
+#pragma once
+
+#include "devices/disk/sector_disk.h"
+
+namespace legacyfs {
+
+// Dunfield's ImageDisk (.imd) images of diskettes. Tracks are found by their physical cylinder.
+bool is_imagedisk(const ImageFile& image);
+std::shared_ptr<SectorDisk> open_imagedisk(std::shared_ptr<ImageFile> image);
+
+}  // namespace legacyfs

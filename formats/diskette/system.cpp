@@ -1,0 +1,87 @@
+#include "formats/diskette/system.h"
+
+#include "formats/charset/catalog.h"
+#include "formats/diskette/file_entry.h"
+#include "formats/text.h"
+
+namespace legacyfs {
+namespace {
+
+using diskette::Diskette;
+using diskette::Slot;
+
+constexpr OptionSpec options_of_diskettes[] = {
+    {"extent", "", OptionSpec::Scope::file, "show every sector of a diskette file's extent, whole"},
+};
+
+Bid bid(const Medium& medium, const Options&) {
+  const Diskette diskette(medium);
+  if (diskette.volume_label().exists()) return {Score::labeled, "sector 7 is a VOL1 label"};
+  if (std::ranges::any_of(diskette.slots(), &Slot::is_live))
+    return {Score::labeled, "cylinder 0 has HDR1 labels"};
+  return {Score::none, "no VOL1 or HDR1 on cylinder 0"};
+}
+
+std::vector<std::string> overlaps_on(const Diskette& diskette) {
+  std::vector<std::string> found;
+  const std::vector<Slot>& slots = diskette.slots();
+  for (auto a = slots.begin(); a != slots.end(); ++a) {
+    for (auto b = a + 1; a->is_live() && b != slots.end(); ++b) {
+      const auto first = diskette.extent_of(*a);
+      const auto second = diskette.extent_of(*b);
+      if (b->is_live() && first && second && first->begin < second->end &&
+          second->begin < first->end) {
+        found.push_back(latin1()->to_utf8(as_bytes(fmt::format(
+            "the extents of {} and {} overlap; one label is stale", a->name(), b->name()))));
+      }
+    }
+  }
+  return found;
+}
+
+Space space_of(const Diskette& diskette) {
+  const auto [begin, end] = diskette.data_area();
+  uint64_t free = end - begin;
+  for (const Slot& slot : diskette.slots()) {
+    const auto extent = slot.is_live() ? diskette.extent_of(slot) : std::nullopt;
+    if (extent) free -= std::min(free, extent->end - extent->begin);
+  }
+  return {(end - begin) * diskette.geometry().sector_size, free * diskette.geometry().sector_size};
+}
+
+Volume open(std::span<const Medium> media, const Options&) {
+  const auto diskette = std::make_shared<Diskette>(media.front());
+  Listing listing;
+  for (size_t i = 0; i < diskette->slots().size(); ++i) {
+    if (diskette->slots()[i].is_live())
+      listing.add(std::make_shared<diskette::FileEntry>(diskette, i));
+  }
+  const auto text = [&](Field field) {
+    return latin1()->to_utf8(as_bytes(trim(diskette->volume_label().field(field))));
+  };
+  Volume volume{.root = std::make_shared<ListedDirectory>(std::move(listing)),
+                .serial = text(diskette::vol1::serial),
+                .labels = {{"volume_serial", text(diskette::vol1::serial)},
+                           {"owner", text(diskette::vol1::owner)}},
+                .oddities = overlaps_on(*diskette),
+                .space = [diskette] { return space_of(*diskette); }};
+  if (!diskette->volume_label().exists()) volume.oddities.emplace_back("there is no VOL1");
+  for (const std::string& fault : diskette->faults())
+    volume.damage.push_back("a file label may be lost: " + fault);
+  return volume;
+}
+
+}  // namespace
+
+const System exchange_diskette_system{
+    .name = "exchange-diskette",
+    .reads = "IBM 3740 and OS/3 8413 diskettes, with ASCII or EBCDIC labels",
+    .evidence =
+        "real media for basic exchange; blocking, two sides and OS/3's records from the manuals "
+        "only",
+    .bid = bid,
+    .open = open,
+    .options = options_of_diskettes,
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,123 @@
+#include "formats/ibm_pack/system.h"
+
+#include <map>
+#include "formats/charset/catalog.h"
+#include "formats/ibm_pack/data_set_entry.h"
+#include "formats/tape/labels.h"
+#include "formats/text.h"
+
+namespace legacyfs {
+namespace {
+
+using ibm::Pack;
+using ibm::Part;
+
+constexpr OptionSpec options_of_packs[] = {
+    {"keys", "", OptionSpec::Scope::file,
+     "show the blocks of a keyed data set, each behind its key"},
+};
+
+// The parts of a data set share its name and the serial of its first volume.
+Listing list_data_sets(const std::vector<std::shared_ptr<Pack>>& packs) {
+  Listing listing;
+  std::vector<std::vector<Part>> data_sets;
+  std::map<std::string, size_t> by_identity;
+  const auto sequence_of = [](const Part& part) {
+    return part.label().number(vtoc::format1::volume_sequence);
+  };
+  for (const auto& pack : packs) {
+    if (!listing.damage) listing.damage = pack->vtoc.damage();
+    for (const vtoc::Label& label : pack->vtoc.labels()) {
+      if (!ibm::is_data_set_label(label)) continue;
+      const Part part{pack, label.address};
+      const std::string identity =
+          label.text(vtoc::format1::name) + '/' + label.text(vtoc::format1::first_volume);
+      size_t& index = by_identity.try_emplace(identity, data_sets.size()).first->second;
+      if (index < data_sets.size() &&
+          (data_sets[index].back().pack == pack ||
+           std::ranges::count(data_sets[index], sequence_of(part), sequence_of) > 0)) {
+        index = data_sets.size();
+      }
+      if (index == data_sets.size()) data_sets.emplace_back();
+      data_sets[index].push_back(part);
+    }
+  }
+  for (std::vector<Part>& parts : data_sets) {
+    std::ranges::sort(parts, {}, sequence_of);
+    listing.add(std::make_shared<ibm::DataSetEntry>(std::move(parts)));
+  }
+  return listing;
+}
+
+Space space_of(const std::vector<std::shared_ptr<Pack>>& packs) {
+  Space space;
+  for (const auto& pack : packs) {
+    const TrackGeometry& geometry = pack->disk->geometry();
+    const uint64_t track_bytes =
+        geometry.type != nullptr ? geometry.type->largest_block : geometry.slot_size;
+    const ibm::Occupancy occupancy = ibm::occupancy_of(*pack);
+    space.total_bytes += occupancy.usable_tracks * track_bytes;
+    space.free_bytes += occupancy.free_tracks() * track_bytes;
+  }
+  return space;
+}
+
+Bid bid(const Medium& medium, const Options&) {
+  constexpr size_t fba_sector_size = 512;
+  if (medium.tracks) return {Score::labeled, "it is a count-key-data pack"};
+  if (!medium.has_container() && medium.image->size() >= 2 * fba_sector_size &&
+      labels::code_of_label(medium.image->read(fba_sector_size, fba_sector_size), "VOL1") ==
+          ebcdic()) {
+    return {Score::fallback, "sector 1 is a volume label"};
+  }
+  return {Score::none, "no pack"};
+}
+
+[[noreturn]] void refuse_fba_pack(const ImageFile& image) {
+  const vtoc::Label label{.bytes = image.read(512, 80)};
+  constexpr Field vtoc_sector{12, 4};
+  const bool has_vtoc =
+      label.number(vtoc_sector) > 1 && label.number(vtoc_sector) * 512 < image.size();
+  fail(ErrorKind::unsupported, "FBA pack {} {}", label.text(labels::vol1::serial),
+       has_vtoc ? "has a VTOC in control intervals, which is not read" : "has no VTOC");
+}
+
+Volume open(std::span<const Medium> media, const Options& options) {
+  std::vector<std::shared_ptr<Pack>> packs;
+  Volume volume;
+  for (const Medium& medium : media) {
+    if (bid(medium, options).score == Score::fallback) refuse_fba_pack(*medium.image);
+    packs.push_back(std::make_shared<Pack>(medium.require_tracks()));
+    for (std::string& oddity : medium.tracks->oddities())
+      volume.oddities.push_back(std::move(oddity));
+    for (std::string& conflict : ibm::occupancy_of(*packs.back()).conflicts)
+      volume.damage.push_back(std::move(conflict));
+  }
+  const Pack& first = *packs.front();
+  const TrackGeometry& geometry = first.disk->geometry();
+  volume.root = std::make_shared<ListedDirectory>(list_data_sets(packs));
+  volume.serial = latin1()->to_utf8(as_bytes(first.vtoc.serial()));
+  volume.labels = {
+      {"volume_serial", volume.serial},
+      {"owner",
+       latin1()->to_utf8(as_bytes(trim(first.vtoc.volume_label().text(labels::vol1::owner))))},
+      {"device", std::string(geometry.type != nullptr ? geometry.type->name : "unknown")},
+      {"cylinders", std::to_string(geometry.cylinders)},
+      {"vtoc_tracks", std::to_string(first.vtoc.extent().last - first.vtoc.extent().first + 1)}};
+  volume.space = [packs] { return space_of(packs); };
+  return volume;
+}
+
+}  // namespace
+
+const System ibm_pack_system{
+    .name = "ibm-pack",
+    .reads = "the VTOC; sequential, direct and partitioned data sets; the blocks of any other",
+    .evidence = "real media and Hercules; several extents or volumes from published layouts only",
+    .bid = bid,
+    .open = open,
+    .joins_sets = true,
+    .options = options_of_packs,
+};
+
+}  // namespace legacyfs

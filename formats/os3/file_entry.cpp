@@ -1,0 +1,110 @@
+#include "formats/os3/file_entry.h"
+
+#include "formats/blocking/blocked_file.h"
+#include "formats/charset/catalog.h"
+#include "formats/os3/library.h"
+
+namespace legacyfs::os3 {
+namespace {
+
+// For fixed records, each block is cut to the label's block size and into records.
+std::shared_ptr<RecordFile> open_partition(const Partition& partition, FileInfo info) {
+  const size_t used = info.format.is_fixed() ? partition.block_size() : SIZE_MAX;
+  info.format.blksize = partition.block_size();
+  info.charset = ebcdic();
+  return std::make_shared<BlockedFile>(
+      info, numbered_blocks(partition.blocks(),
+                            [partition, used](uint64_t index) -> std::optional<NumberedBlock> {
+                              Bytes block = partition.read(index);
+                              if (block.empty()) return std::nullopt;
+                              block.resize(std::min(block.size(), used));
+                              return NumberedBlock{std::move(block)};
+                            }));
+}
+
+class PartitionEntry final : public Entry {
+ public:
+  PartitionEntry(std::shared_ptr<const Pack> pack, vtoc::Label format1, unsigned number)
+      : pack_(std::move(pack)), format1_(std::move(format1)), number_(number) {}
+
+  std::string name() const override { return fmt::format("PARTITION{}", number_); }
+
+  std::shared_ptr<RecordFile> open_file(const Options&) override {
+    return open_partition(
+        Partition(pack_, format1_, number_),
+        {.organization = std::string(file_type_of(format1_)),
+         .note =
+             "its records are not decoded: each record is a block, in the order of the tracks"});
+  }
+
+ private:
+  std::shared_ptr<const Pack> pack_;
+  vtoc::Label format1_;
+  unsigned number_;
+};
+
+class FileEntry final : public Entry {
+ public:
+  FileEntry(std::shared_ptr<const Pack> pack, vtoc::Label format1)
+      : pack_(std::move(pack)), format1_(std::move(format1)) {}
+
+  std::string name() const override { return format1_.text(vtoc::format1::name); }
+  std::optional<Timestamp> modified() const override {
+    return format1_.date(vtoc::format1::created);
+  }
+
+  Attributes attributes() const override {
+    Attributes attributes = vtoc::describe(format1_);
+    attributes.emplace_back("file_type", file_type_of(format1_));
+    attributes.emplace_back("partitions", std::to_string(partitions()));
+    return attributes;
+  }
+
+  std::shared_ptr<Directory> open_directory(const Options& options) override {
+    if (!options.has("partitions")) {
+      if (is_library(pack_, format1_)) return open_library(pack_, format1_);
+      if (has_plain_records()) return nullptr;
+    }
+    if (partitions() < 1 || partitions() > 7)
+      throw damage("its label gives {} partitions", partitions());
+    Listing listing;
+    for (unsigned number = 1; number <= partitions(); ++number) {
+      listing.add(std::make_shared<PartitionEntry>(pack_, format1_, number));
+    }
+    return std::make_shared<ListedDirectory>(std::move(listing));
+  }
+
+  std::shared_ptr<RecordFile> open_file(const Options&) override {
+    const Partition partition(pack_, format1_, 1);
+    return open_partition(
+        partition, {.format = {.kind = RecordFormat::Kind::fixed,
+                               .blocked = partition.block_size() > partition.record_size(),
+                               .lrecl = partition.record_size()},
+                    .organization = std::string(file_type_of(format1_)),
+                    .note = "where OS/3 keeps the end of data and the lace is unknown, so every "
+                            "allocated block is shown, in the order of the tracks"});
+  }
+
+ private:
+  unsigned partitions() const { return format1_.number(format1::partition_count); }
+
+  bool has_plain_records() const {
+    const std::string_view type = file_type_of(format1_);
+    const uint64_t block_size = format1_.number(format1::block_size);
+    const uint64_t record_size = format1_.number(format1::record_size);
+    return (type == "SAM" || type == "DAM" || type == "nonindexed") && partitions() == 1 &&
+           block_size > 0 && record_size > 0 && block_size % record_size == 0;
+  }
+
+  std::shared_ptr<const Pack> pack_;
+  vtoc::Label format1_;
+};
+
+}  // namespace
+
+std::shared_ptr<Entry> make_file_entry(std::shared_ptr<const Pack> pack,
+                                       const vtoc::Label& format1) {
+  return std::make_shared<FileEntry>(std::move(pack), format1);
+}
+
+}  // namespace legacyfs::os3

@@ -1,0 +1,135 @@
+#include "formats/pds/member.h"
+
+#include "devices/limits.h"
+#include "formats/charset/catalog.h"
+#include "formats/text.h"
+
+namespace legacyfs::pds {
+namespace {
+
+constexpr Field bytes_in_use{0, 2};
+
+constexpr Field entry_name{0, 8};
+constexpr Field entry_ttr{8, 3};
+constexpr Field entry_flags{11, 1};
+
+namespace ispf {
+constexpr size_t size = 30;
+constexpr size_t long_size = 40;
+constexpr Field version{0, 1};
+constexpr Field level{1, 1};
+constexpr Field second{3, 1};
+constexpr Field created{4, 4};  // a century byte, then packed yyddd
+constexpr Field changed{8, 4};
+constexpr Field hour{12, 1};
+constexpr Field minute{13, 1};
+constexpr Field lines{14, 2};  // now; then at first, and changed
+constexpr Field user{20, 8};
+constexpr Field long_lines{28, 4};
+}  // namespace ispf
+
+std::optional<Timestamp> packed_date(ByteView bytes) {
+  const auto digits = parse_number(to_hex(bytes).substr(0, 7));
+  if (!digits || bytes[0] > 1 || (bytes[3] & 0x0F) < 0x0A) return std::nullopt;
+  const int year = static_cast<int>(*digits / 1000);
+  return ordinal_date(year < 100 ? year_from_two_digits(year) : 1900 + year,
+                      static_cast<int>(*digits % 1000));
+}
+
+}  // namespace
+
+std::optional<Statistics> Statistics::parse(ByteView user_data) {
+  if (user_data.size() != ispf::size && user_data.size() != ispf::long_size) return std::nullopt;
+  const auto decimal = [&](Field field) {
+    return parse_number(to_hex(slice(user_data, field))).value_or(99);
+  };
+  const auto count = [&](size_t index) {
+    const Field first = user_data.size() == ispf::size ? ispf::lines : ispf::long_lines;
+    return read_be(user_data, first.shifted(index * first.size));
+  };
+  const auto created = packed_date(slice(user_data, ispf::created));
+  const auto changed = packed_date(slice(user_data, ispf::changed));
+  if (!created || !changed || decimal(ispf::hour) > 23 || decimal(ispf::minute) > 59)
+    return std::nullopt;
+  const uint64_t second = decimal(ispf::second) < 60 ? decimal(ispf::second) : 0;
+  return Statistics{
+      .version = static_cast<unsigned>(read_be(user_data, ispf::version)),
+      .level = static_cast<unsigned>(read_be(user_data, ispf::level)),
+      .created = *created,
+      .changed = *changed + static_cast<Timestamp>(decimal(ispf::hour) * 3600 +
+                                                   decimal(ispf::minute) * 60 + second),
+      .lines = count(0),
+      .first_lines = count(1),
+      .changed_lines = count(2),
+      .user = ebcdic()->to_utf8(slice(user_data, ispf::user), true)};
+}
+
+bool parse_block(ByteView block, std::vector<Member>& members) {
+  if (block.size() != block_size || read_be(block, bytes_in_use) > block_size) {
+    throw damage("it is no directory block");
+  }
+  if (members.size() > limits::directory_entries) {
+    fail(ErrorKind::unsupported, "there are more members than the limit of {}",
+         limits::directory_entries);
+  }
+  const size_t used = read_be(block, bytes_in_use);
+  for (size_t at = bytes_in_use.end(); at < used;) {
+    const ByteView entry = block.subspan(at);
+    if (is_filled_with(slice(entry, entry_name), 0xFF)) return false;
+    const auto flags = static_cast<uint8_t>(read_be(entry, entry_flags));
+    const Field user_data{entry_flags.end(), size_t{2} * (flags & Member::halfword_count_bits)};
+    members.push_back({to_bytes(slice(entry, entry_name)),
+                       static_cast<uint32_t>(read_be(entry, entry_ttr)), flags,
+                       to_bytes(slice(entry, user_data))});
+    at += user_data.end();
+  }
+  return true;
+}
+
+RecordFormat parse_format(uint8_t recfm, size_t lrecl, size_t blksize) {
+  using enum RecordFormat::Kind;
+  using Control = RecordFormat::Control;
+  constexpr RecordFormat::Kind kinds[] = {undefined, variable, fixed, undefined};
+  RecordFormat format{.kind = kinds[recfm >> 6],
+                      .blocked = (recfm & 0x10) != 0,
+                      .spanned = (recfm & 0x08) != 0,
+                      .control = (recfm & 0x04) != 0   ? Control::asa
+                                 : (recfm & 0x02) != 0 ? Control::machine
+                                                       : Control::none,
+                      .lrecl = lrecl,
+                      .blksize = blksize};
+  if (format.is_fixed() && lrecl == 0) format.lrecl = blksize;
+  if (format.is_fixed() && format.lrecl == 0) format.kind = undefined;
+  return format;
+}
+
+std::string MemberEntry::name() const {
+  std::string name = ebcdic()->to_latin1(member_.name);
+  name.erase(name.find_last_not_of(' ') + 1);
+  return name;
+}
+
+std::optional<Timestamp> MemberEntry::modified() const {
+  const auto statistics = Statistics::parse(member_.user_data);
+  return statistics ? std::optional(statistics->changed) : std::nullopt;
+}
+
+Attributes MemberEntry::attributes() const {
+  Attributes attributes = {{"ttr", fmt::format("{:06X}", member_.ttr)}};
+  if ((member_.flags & Member::alias_flag) != 0) attributes.emplace_back("alias", "yes");
+  if (!member_.user_data.empty()) attributes.emplace_back("user_data", to_hex(member_.user_data));
+  if (const auto statistics = Statistics::parse(member_.user_data)) {
+    attributes.insert(
+        attributes.end(),
+        {{"ispf.version", fmt::format("{:02}.{:02}", statistics->version, statistics->level)},
+         {"ispf.created", format_date(statistics->created)},
+         {"ispf.changed", format_time(statistics->changed)},
+         {"ispf.lines", std::to_string(statistics->lines)},
+         {"ispf.first_lines", std::to_string(statistics->first_lines)},
+         {"ispf.changed_lines", std::to_string(statistics->changed_lines)},
+         {"ispf.user", statistics->user}});
+  }
+  return attributes;
+}
+
+}  // namespace legacyfs::pds
