@@ -3,6 +3,7 @@
 #include <cstring>
 #include <memory>
 
+#include <utility>
 #include "devices/bytes.h"
 
 namespace legacyfs {
@@ -10,9 +11,19 @@ namespace legacyfs {
 // A growing run of bytes for hot paths: unlike a vector it does not clear what it hands out.
 class Buffer {
  public:
+  Buffer() = default;
+  Buffer(Buffer&& other) noexcept { *this = std::move(other); }
+  Buffer& operator=(Buffer&& other) noexcept {
+    data_ = std::move(other.data_);
+    size_ = std::exchange(other.size_, 0);
+    capacity_ = std::exchange(other.capacity_, 0);
+    return *this;
+  }
+
   size_t size() const { return size_; }
   size_t capacity() const { return capacity_; }
   ByteView view() const { return {data_.get(), size_}; }
+  ByteSpan span() { return {data_.get(), size_}; }
   void clear() { size_ = 0; }
   void shrink_to(size_t size) { size_ = std::min(size, size_); }
 

@@ -1,5 +1,6 @@
 #include "devices/bytes.h"
 
+#include <charconv>
 #include "devices/error.h"
 
 namespace legacyfs {
@@ -48,6 +49,16 @@ std::string to_hex(ByteView bytes) {
     text += digits[byte & 15];
   }
   return text;
+}
+
+std::optional<Bytes> from_hex(std::string_view digits) {
+  if (digits.size() % 2 != 0) return std::nullopt;
+  Bytes bytes(digits.size() / 2);
+  for (size_t i = 0; i < bytes.size(); ++i) {
+    const char* pair = digits.data() + 2 * i;
+    if (std::from_chars(pair, pair + 2, bytes[i], 16).ptr != pair + 2) return std::nullopt;
+  }
+  return bytes;
 }
 
 }  // namespace legacyfs

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -77,6 +78,8 @@ inline bool is_filled_with(ByteView bytes, uint8_t value) {
 constexpr uint64_t divide_up(uint64_t value, uint64_t unit) { return (value + unit - 1) / unit; }
 constexpr uint64_t round_up(uint64_t value, uint64_t unit) { return divide_up(value, unit) * unit; }
 
+// Nothing unless `digits` is pairs of hex digits.
+std::optional<Bytes> from_hex(std::string_view digits);
 // Upper-case digits without separators.
 std::string to_hex(ByteView bytes);
 

@@ -40,6 +40,15 @@ Chunk ChunkCache::get(const Key& key, const std::function<Chunk()>& render) {
   return chunk;
 }
 
+void ChunkCache::forget(const Key& key) {
+  const std::scoped_lock lock(mutex_);
+  const auto found = slots_.find(key);
+  if (found == slots_.end()) return;
+  bytes_ -= cost_of(found->second.chunk);
+  oldest_first_.erase(found->second.age);
+  slots_.erase(found);
+}
+
 // The newest chunk stays whatever its size, or one huge record would be rendered for every read.
 void ChunkCache::evict() {
   while (bytes_ > capacity_ && oldest_first_.size() > 1) {

@@ -21,6 +21,8 @@ class ChunkCache {
 
   // Calls `render` only if the chunk is neither here nor being rendered by another thread.
   Chunk get(const Key& key, const std::function<Chunk()>& render);
+  // No thread may be rendering the chunk.
+  void forget(const Key& key);
 
  private:
   struct Slot {

@@ -53,4 +53,23 @@ void decompress(Compression method, ByteView stored, size_t limit, Buffer& out) 
   throw damage("it inflates to more than the limit of {} bytes", limit);
 }
 
+Bytes compress(Compression method, ByteView data) {
+  if (method == Compression::none) return to_bytes(data);
+  Bytes stored(data.size() + data.size() / 50 + 600);  // the most that either method needs
+  if (method == Compression::zlib) {
+    thread_local const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)>
+        deflater(libdeflate_alloc_compressor(3), libdeflate_free_compressor);
+    stored.resize(libdeflate_zlib_compress(deflater.get(), data.data(), data.size(), stored.data(),
+                                           stored.size()));
+  } else {
+    auto size = static_cast<unsigned>(stored.size());
+    const int result = BZ2_bzBuffToBuffCompress(reinterpret_cast<char*>(stored.data()), &size,
+                                                const_cast<char*>(as_text(data).data()),
+                                                static_cast<unsigned>(data.size()), 1, 0, 0);
+    stored.resize(result == BZ_OK ? size : 0);
+  }
+  if (stored.empty()) fail(ErrorKind::io, "cannot compress {} bytes", data.size());
+  return stored;
+}
+
 }  // namespace legacyfs

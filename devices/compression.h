@@ -11,4 +11,6 @@ enum class Compression : uint8_t { none = 0, zlib = 1, bzip2 = 2 };
 // unknown method, or more than `limit` bytes.
 void decompress(Compression method, ByteView stored, size_t limit, Buffer& out);
 
+Bytes compress(Compression method, ByteView data);
+
 }  // namespace legacyfs

@@ -24,6 +24,7 @@ enum class ErrorKind {
   busy,
   exists,
   not_empty,
+  cross_device,
   bad_name,
   bad_record,
   bad_character,

@@ -13,6 +13,12 @@ Bytes ImageFile::read(uint64_t offset, size_t count) const {
                offset);
 }
 
+void ImageFile::write(uint64_t, ByteView) { ImageFile::resize(0); }
+
+void ImageFile::resize(uint64_t) {
+  fail(ErrorKind::read_only, "{} is open for reading only", path());
+}
+
 ByteView ImageWindow::at(uint64_t offset, size_t count) {
   constexpr size_t least_read_ahead = 256;
   constexpr size_t most_read_ahead = 96 << 10;

@@ -20,6 +20,12 @@ class ImageFile {
 
   // Throws ErrorKind::damaged if the image ends first.
   Bytes read(uint64_t offset, size_t count) const;
+
+  // Later reads see what these did. By default they throw ErrorKind::read_only.
+  virtual void write(uint64_t offset, ByteView bytes);
+  virtual void resize(uint64_t size);
+  // The image without the writes of the change that is being made.
+  virtual const ImageFile& before_change() const { return *this; }
 };
 
 // Opens a further file that an image needs.

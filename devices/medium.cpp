@@ -78,6 +78,7 @@ Medium open_medium(std::shared_ptr<ImageFile> image, const ContainerOptions& opt
     if (forced.empty() ? container.recognises(*medium.image)
                        : forced == container.name || forced == container.twin) {
       container.attach(medium, options);
+      medium.container_kind = container.name;
       break;
     }
   }

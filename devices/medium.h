@@ -17,6 +17,7 @@ struct Medium {
   std::shared_ptr<Tape> tape;
   std::shared_ptr<TrackDisk> tracks;
   std::shared_ptr<SectorDisk> sectors;
+  std::string container_kind = "flat";  // the value of container= that opens it so again
 
   bool has_container() const { return tape || tracks || sectors; }
   // "flat" for a file in no known container.

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <ctime>
+#include "formats/text.h"
 
 namespace legacyfs {
 
@@ -36,6 +37,17 @@ std::string format_date(Timestamp time) {
 std::string format_time(Timestamp time) {
   const CivilTime t = to_civil(time);
   return fmt::format("{}T{:02}:{:02}:{:02}Z", format_date(time), t.hour, t.minute, t.second);
+}
+
+std::optional<Timestamp> parse_date(std::string_view text) {
+  const auto part = [&](size_t at, size_t size) {
+    return at < text.size() ? static_cast<int>(parse_number(text.substr(at, size)).value_or(0)) : 0;
+  };
+  const auto day = text.size() >= 10 && text[4] == '-'
+                       ? calendar_date(part(0, 4), part(5, 2), part(8, 2))
+                       : std::nullopt;
+  return day ? std::optional(*day + part(11, 2) * 3600 + part(14, 2) * 60 + part(17, 2))
+             : std::nullopt;
 }
 
 }  // namespace legacyfs

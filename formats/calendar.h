@@ -26,4 +26,7 @@ CivilTime to_civil(Timestamp time);
 std::string format_date(Timestamp time);  // 1978-03-21
 std::string format_time(Timestamp time);  // 1978-03-21T14:05:00Z
 
+// The reverse of either.
+std::optional<Timestamp> parse_date(std::string_view text);
+
 }  // namespace legacyfs

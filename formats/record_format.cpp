@@ -1,6 +1,8 @@
 #include "formats/record_format.h"
 
+#include <algorithm>
 #include "devices/error.h"
+#include "devices/limits.h"
 #include "formats/text.h"
 
 namespace legacyfs {
@@ -20,6 +22,22 @@ std::string RecordFormat::recfm() const {
   }
   if (control != Control::none) text += control == Control::asa ? 'A' : 'M';
   return text;
+}
+
+size_t RecordFormat::longest_record() const {
+  constexpr size_t descriptor = 4;
+  if (kind == Kind::fixed) return lrecl;
+  if (kind == Kind::undefined) return blksize > 0 ? blksize : limits::block_size;
+  if (kind == Kind::stream) return lrecl > 0 ? lrecl : limits::record_size;
+  if (spanned && (lrecl == 0 || lrecl == any_length)) return limits::record_size;
+  if (spanned && kind == Kind::decimal) return lrecl;
+  const size_t longest = kind == Kind::decimal ? 9999 : spanned ? limits::record_size : 0xFFFF;
+  const size_t in_block =
+      spanned || blksize == 0
+          ? longest
+          : blksize - std::min(blksize, kind == Kind::variable ? descriptor : 0);
+  return std::max(std::min({lrecl > 0 ? lrecl : longest, in_block, longest}), descriptor) -
+         descriptor;
 }
 
 RecordFormat RecordFormat::parse(std::string_view recfm) {

@@ -18,6 +18,9 @@ struct RecordFormat {
   };
   enum class Control { none, asa, machine };
 
+  // IBM's LRECL=X, for spanned records.
+  static constexpr size_t any_length = 32768;
+
   Kind kind = Kind::undefined;
   bool blocked = false;
   bool spanned = false;  // for fixed records, IBM's "standard": no short blocks
@@ -27,6 +30,10 @@ struct RecordFormat {
 
   bool is_fixed() const { return kind == Kind::fixed; }
   bool is_variable() const { return kind != Kind::fixed && kind != Kind::undefined; }
+
+  bool allows_short_blocks() const { return !(is_fixed() && blocked && spanned); }
+  // The most data bytes that a record may have.
+  size_t longest_record() const;
 
   // "FB", "VBS", "FBA", "U", "D", "S"...
   std::string recfm() const;

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "devices/blank_medium.h"
 #include "devices/medium.h"
 #include "formats/volume.h"
 
@@ -23,6 +24,19 @@ struct Bid {
   std::string reason;  // what was found, or what was missing
 };
 
+struct NewVolume {
+  std::string serial;  // one to six characters in upper case
+  std::string device;  // empty for the system's usual one
+  std::optional<uint64_t> cylinders;
+  Attributes labels;  // as Volume::labels had them for the volume that this is a copy of
+
+  // Empty if there is none.
+  std::string label(std::string_view name) const {
+    const auto found = std::ranges::find(labels, name, &Attributes::value_type::first);
+    return found == labels.end() ? "" : found->second;
+  }
+};
+
 // A kind of volume. Each is one folder and one line in registry.cpp.
 struct System {
   std::string_view name;  // the value of format=
@@ -34,6 +48,8 @@ struct System {
   Bid (*bid)(const Medium&, const Options&);
   // There are several media only if `joins_sets` is true. With format=, `bid` was not asked.
   Volume (*open)(std::span<const Medium>, const Options&);
+  // Lays out a volume without files. Null for a system that cannot.
+  void (*create)(const BlankMedium&, const NewVolume&) = nullptr;
   bool joins_sets = false;
   std::span<const OptionSpec> options = {};  // those that only this system has
 };

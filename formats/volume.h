@@ -7,6 +7,7 @@
 
 #include <functional>
 #include "formats/calendar.h"
+#include "formats/new_file.h"
 #include "formats/options.h"
 #include "formats/record_file.h"
 
@@ -49,6 +50,13 @@ struct Listing {
   void add(std::shared_ptr<Entry> entry);
 };
 
+// What a change did to a directory.
+struct Change {
+  std::shared_ptr<Entry> entry;  // the one that was stored, renamed or made
+  // Set when other entries are stale now. The volume is then opened afresh, and `entry` is unused.
+  bool moves_others = false;
+};
+
 class Directory {
  public:
   virtual ~Directory() = default;
@@ -56,6 +64,31 @@ class Directory {
   virtual Listing list() = 0;
   // The format that the files inside share, if they do.
   virtual std::optional<FileInfo> member_info() const { return std::nullopt; }
+
+  // The rest is for directories that can be changed; by default each refuses. `list` has been
+  // called, entries are its own or those that a Change gave, and `replaced` may be null.
+
+  // These four are asked before any data is written, so that a refusal comes early.
+  // The name as the medium would hold it; empty where it holds none. Throws ErrorKind::bad_name.
+  virtual std::string stored_name(const std::string& name) const;
+  // Throws if the entry may not be replaced, renamed or removed.
+  virtual void require_changeable(Entry& entry, const Options& options) const;
+  virtual FileInfo new_file(const Options& options, const Shape& shape) const;
+  // No more than so many bytes of records will fit. Throws if none may take the entry's place.
+  virtual uint64_t room_for(Entry* /*replaced*/) const { return UINT64_MAX; }
+
+  // Each of these runs within one change of the image, and may leave its work half done by
+  // throwing.
+  virtual Change store(const NewFile& file, Entry* replaced);
+  // Keeps the blocks of `entry` and their bookmarks. Nothing if the file must be stored whole.
+  virtual std::optional<Change> append(const NewFile& /*file*/, Entry& /*entry*/) {
+    return std::nullopt;
+  }
+  virtual Change remove(Entry& entry);
+  virtual Change rename(Entry& entry, const std::string& name, Entry* replaced);
+  virtual Change link(Entry& entry, const std::string& name);
+  // `description` has no records, but gives the format of those to come.
+  virtual Change make_directory(const NewFile& description);
 };
 
 // A directory whose entries are known when it is made.

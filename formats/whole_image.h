@@ -13,6 +13,10 @@ class WholeImageEntry : public Entry {
   std::string name() const override;
   bool has_host_name() const override { return true; }
 
+  // Replaces the image's content. By default it refuses.
+  virtual void write(const NewFile& file);
+  virtual bool is_writable() const { return false; }
+
  protected:
   const std::shared_ptr<ImageFile>& image() const { return image_; }
 
@@ -20,6 +24,6 @@ class WholeImageEntry : public Entry {
   std::shared_ptr<ImageFile> image_;
 };
 
-Volume single_entry_volume(std::shared_ptr<Entry> entry);
+Volume single_entry_volume(std::shared_ptr<WholeImageEntry> entry);
 
 }  // namespace legacyfs

@@ -23,22 +23,48 @@ std::string file_name_of(const Entry& entry, size_t position) {
 
 }  // namespace
 
-Folder::Folder(ItemPlace place, Directory& directory) : place_(std::move(place)) {
-  Listing listing = list_or_explain(directory);
+// An entry is known again by its name, and among those of one name by its order.
+void Folder::bind(std::shared_ptr<Directory> directory) {
+  const bool is_first = !directory_;
+  directory_ = std::move(directory);
+  place_.parent = weak_from_this();
+  Listing listing = list_or_explain(*directory_);
   damage_ = std::move(listing.damage);
-  std::unordered_map<uint64_t, std::vector<Item*>> linked;
-  for (std::shared_ptr<Entry>& entry : listing.entries) {
-    const uint64_t cookie = children_.size() + 1;
-    const std::string name = unused_name(file_name_of(*entry, cookie));
-    ItemPlace child_place = place_of(name, *entry);
-    std::vector<Item*>* aliases = entry->link_id() == 0 ? nullptr : &linked[entry->link_id()];
-    if (aliases != nullptr && !aliases->empty()) child_place.id = aliases->front()->place().id;
+  std::map<std::pair<std::string, uint64_t>, std::shared_ptr<Item>> known;
+  for (const auto& [cookie, item] : children_) {
+    if (item->is_on_medium()) known[{item->binding().name, item->binding().order}] = item;
+  }
 
-    auto item = std::make_shared<Item>(std::move(child_place), std::move(entry));
+  std::unordered_map<uint64_t, std::vector<Item*>> linked;
+  std::vector<size_t> fresh;
+  for (size_t index = 0; index < listing.entries.size(); ++index) {
+    const std::shared_ptr<Entry>& entry = listing.entries[index];
+    const auto found = known.empty() ? known.end() : known.lower_bound({entry->name(), 0});
+    if (found == known.end() || found->first.first != entry->name()) {
+      fresh.push_back(index);
+      continue;
+    }
+    found->second->bind({entry, found->first.first, found->first.second});
+    if (entry->link_id() != 0) linked[entry->link_id()].push_back(found->second.get());
+    known.erase(found);
+  }
+  for (const auto& [identity, item] : known) {
+    item->bind({});
+    erase(*item);
+  }
+
+  for (const size_t index : fresh) {
+    const std::shared_ptr<Entry>& entry = listing.entries[index];
+    const std::string name = unused_name(file_name_of(*entry, index + 1));
+    ItemPlace place = place_;
+    place.id = derive_inode(place_.id + (is_first ? 0 : last_cookie_), name);
+    place.modified = entry->modified().value_or(place_.modified);
+    std::vector<Item*>* aliases = entry->link_id() == 0 ? nullptr : &linked[entry->link_id()];
+    if (aliases != nullptr && !aliases->empty()) place.id = aliases->front()->place().id;
+    const auto item =
+        std::make_shared<Item>(std::move(place), Binding{entry, entry->name(), next_order()});
     if (aliases != nullptr) aliases->push_back(item.get());
-    has_lower_case_ = has_lower_case_ || name != to_upper(name);
-    cookies_[name] = cookie;
-    children_.emplace_hint(children_.end(), cookie, Child{name, std::move(item)});
+    insert(item, name, last_cookie_);
   }
   for (const auto& [id, aliases] : linked) {
     for (Item* alias : aliases) alias->set_links(aliases.size());
@@ -51,23 +77,85 @@ std::string Folder::unused_name(const std::string& wanted) {
   return name;
 }
 
-ItemPlace Folder::place_of(const std::string& name, const Entry& entry) const {
-  ItemPlace place = place_;
-  place.path = place_.path.empty() ? name : place_.path + "/" + name;
-  place.id = derive_inode(place_.id, name);
-  place.modified = entry.modified().value_or(place_.modified);
-  if (const auto ruled = place_.context->rules.options_for(place.path)) {
+ItemPlace Folder::place_for(const std::string& name, ItemPlace old) const {
+  old.parent = place_.parent;
+  old.path = place_.path.empty() ? name : place_.path + "/" + name;
+  old.options = place_.options;
+  if (const auto ruled = place_.context->rules.options_for(old.path)) {
     auto options = std::make_shared<Options>(*place_.options);
     options->override_with(*ruled);
-    place.options = std::move(options);
+    old.options = std::move(options);
   }
-  return place;
+  return old;
 }
 
-const Folder::Child* Folder::find(std::string_view name) const {
+std::shared_ptr<Item> Folder::find(std::string_view name) const {
   auto found = cookies_.find(std::string(name));
-  if (found == cookies_.end() && !has_lower_case_) found = cookies_.find(to_upper(name));
-  return found == cookies_.end() ? nullptr : &children_.at(found->second);
+  if (found == cookies_.end()) found = cookies_.find(to_upper(name));
+  return found == cookies_.end() ? nullptr : children_.at(found->second);
+}
+
+void Folder::insert(const std::shared_ptr<Item>& item, const std::string& name, uint64_t cookie) {
+  item->set_place(place_for(name, item->place()));
+  cookies_[name] = cookie;
+  children_.emplace_hint(children_.end(), cookie, item);
+}
+
+std::shared_ptr<Item> Folder::add(const std::string& name) {
+  if (find(name)) fail(ErrorKind::exists, "{} exists", name);
+  ItemPlace place = place_;
+  place.id = derive_inode(place_.id + next_order(), name);
+  auto item = std::make_shared<Item>(std::move(place), Binding{});
+  insert(item, name, last_cookie_);
+  return item;
+}
+
+void Folder::erase(Item& item) {
+  if (!item.parent()) return;
+  const auto keeper = item.shared_from_this();
+  children_.erase(cookies_.extract(item.name()).mapped());
+  std::erase(set_aside_, keeper);
+  ItemPlace place = item.place();
+  place.parent.reset();
+  item.set_place(std::move(place));
+}
+
+// A file that takes another's entry is listed where that was.
+void Folder::move_to_legal(const std::shared_ptr<Item>& item, const std::string& name) {
+  erase(*item);
+  item->edits().home_name.clear();
+  const uint64_t order = item->binding().order;
+  insert(item, name, children_.contains(order) ? next_order() : order);
+}
+
+void Folder::move_to_temporary(const std::shared_ptr<Item>& item, const std::string& name) {
+  Edits& edits = item->edits();
+  if (item->is_on_medium() && edits.home_name.empty()) edits.home_name = item->name();
+  edits.is_temporary = true;
+  const auto options = item->place().options;
+  erase(*item);
+  insert(item, name, next_order());
+  if (!item->is_on_medium()) return;
+  ItemPlace place = item->place();
+  place.options = options;
+  item->set_place(std::move(place));
+  set_aside_.push_back(item);
+}
+
+Item* Folder::set_aside_from(std::string_view name) const {
+  const auto found = std::ranges::find_if(set_aside_, [&](const auto& item) {
+    return item->is_set_aside() &&
+           (item->edits().home_name == name || item->edits().home_name == to_upper(name));
+  });
+  return found == set_aside_.end() ? nullptr : found->get();
+}
+
+std::vector<std::shared_ptr<Item>> Folder::take_superseded() {
+  const auto superseded =
+      std::ranges::partition(set_aside_, [](const auto& item) { return item->is_set_aside(); });
+  std::vector<std::shared_ptr<Item>> taken(superseded.begin(), superseded.end());
+  set_aside_.erase(superseded.begin(), superseded.end());
+  return taken;
 }
 
 }  // namespace legacyfs

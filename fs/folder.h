@@ -2,37 +2,58 @@
 
 #include <map>
 #include <unordered_map>
-
 #include "fs/item.h"
 
 namespace legacyfs {
 
-// The items of one directory under their file names, in the medium's order.
-class Folder {
+// The items of one directory under their file names, in the medium's order. An item keeps its name
+// and its inode number for as long as the tree is open, whatever happens to the others.
+class Folder : public std::enable_shared_from_this<Folder> {
  public:
-  struct Child {
-    std::string name;
-    std::shared_ptr<Item> item;
-  };
+  // `place` is what the children take over.
+  Folder(std::weak_ptr<Item> owner, ItemPlace place)
+      : owner_(std::move(owner)), place_(std::move(place)) {}
 
-  Folder(ItemPlace place, Directory& directory);
+  // Lists the directory. Items that the folder has already are bound to their entries anew.
+  void bind(std::shared_ptr<Directory> directory);
 
   // By cookie, which counts from 1.
-  const std::map<uint64_t, Child>& children() const { return children_; }
-  // Null if there is none. Case is ignored unless a name here has lower case in it.
-  const Child* find(std::string_view name) const;
+  const std::map<uint64_t, std::shared_ptr<Item>>& children() const { return children_; }
+  // Null if there is none. A name is also found by its lower case.
+  std::shared_ptr<Item> find(std::string_view name) const;
   // Why entries may be missing.
   const std::optional<Error>& damage() const { return damage_; }
 
- private:
-  std::string unused_name(const std::string& wanted);
-  ItemPlace place_of(const std::string& name, const Entry& entry) const;
+  // The rest serves the Editor.
+  Directory& directory() const { return *directory_; }
+  std::shared_ptr<Item> owner() const { return owner_.lock(); }
+  uint64_t next_order() { return ++last_cookie_; }
+  // `old` with the path and the options that `name` has here.
+  ItemPlace place_for(const std::string& name, ItemPlace old) const;
 
+  // An item that is not on the medium. Throws ErrorKind::exists.
+  std::shared_ptr<Item> add(const std::string& name);
+  void erase(Item& item);
+  void move_to_legal(const std::shared_ptr<Item>& item, const std::string& name);
+  // A file of the medium is set aside by this: the medium still has it under its old name.
+  void move_to_temporary(const std::shared_ptr<Item>& item, const std::string& name);
+  // The item whose entry has `name`, though the item has been set aside. Null if there is none.
+  Item* set_aside_from(std::string_view name) const;
+  // Those that were set aside, and whose entries other items have taken over since.
+  std::vector<std::shared_ptr<Item>> take_superseded();
+
+ private:
+  void insert(const std::shared_ptr<Item>& item, const std::string& name, uint64_t cookie);
+  std::string unused_name(const std::string& wanted);
+
+  std::weak_ptr<Item> owner_;
   ItemPlace place_;
-  std::map<uint64_t, Child> children_;
+  std::shared_ptr<Directory> directory_;
+  std::map<uint64_t, std::shared_ptr<Item>> children_;
   std::unordered_map<std::string, uint64_t> cookies_;
   std::unordered_map<std::string, size_t> repeats_;
-  bool has_lower_case_ = false;
+  std::vector<std::shared_ptr<Item>> set_aside_;
+  uint64_t last_cookie_ = 0;
   std::optional<Error> damage_;
 };
 

@@ -1,12 +1,11 @@
 #include "fs/image_set.h"
-#include <unistd.h>
 
 namespace legacyfs {
 
 namespace {
 
 // As in Hercules's sf= parameter, a star stands for the numbers of as many shadows as there are.
-std::vector<std::string> shadow_paths(const Options& options) {
+std::vector<std::string> shadow_paths(const Options& options, Host& host) {
   std::vector<std::string> paths;
   for (std::string path : options.list("shadow")) {
     const size_t star = path.rfind('*');
@@ -17,7 +16,7 @@ std::vector<std::string> shadow_paths(const Options& options) {
     path[star] = '1';
     do {
       paths.push_back(path);
-    } while (++path[star] <= '8' && ::access(path.c_str(), F_OK) == 0);
+    } while (++path[star] <= '8' && host.exists(path));
   }
   return paths;
 }
@@ -25,29 +24,65 @@ std::vector<std::string> shadow_paths(const Options& options) {
 }  // namespace
 
 ImageSet::ImageSet(std::vector<std::string> paths, Options options, Host& host)
-    : options_(std::move(options)) {
+    : host_(host), options_(std::move(options)) {
+  if ((options_.has("rw") || options_.has("write")) && !options_.has("ro")) {
+    written_path_ = options_.has("shadow") ? shadow_paths(options_, host_).back() : paths.front();
+  }
   for (const std::string& path : options_.list("with")) paths.push_back(path);
   for (const std::string& path : paths) {
     // The files of a split pack find each other.
     const auto is_named = [&](const auto& image) { return image->path() == path; };
     if (media_.empty() || !media_.front().tracks || std::ranges::none_of(images_, is_named))
-      add(path, host);
+      add(path);
   }
   try {
+    if (is_writable()) require_writable();
     volume_ = system().open(media_, options_);
   } catch (const Error& error) {
     throw error.within(paths.size() == 1 ? path() : "");
   }
 }
 
-void ImageSet::add(const std::string& path, Host& host) {
-  const ImageOpener open_image = [&](const std::string& further) {
-    return images_.emplace_back(std::make_shared<HostImage>(host, further));
-  };
-  const auto image = open_image(path);
+std::shared_ptr<HostImage> ImageSet::open_image(const std::string& path) {
+  const auto known = std::ranges::find(images_, path, &HostImage::path);
+  if (known != images_.end()) return *known;
+  const bool writes = path == written_path_;
+  images_.push_back(std::make_shared<HostImage>(
+      host_, path, writes ? HostImage::Access::write : HostImage::Access::read));
+  if (writes) written_ = images_.back();
+  return images_.back();
+}
+
+Medium ImageSet::open_medium_at(const std::string& path, const std::string& container) {
+  return open_medium(open_image(path),
+                     {container, shadow_paths(options_, host_),
+                      [this](const std::string& further) { return open_image(further); }});
+}
+
+void ImageSet::require_writable() const {
+  if (system().writes.empty())
+    fail(ErrorKind::read_only, "{} volumes are only read; leave out -o rw", system().name);
+  if (media_.size() > 1 || images_.size() > 1 + shadow_paths(options_, host_).size()) {
+    fail(ErrorKind::read_only,
+         "a volume in several images is only read, since a change to them could not be atomic");
+  }
+}
+
+void ImageSet::change(const std::function<void()>& writes) {
+  ++generation_;
+  written_->change(writes);
+}
+
+void ImageSet::reload() {
+  std::vector<Medium> media = {open_medium_at(path(), media_.front().container_kind)};
+  volume_ = system().open(media, options_);
+  media_ = std::move(media);
+}
+
+void ImageSet::add(const std::string& path) {
+  open_image(path);
   try {
-    media_.push_back(
-        open_medium(image, {options_.text("container"), shadow_paths(options_), open_image}));
+    media_.push_back(open_medium_at(path, options_.text("container")));
     const Recognition recognition = recognise(media_.back(), options_);
     if (media_.size() == 1) {
       recognition_ = recognition;

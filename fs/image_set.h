@@ -17,14 +17,29 @@ class ImageSet {
   std::span<const Medium> media() const { return media_; }
   const std::string& path() const { return images_.front()->path(); }
 
-  Timestamp modified() const { return images_.front()->modified_ns() / 1'000'000'000; }
+  Timestamp modified() const { return images_.front()->status().modified_ns / 1'000'000'000; }
   Space space() const;
 
   // Throws once another program has changed one of the images.
   void require_unchanged() const;
 
+  bool is_writable() const { return written_ != nullptr; }
+  // Counts the changes.
+  uint64_t generation() const { return generation_; }
+  // As HostImage::change. After a failure the volume must be reloaded.
+  void change(const std::function<void()>& writes);
+  void reload();
+
  private:
-  void add(const std::string& path, Host& host);
+  std::shared_ptr<HostImage> open_image(const std::string& path);
+  Medium open_medium_at(const std::string& path, const std::string& container);
+  void add(const std::string& path);
+  void require_writable() const;
+
+  Host& host_;
+  std::string written_path_;
+  std::shared_ptr<HostImage> written_;
+  uint64_t generation_ = 0;
 
   Options options_;
   std::vector<std::shared_ptr<HostImage>> images_;

@@ -2,10 +2,12 @@
 
 #include <map>
 
+#include "devices/limits.h"
 #include "formats/archives.h"
 #include "formats/carriage.h"
 #include "formats/charset/catalog.h"
 #include "fs/folder.h"
+#include "fs/staging/staging.h"
 
 namespace legacyfs {
 namespace {
@@ -54,20 +56,18 @@ class RootEntry final : public Entry {
 
 struct Item::Opened {
   std::optional<FileInfo> info;
-
   std::shared_ptr<Directory> directory;
-  std::shared_ptr<Folder> folder;
-
   std::shared_ptr<RecordFile> file;  // an archive has both
   std::optional<View> automatic_view;
   std::map<View, std::shared_ptr<Content>> contents;
 };
 
-Item::Item(ItemPlace place, std::shared_ptr<Entry> entry)
-    : place_(std::move(place)), entry_(std::move(entry)) {}
+Item::Item(ItemPlace place, Binding binding)
+    : place_(std::move(place)), binding_(std::move(binding)) {}
 
 Item::Item(ItemPlace place, std::shared_ptr<Directory> directory, Attributes labels)
-    : Item(std::move(place), std::make_shared<RootEntry>(std::move(directory), std::move(labels))) {
+    : place_(std::move(place)) {
+  rebind_root(std::move(directory), std::move(labels));
 }
 
 Item::~Item() = default;
@@ -78,9 +78,12 @@ std::string Item::title() const {
 
 void Item::open(Opened& opened) {
   try {
-    opened.directory = entry_->open_directory(options());
-    if (!opened.directory) opened.file = entry_->open_file(options());
-    if (opened.file &&
+    if (!binding_.entry) fail(ErrorKind::not_found, "it is no longer on the medium");
+    opened.directory = binding_.entry->open_directory(options());
+    if (!opened.directory) opened.file = binding_.entry->open_file(options());
+    // What was just written as a file stays one.
+    const bool was_written = edits_ && edits_->was_written;
+    if (opened.file && !was_written &&
         place_.archive_depth < options().number("nesting").value_or(default_nesting)) {
       opened.directory = open_archive(opened.file);
     }
@@ -107,7 +110,16 @@ Item::Opened& Item::opened() {
 
 bool Item::is_directory() { return opened().directory != nullptr; }
 
-Attributes Item::labels() const { return entry_->attributes(); }
+bool Item::is_archive() { return is_directory() && opened().file; }
+Attributes Item::labels() const {
+  return binding_.entry ? binding_.entry->attributes() : Attributes();
+}
+View Item::view_in(std::optional<View> tree_view) const {
+  return tree_view ? *tree_view : find_view(options().text("view", "auto"));
+}
+timespec Item::modified() const {
+  return edits_ && edits_->modified ? *edits_->modified : timespec{.tv_sec = place_.modified};
+}
 
 std::optional<FileInfo> Item::info() { return opened().info; }
 
@@ -115,12 +127,14 @@ std::shared_ptr<Folder> Item::folder() {
   const std::scoped_lock lock(mutex_);
   Opened& state = opened();
   if (!state.directory) fail(ErrorKind::not_directory, "{} is not a directory", title());
-  if (!state.folder) {
+  if (!folder_) {
     ItemPlace inside = place_;
     inside.archive_depth += state.file ? 1 : 0;
-    state.folder = std::make_shared<Folder>(std::move(inside), *state.directory);
+    auto folder = std::make_shared<Folder>(weak_from_this(), std::move(inside));
+    folder->bind(state.directory);
+    folder_ = std::move(folder);
   }
-  return state.folder;
+  return folder_;
 }
 
 std::shared_ptr<RecordFile> Item::file() {
@@ -133,6 +147,7 @@ View Item::resolve(View view) {
   const auto records = file();
   Opened& state = opened();
   if (view != View::automatic) return view;
+  if (edits_ && edits_->automatic_view) return *edits_->automatic_view;
   if (!state.automatic_view) state.automatic_view = choose_view(*records, *state.info);
   return *state.automatic_view;
 }
@@ -150,6 +165,67 @@ std::shared_ptr<Content> Item::content(View view) {
         std::make_shared<Content>(state.file, make_renderer(view, *state.info), title(), salvage);
   }
   return content;
+}
+
+void Item::add_reader(std::optional<View> tree_view) {
+  set_last_tree_view(tree_view);
+  ++readers_;
+}
+
+std::optional<View> Item::last_tree_view() {
+  const std::scoped_lock lock(mutex_);
+  return last_tree_view_;
+}
+
+void Item::set_last_tree_view(std::optional<View> tree_view) {
+  const std::scoped_lock lock(mutex_);
+  last_tree_view_ = tree_view;
+}
+
+const Staging* Item::staging_for(std::optional<View> tree_view) const {
+  const Staging* staging = edits_ ? edits_->staging.get() : nullptr;
+  const bool is_shown =
+      staging != nullptr &&
+      (!is_on_medium() || (staging->is_dirty && view_in(staging->tree_view) == view_in(tree_view)));
+  return is_shown ? staging : nullptr;
+}
+
+Edits& Item::edits() {
+  if (!edits_) edits_ = std::make_unique<Edits>();
+  return *edits_;
+}
+
+void Item::touch() { clock_gettime(CLOCK_REALTIME, &edits().modified.emplace()); }
+
+void Item::bind(Binding binding, bool keeps_records, bool is_usable) {
+  binding_ = std::move(binding);
+  const std::unique_ptr<Opened> old = std::move(opened_);
+  is_opened_ = false;
+  links_ = 1;
+  if (!is_usable || !binding_.entry) return;
+  if (folder_ && is_directory()) folder_->bind(opened().directory);
+  if (!keeps_records || !old || is_directory()) return;
+  opened().automatic_view = old->automatic_view;
+  for (const auto& [view, earlier] : old->contents) content(view)->continue_from(*earlier);
+}
+
+void Item::rebind_root(std::shared_ptr<Directory> directory, Attributes labels) {
+  bind({.entry = std::make_shared<RootEntry>(std::move(directory), std::move(labels)), .order = 1});
+}
+
+void Item::take_over(Item& other) {
+  bind(other.binding_);
+  other.bind({});
+  edits().is_format_free = other.edits().is_format_free;
+  if (edits().attributes.empty()) edits().attributes = other.edits().attributes;
+}
+
+std::shared_ptr<RecordFile> Item::copy_of_records() {
+  const auto spool = std::make_shared<Spool>();
+  content(View::rdw)->stream([&](ByteView bytes) { spool->append(bytes); });
+  const std::shared_ptr<RecordFile> records =
+      parsed_records(*spool, 0, {.view = View::rdw, .longest = limits::record_size}, *info());
+  return {records.get(), [records, spool](RecordFile*) {}};
 }
 
 }  // namespace legacyfs

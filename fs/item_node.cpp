@@ -4,12 +4,9 @@
 #include "formats/charset/charset.h"
 #include "fs/folder.h"
 #include "fs/names.h"
+#include "fs/staging/staging.h"
 
 namespace legacyfs {
-
-View ItemNode::view() const {
-  return tree_view_ ? *tree_view_ : find_view(item_->options().text("view", "auto"));
-}
 
 uint64_t ItemNode::inode() const {
   return tree_view_ ? derive_inode(~item_->place().id, name_of(*tree_view_)) : item_->place().id;
@@ -18,15 +15,19 @@ uint64_t ItemNode::inode() const {
 NodeType ItemNode::type() { return item_->is_directory() ? NodeType::directory : NodeType::file; }
 
 NodeStatus ItemNode::status() {
-  NodeStatus status{.type = type(), .modified = item_->place().modified};
+  NodeStatus status{.type = type(), .modified = item_->modified()};
   if (status.type == NodeType::file) {
-    status.size = item_->content(view())->summary().size;
+    status.size = staging() != nullptr    ? staging()->size()
+                  : item_->is_on_medium() ? item_->content(view())->summary().size
+                                          : 0;
     status.links = item_->links();
   }
   return status;
 }
 
 Attributes ItemNode::attributes() {
+  if (!item_->is_on_medium())
+    return item_->find_edits() != nullptr ? item_->find_edits()->attributes : Attributes();
   Attributes attributes;
   const auto add = [&](std::string_view name, std::string_view value) {
     attributes.emplace_back(fmt::format("user.legacyfs.{}", name), value);
@@ -50,19 +51,18 @@ Attributes ItemNode::attributes() {
 }
 
 NodePtr ItemNode::lookup(std::string_view name) {
-  const auto folder = item_->folder();
-  const Folder::Child* child = folder->find(name);
-  return child == nullptr ? nullptr : std::make_shared<ItemNode>(child->item, tree_view_);
+  const auto child = item_->folder()->find(name);
+  return child ? std::make_shared<ItemNode>(child, tree_view_) : nullptr;
 }
 
 void ItemNode::list(uint64_t cookie, const NameVisitor& visit) {
   const auto folder = item_->folder();
   const auto& children = folder->children();
   for (auto next = children.upper_bound(cookie); next != children.end(); ++next) {
-    const auto& [name, item] = next->second;
+    const auto& item = next->second;
     ItemNode node(item, tree_view_);
     const auto type = item->is_opened() ? std::optional(node.type()) : std::nullopt;
-    if (!visit({name, node.inode(), next->first, type})) return;
+    if (!visit({item->name(), node.inode(), next->first, type})) return;
   }
   if (!folder->damage()) return;
   const Error damage = folder->damage()->within(item_->title());
@@ -71,10 +71,11 @@ void ItemNode::list(uint64_t cookie, const NameVisitor& visit) {
 }
 
 Slices ItemNode::read(uint64_t offset, size_t size) {
-  return item_->content(view())->read(offset, size);
+  return staging() != nullptr ? staging()->slices(offset, size)
+                              : item_->content(view())->read(offset, size);
 }
 
-bool ItemNode::has_holes() { return item_->content(view())->has_holes(); }
+bool ItemNode::has_holes() { return staging() == nullptr && item_->content(view())->has_holes(); }
 
 ContentSummary ItemNode::stream(const ByteSink& sink) {
   return item_->content(view())->stream(sink);

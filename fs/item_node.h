@@ -14,6 +14,7 @@ class ItemNode : public Node {
 
   uint64_t inode() const override;
   NodeType type() override;
+  std::optional<Location> location() override { return Location{item_, tree_view_}; }
   NodeStatus status() override;
   Attributes attributes() override;
   NodePtr lookup(std::string_view name) override;
@@ -23,7 +24,8 @@ class ItemNode : public Node {
   ContentSummary stream(const ByteSink& sink) override;
 
  private:
-  View view() const;
+  View view() const { return item_->view_in(tree_view_); }
+  const Staging* staging() const { return item_->staging_for(tree_view_); }
 
   std::shared_ptr<Item> item_;
   std::optional<View> tree_view_;

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "devices/bytes.h"
+#include "devices/error.h"
 #include "formats/charset/unicode.h"
+#include "formats/text.h"
 
 namespace legacyfs {
 namespace {
@@ -41,6 +44,35 @@ uint64_t derive_inode(uint64_t parent, std::string_view name) {
   uint64_t hash = scramble(parent);
   for (const char c : name) hash = scramble(hash + static_cast<uint8_t>(c) + 1);
   return (hash >> 1) | 2;
+}
+
+std::string unescape_name(std::string_view name) {
+  std::string latin1;
+  while (!name.empty()) {
+    if (const auto escaped =
+            name[0] == '%' && name.size() > 2 ? from_hex(name.substr(1, 2)) : std::nullopt) {
+      latin1 += static_cast<char>(escaped->front());
+      name.remove_prefix(3);
+      continue;
+    }
+    const char32_t character = take_utf8(name).value_or(0x100);
+    if (character > 0xFF || character == '%')
+      fail(ErrorKind::bad_name, "the medium has no such name; a percent sign is written %25");
+    latin1 += static_cast<char>(character);
+  }
+  return latin1;
+}
+
+bool is_temporary_name(std::string_view name) {
+  // vim tries whether it may write with a file named 4913, and then every 123rd number.
+  const uint64_t number = name.size() == 4 ? parse_number(name).value_or(0) : 0;
+  const bool is_vims_probe = number >= 4913 && (number - 4913) % 123 == 0;
+  const bool is_seds =
+      name.size() == 9 && name.starts_with("sed") &&
+      std::ranges::all_of(name, [](char c) { return std::isalnum(static_cast<uint8_t>(c)) != 0; });
+  return name.starts_with('.') || name.ends_with('~') ||
+         (name.starts_with('#') && name.ends_with('#') && name != to_upper(name)) ||
+         name.ends_with(".swp") || name.ends_with(".tmp") || is_vims_probe || is_seds;
 }
 
 }  // namespace legacyfs

@@ -16,4 +16,10 @@ std::string positional_name(size_t position);
 // An inode number for `name` under `parent`: the same in every run, and never 0 or 1.
 uint64_t derive_inode(uint64_t parent, std::string_view name);
 
+// The reverse of `escape_name`. Throws ErrorKind::bad_name for what is not Latin-1.
+std::string unescape_name(std::string_view name);
+
+// Whether editors and tools use the name for files that they soon rename or remove.
+bool is_temporary_name(std::string_view name);
+
 }  // namespace legacyfs

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <ctime>
 #include "formats/calendar.h"
 #include "fs/views/content.h"
+#include "fs/views/view.h"
 
 namespace legacyfs {
 
@@ -10,7 +12,7 @@ enum class NodeType { file, directory };
 struct NodeStatus {
   NodeType type;
   uint64_t size = 0;
-  Timestamp modified = 0;
+  timespec modified{};
   unsigned links = 1;
 };
 
@@ -24,6 +26,14 @@ struct ListedName {
 // Returns false to stop the listing.
 using NameVisitor = std::function<bool(const ListedName&)>;
 
+class Item;
+
+// An item, in the tree under .views that has that view or else in the main one.
+struct Location {
+  std::shared_ptr<Item> item;
+  std::optional<View> tree_view;
+};
+
 class Node;
 using NodePtr = std::shared_ptr<Node>;
 
@@ -35,6 +45,8 @@ class Node {
 
   virtual uint64_t inode() const = 0;
   virtual NodeType type() = 0;
+  // Nothing for a node that cannot be changed.
+  virtual std::optional<Location> location() { return std::nullopt; }
   // May scan the file, since the size is exact.
   virtual NodeStatus status() = 0;
   // With the full names of extended attributes.

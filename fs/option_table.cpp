@@ -49,6 +49,9 @@ constexpr OptionSpec tree_options[] = {
     {"shadow", "FILE", Scope::volume, "a compressed pack's shadow files, oldest first; * is 1 to 8",
      nullptr, true},
     {"ro", "", Scope::volume, "read only, which is the default"},
+    {"rw", "", Scope::volume, "allow changes"},
+    {"write", "", Scope::volume, "the same, also through mount(8), which passes rw unasked"},
+    {"force", "", Scope::file, "change files that are protected or have not expired"},
 };
 
 std::string checked_value(const OptionSpec& spec, const std::optional<std::string>& value) {

@@ -17,7 +17,7 @@ class ReportNode final : public Node {
 
   uint64_t inode() const override { return inode_; }
   NodeType type() override { return NodeType::file; }
-  NodeStatus status() override { return {type(), text()->size(), images_->modified()}; }
+  NodeStatus status() override { return {type(), text()->size(), {images_->modified()}}; }
 
   Slices read(uint64_t offset, size_t size) override {
     Slices slices;
@@ -28,7 +28,8 @@ class ReportNode final : public Node {
  private:
   Chunk text() {
     const std::scoped_lock lock(mutex_);
-    if (!text_) {
+    if (!text_ || generation_ != images_->generation()) {
+      generation_ = images_->generation();
       auto text = std::make_shared<Buffer>();
       text->append(as_bytes(volume_report_json(*images_)));
       text_ = std::move(text);
@@ -40,6 +41,7 @@ class ReportNode final : public Node {
   uint64_t inode_;
   std::mutex mutex_;
   Chunk text_;
+  uint64_t generation_ = 0;
 };
 
 class ViewsNode final : public Node {
@@ -55,7 +57,7 @@ class ViewsNode final : public Node {
 
   uint64_t inode() const override { return inode_; }
   NodeType type() override { return NodeType::directory; }
-  NodeStatus status() override { return {.type = type(), .modified = modified_}; }
+  NodeStatus status() override { return {.type = type(), .modified = {modified_}}; }
 
   NodePtr lookup(std::string_view name) override {
     const auto found = std::ranges::find(children_, name, &Child::first);

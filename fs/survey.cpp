@@ -32,7 +32,7 @@ void survey_file(Item& item, Survey& survey) {
 void survey_item(Item& item, Survey& survey) {
   if (!item.is_directory()) return survey_file(item, survey);
   const auto folder = item.folder();
-  for (const auto& [cookie, child] : folder->children()) survey_item(*child.item, survey);
+  for (const auto& [cookie, child] : folder->children()) survey_item(*child, survey);
   if (folder->damage()) survey.problems.emplace_back(folder->damage()->within(item.title()).what());
 }
 

@@ -16,6 +16,7 @@ Tree::Tree(std::vector<std::string> image_paths, const Options& options, Host& h
   const Volume& volume = images_->volume();
   root_item_ = std::make_shared<Item>(place, volume.root, volume.labels);
   root_ = make_root_node(images_, root_item_);
+  if (images_->is_writable()) editor_ = std::make_unique<Editor>(*images_, *root_item_);
 }
 
 NodePtr Tree::resolve(std::string_view path) const {

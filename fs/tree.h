@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fs/editor.h"
 #include "fs/image_set.h"
 #include "fs/item.h"
 #include "fs/node.h"
@@ -16,6 +17,8 @@ class Tree {
   const ImageSet& images() const { return *images_; }
   const NodePtr& root() const { return root_; }
   Item& root_item() const { return *root_item_; }
+  // Null unless the tree is writable.
+  Editor* editor() const { return editor_.get(); }
 
   // Throws ErrorKind::not_found.
   NodePtr resolve(std::string_view path) const;
@@ -24,6 +27,7 @@ class Tree {
   std::shared_ptr<ImageSet> images_;
   std::shared_ptr<Item> root_item_;
   NodePtr root_;
+  std::unique_ptr<Editor> editor_;
 };
 
 // Calls `visit` with the name and node of each entry that `directory` lists.

@@ -11,8 +11,13 @@ struct Arguments {
   std::vector<std::string> images;
   std::vector<std::string> paths;  // inside the image
   std::string directory;
+  std::string format;
+  std::string serial = "VOL001";
+  std::string device;
+  std::optional<uint64_t> cylinders;
   std::vector<std::string> option_lists;  // the arguments of -o
   bool foreground = false;
+  bool force = false;
   bool json = false;
   bool long_listing = false;
   bool recursive = false;

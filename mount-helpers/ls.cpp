@@ -46,7 +46,7 @@ class Lister {
                           {"path", path},
                           {"type", is_directory ? "directory" : "file"},
                           {"size", status.size},
-                          {"modified", format_time(status.modified)},
+                          {"modified", format_time(status.modified.tv_sec)},
                           {"attributes", attributes}});
       return;
     }
@@ -54,7 +54,8 @@ class Lister {
     print(fmt::format("{:<5} {:<4} {:>5} {:>8} {:>10} {} {}{}{}\n",
                       is_directory ? "dir" : shown("user.legacyfs.view"), shown("user.recfm"),
                       shown("user.lrecl"), shown("user.legacyfs.records"), status.size,
-                      format_date(status.modified), log::printable(path), is_directory ? "/" : "",
+                      format_date(status.modified.tv_sec), log::printable(path),
+                      is_directory ? "/" : "",
                       attributes.contains("user.legacyfs.damage") ? "  (damaged)" : ""));
   }
 

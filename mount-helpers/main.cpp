@@ -23,6 +23,7 @@ class CommandLine {
     app_.require_subcommand(1);
     add_mounting();
     add_reading();
+    add_making();
     app_.footer(fmt::format("{}\n{}\n{}", examples, options_help(), exit_code_help));
   }
 
@@ -90,6 +91,26 @@ class CommandLine {
 
     add_json(add("formats", formats, "Say what is read, what is written, and on what evidence",
                  "--json"));
+  }
+
+  void add_making() {
+    CLI::App& creating = add_opening("create", create, "Make a volume without files",
+                                     "work.cckd --format ibm-pack --volume WORK01 --device 3350");
+    add_image(creating);
+    creating
+        .add_option("--format", arguments_.format,
+                    "ibm-tape, ansi-tape, ibm-pack...; see legacyfs formats")
+        ->required();
+    add_new_volume(creating);
+  }
+
+  void add_new_volume(CLI::App& command) {
+    command.add_option("--volume", arguments_.serial, "The volume's serial");
+    command.add_option("--device", arguments_.device,
+                       "The drive: 2311 to 3390, or a model such as 3390-3");
+    command.add_option("--cylinders", arguments_.cylinders,
+                       "For a pack smaller or larger than the drive's");
+    command.add_flag("--force", arguments_.force, "Replace IMAGE if it exists");
   }
 
   CLI::App& add(const std::string& name, Command command, const std::string& purpose,

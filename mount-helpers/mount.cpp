@@ -29,7 +29,7 @@ std::string mount_point(const std::string& directory) {
 fuse::MountSettings settings_from(const Arguments& arguments, const Options& options) {
   fuse::MountSettings settings{
       .directory = mount_point(arguments.directory),
-      .kernel_options = {"ro", "nosuid", "nodev", "default_permissions", "subtype=legacyfs",
+      .kernel_options = {"nosuid", "nodev", "default_permissions", "subtype=legacyfs",
                          "fsname=" + options.text("fsname", absolute(arguments.images.front()))},
       .uid = static_cast<unsigned>(options.number("uid").value_or(getuid())),
       .gid = static_cast<unsigned>(options.number("gid").value_or(getgid())),
@@ -50,16 +50,23 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
     if (!options.has("log")) log::send_to_syslog();
     detach();
   };
+  Farewell last_words;
   {
     Tree tree(arguments.images, options);
-    for (const std::string& fault : tree.images().volume().damage) {
+    for (const std::string& fault : tree.images().volume().damage)
       log::warning(tree.images().path() + ": " + fault);
-    }
     if (options.has("log")) log::send_to_file(options.text("log"));
-    fuse::serve(tree, settings);
+    settings.kernel_options.emplace_back(tree.editor() == nullptr ? "ro" : "rw");
+    last_words.code = report_failure([&] {
+      fuse::serve(tree, settings);
+      return ExitCode::success;
+    });
+    // An unmount drops the releases that are still queued.
+    if (tree.editor() != nullptr) last_words.message = join(tree.editor()->finish(), "\n");
   }
-  farewell.send({});
-  return ExitCode::success;
+  if (!last_words.message.empty()) last_words.code = ExitCode::refused;
+  farewell.send(last_words);
+  return last_words.code;
 }
 
 }  // namespace

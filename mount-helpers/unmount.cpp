@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "devices/log.h"
+#include "formats/text.h"
 #include "fs/fuse/session.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/farewell.h"
@@ -72,7 +73,9 @@ ExitCode unmount(const Arguments& arguments) {
          directory);
   }
   if (!farewell) return ExitCode::success;
-  if (!farewell->message.empty()) log::error(farewell->message);
+  for (const std::string& line : split(farewell->message, '\n')) {
+    if (!line.empty()) log::error(line);
+  }
   return farewell->code;
 }
 

@@ -12,7 +12,8 @@ target_link_libraries(test_support PUBLIC legacyfs_fs BZip2::BZip2 PkgConfig::de
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(unit-tests programs/unit_tests.cpp ${test_sources})
 target_link_libraries(unit-tests PRIVATE test_support Catch2::Catch2 PkgConfig::highway)
-target_compile_definitions(unit-tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
+target_precompile_headers(unit-tests PRIVATE support/testing.h)
+set_source_files_properties(programs/unit_tests.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 catch_discover_tests(unit-tests PROPERTIES TIMEOUT 300)
 
 add_executable(make-fixture programs/make_fixture.cpp)
@@ -21,6 +22,9 @@ target_link_libraries(make-fixture PRIVATE test_support)
 add_executable(make-tape programs/make_tape.cpp support/data.cpp)
 target_compile_options(make-tape PRIVATE -O2)
 target_link_libraries(make-tape PRIVATE legacyfs_formats BZip2::BZip2 PkgConfig::deflate)
+
+add_executable(exercise programs/exercise.cpp)
+target_link_libraries(exercise PRIVATE Threads::Threads)
 
 # Each @test of a bats file is one CTest test.
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS *.bats)

@@ -1,6 +1,6 @@
 #include "devices/disk/cckd.h"
 
-#include "devices/disk/cckd_file.h"
+#include "devices/disk/cckd_writer.h"
 #include "devices/error.h"
 
 namespace legacyfs {
@@ -36,7 +36,14 @@ class CckdDisk final : public TrackDisk {
     throw damage("the track is in a file below this one");
   }
 
+  // As in Hercules, the newest shadow takes all writes.
+  void store(uint32_t track, ByteView image) override {
+    if (!writer_) writer_ = std::make_unique<hercules::CckdWriter>(files_.back());
+    writer_->store(track, image);
+  }
+
   std::vector<CckdFile> files_;
+  std::unique_ptr<hercules::CckdWriter> writer_;
 };
 
 }  // namespace

@@ -34,6 +34,13 @@ class CkdDisk final : public TrackDisk {
     if (out.size() < size) throw damage("{} is cut off before the end of this track", image.path());
   }
 
+  void store(uint32_t track, ByteView bytes) override {
+    const auto [image, offset] = slot_of(track);
+    Bytes slot(geometry().slot_size);
+    write_bytes(slot, {0, slot.size()}, bytes);
+    image.write(offset, slot);
+  }
+
   std::vector<Part> parts_;
 };
 
@@ -76,6 +83,15 @@ std::shared_ptr<TrackDisk> open_ckd_disk(const std::shared_ptr<ImageFile>& image
     }
     geometry.cylinders = header.last_cylinder + 1;
   }
+}
+
+void format_ckd_disk(ImageFile& image, const TrackGeometry& geometry) {
+  hercules::write_device_header(image, "CKD_P370", geometry);
+  for (uint32_t track = 0; track < geometry.tracks(); ++track) {
+    image.write(hercules::header_size + uint64_t{track} * geometry.slot_size,
+                geometry.track_image(track, {}).view());
+  }
+  image.resize(hercules::header_size + uint64_t{geometry.tracks()} * geometry.slot_size);
 }
 
 }  // namespace legacyfs

@@ -10,4 +10,7 @@ bool is_ckd_disk(const ImageFile& image);
 std::shared_ptr<TrackDisk> open_ckd_disk(const std::shared_ptr<ImageFile>& image,
                                          const ImageOpener& open_image);
 
+// Lays out an image in which every track is empty.
+void format_ckd_disk(ImageFile& image, const TrackGeometry& geometry);
+
 }  // namespace legacyfs

@@ -37,4 +37,13 @@ DeviceHeader read_device_header(const ImageFile& image) {
   return header;
 }
 
+void write_device_header(ImageFile& image, std::string_view kind, const TrackGeometry& geometry) {
+  Bytes header(header_size);
+  write_bytes(header, magic, as_bytes(kind));
+  write_le(header, heads, geometry.heads);
+  write_le(header, slot_size, geometry.slot_size);
+  write_le(header, device_code, geometry.type->code);
+  image.write(0, header);
+}
+
 }  // namespace legacyfs::hercules

@@ -22,6 +22,8 @@ std::string magic_of(const ImageFile& image);
 // Throws ErrorKind::damaged for a geometry that no drive has.
 DeviceHeader read_device_header(const ImageFile& image);
 
+void write_device_header(ImageFile& image, std::string_view kind, const TrackGeometry& geometry);
+
 constexpr uint64_t most_cylinders = 65536;
 
 }  // namespace legacyfs::hercules

@@ -1,5 +1,7 @@
 #include "devices/disk/imagedisk.h"
 
+#include <bit>
+#include <ctime>
 #include <map>
 #include "devices/error.h"
 
@@ -48,6 +50,24 @@ class ImageDisk final : public SectorDisk {
     sector.data.resize(stored.size, uint8_t{sector.data.front()});
     if (stored.has(has_error)) sector.fault = address.place() + " was read with an error";
     return sector;
+  }
+
+  // A sector that was stored as one byte grows, and moves all that follows it.
+  void write(SectorAddress address, ByteView data, bool has_deleted_mark) override {
+    const auto found = sectors_.find(address);
+    if (found == sectors_.end()) throw damage("{} is not in the image", address.place());
+    StoredSector& stored = found->second;
+    Bytes record(1 + stored.size);
+    write_bytes(record, {1, stored.size}, data);
+    record[0] = 1 + (has_deleted_mark ? is_deleted : 0);
+    if (const size_t growth = stored.size - stored.payload_size(); growth > 0) {
+      const uint64_t rest = stored.offset + 1 + stored.payload_size();
+      append(record, image_->read(rest, image_->size() - rest));
+      for (auto& [other_address, other] : sectors_)
+        other.offset += other.offset > stored.offset ? growth : 0;
+    }
+    stored.type = record[0];
+    image_->write(stored.offset, record);
   }
 
  private:
@@ -110,6 +130,29 @@ bool is_imagedisk(const ImageFile& image) {
 
 std::shared_ptr<SectorDisk> open_imagedisk(std::shared_ptr<ImageFile> image) {
   return std::make_shared<ImageDisk>(std::move(image));
+}
+
+void format_imagedisk(ImageFile& image, const SectorGeometry& geometry, unsigned cylinders) {
+  if (cylinders > 255) fail(ErrorKind::usage, "ImageDisk holds diskettes only");
+  const std::time_t now = std::time(nullptr);
+  std::tm utc{};
+  std::string comment(40, ' ');
+  comment.resize(std::strftime(comment.data(), comment.size(), "IMD 1.18: %d/%m/%Y %T\r\n",
+                               gmtime_r(&now, &utc)));
+  Bytes bytes = to_bytes(as_bytes(comment));
+  bytes.push_back(end_of_comment);
+  for (unsigned track = 0; track < cylinders * geometry.heads; ++track) {
+    Bytes header(size_code.end());
+    write_be(header, cylinder, track / geometry.heads);
+    write_be(header, head, track % geometry.heads);
+    write_be(header, sector_count, geometry.sectors);
+    write_be(header, size_code, std::countr_zero(geometry.sector_size / 128));
+    append(bytes, header);
+    for (unsigned sector = 1; sector <= geometry.sectors; ++sector) bytes.push_back(sector);
+    for (unsigned sector = 1; sector <= geometry.sectors; ++sector)
+      bytes.insert(bytes.end(), {1 + is_one_byte, 0});
+  }
+  image.write(0, bytes);
 }
 
 }  // namespace legacyfs

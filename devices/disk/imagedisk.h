@@ -8,4 +8,7 @@ namespace legacyfs {
 bool is_imagedisk(const ImageFile& image);
 std::shared_ptr<SectorDisk> open_imagedisk(std::shared_ptr<ImageFile> image);
 
+// Lays out a single-density diskette of zeros.
+void format_imagedisk(ImageFile& image, const SectorGeometry& geometry, unsigned cylinders);
+
 }  // namespace legacyfs

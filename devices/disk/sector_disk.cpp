@@ -23,6 +23,13 @@ class FlatDisk final : public SectorDisk {
     return {image_->read(place_of(address).offset, place_of(address).size)};
   }
 
+  void write(SectorAddress address, ByteView data, bool) override {
+    if (!has(address)) throw damage("{} is not in the image", address.place());
+    Bytes sector(place_of(address).size);
+    write_bytes(sector, {0, sector.size()}, data);
+    image_->write(place_of(address).offset, sector);
+  }
+
  private:
   static constexpr size_t index_sectors = 26;
   static constexpr size_t first_index_size = 128;
@@ -80,6 +87,14 @@ Bytes SectorDisk::read_run(uint64_t first, size_t count) const {
     append(run, sector.data);
   }
   return run;
+}
+
+void SectorDisk::write_run(uint64_t first, ByteView data) {
+  const SectorGeometry shape = geometry();
+  for (size_t at = 0; at < data.size(); at += shape.sector_size) {
+    write(shape.address_of(first++),
+          data.subspan(at, std::min(shape.sector_size, data.size() - at)));
+  }
 }
 
 std::shared_ptr<SectorDisk> open_flat_disk(std::shared_ptr<ImageFile> image,

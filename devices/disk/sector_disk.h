@@ -43,9 +43,12 @@ class SectorDisk {
   virtual SectorGeometry geometry() const = 0;
   virtual unsigned cylinders() const = 0;
   virtual Sector read(SectorAddress address) const = 0;
+  // Fills the sector up with zeros. A container without marks ignores `is_deleted`.
+  virtual void write(SectorAddress address, ByteView data, bool is_deleted = false) = 0;
 
   // `count` sectors from the one with that number on. Throws ErrorKind::damaged for any fault.
   Bytes read_run(uint64_t first, size_t count) const;
+  void write_run(uint64_t first, ByteView data);
 };
 
 // Bare sectors in order. Such an image does not give its geometry, so the system must.

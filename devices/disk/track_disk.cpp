@@ -86,4 +86,13 @@ Track TrackDisk::read(uint32_t track) const {
   }
 }
 
+void TrackDisk::write(uint32_t track, std::span<const DiskRecord> records) {
+  const Buffer image = geometry_.track_image(track, records);
+  if (track >= geometry_.tracks() || image.size() > geometry_.slot_size) {
+    fail(ErrorKind::no_space, "the image has no room for {}", geometry_.place(track));
+  }
+  medium_cache().forget({cache_id_, track});
+  store(track, image.view());
+}
+
 }  // namespace legacyfs

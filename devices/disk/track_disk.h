@@ -58,9 +58,12 @@ class TrackDisk {
 
   // Throws ErrorKind::damaged, with the place.
   Track read(uint32_t track) const;
+  // The caller sees to it that a real track would hold the records.
+  void write(uint32_t track, std::span<const DiskRecord> records);
 
  protected:
   virtual void load(uint32_t track, Buffer& image) const = 0;
+  virtual void store(uint32_t track, ByteView image) = 0;
 
  private:
   TrackGeometry geometry_;

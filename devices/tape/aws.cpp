@@ -137,28 +137,96 @@ class AwsReader final : public TapeReader {
   Buffer inflated_;
 };
 
-class AwsTape final : public Tape {
+class AwsWriter final : public TapeWriter {
  public:
-  using Tape::Tape;
-
-  std::string container() const override {
-    return compression() == Compression::none ? "aws" : "het";
+  AwsWriter(ImageFile& image, uint64_t position, Compression compression)
+      : TapeWriter(image, position), compression_(compression) {
+    // The header that stands here knows the length before it; at the image's end, only a walk does.
+    ImageWindow window(image);
+    if (const auto here = chunk_at(window, position)) {
+      previous_ = here->previous;
+      return;
+    }
+    for (auto chunk = chunk_at(window, 0); chunk && chunk->position < position;
+         chunk = chunk_at(window, chunk->end())) {
+      previous_ = chunk->length;
+    }
   }
 
-  std::unique_ptr<TapeReader> reader(uint64_t position) const override {
-    auto reader = std::make_unique<AwsReader>(image());
-    reader->seek(position);
-    return reader;
+  void mark() override { put_chunk({}, tape_mark); }
+
+  void keep(uint64_t begin, uint64_t end) override {
+    ImageWindow window(old_image());
+    const auto first = chunk_at(window, begin);
+    if (first && first->end() <= end && first->previous != previous_) {
+      put_header(first->length, first->flags);
+      begin += header_size;
+    }
+    TapeWriter::keep(begin, end);
+    if (const auto next = chunk_at(window, end)) previous_ = next->previous;
   }
 
  private:
-  Compression compression() const {
+  void frame(ByteView data) override {
+    constexpr size_t longest_chunk = 0xFFFF;
+    const Bytes compressed =
+        compression_ == Compression::none ? Bytes() : compress(compression_, data);
+    // The first block of a tape shows that it is HET, whatever that costs.
+    const bool shrinks =
+        !compressed.empty() && (compressed.size() < data.size() || position() == 0);
+    if (shrinks) data = compressed;
+    for (size_t at = 0; at < data.size(); at += longest_chunk) {
+      const ByteView part = data.subspan(at, std::min(longest_chunk, data.size() - at));
+      put_chunk(part, (at == 0 ? first_chunk : 0) |
+                          (at + part.size() == data.size() ? last_chunk : 0) |
+                          (shrinks ? static_cast<unsigned>(compression_) : 0));
+    }
+  }
+
+  void put_header(size_t length, uint64_t flags) {
+    put_number(length | std::exchange(previous_, length) << 8 * previous_length.offset |
+                   flags << 8 * chunk_flags.offset,
+               header_size);
+  }
+
+  void put_chunk(ByteView data, unsigned flags) {
+    put_header(data.size(), flags);
+    put(data);
+  }
+
+  Compression compression_;
+  size_t previous_ = 0;
+};
+
+class AwsTape final : public Tape {
+ public:
+  AwsTape(std::shared_ptr<ImageFile> image, std::optional<Compression> compression)
+      : Tape(std::move(image)), compression_(compression) {}
+
+  std::string container() const override {
+    return find_compression() == Compression::none ? "aws" : "het";
+  }
+
+  std::unique_ptr<TapeWriter> writer(uint64_t position) override {
+    if (!compression_) compression_ = find_compression();
+    return std::make_unique<AwsWriter>(image(), position, *compression_);
+  }
+
+ private:
+  std::unique_ptr<TapeReader> reader_of(const ImageFile& from) const override {
+    return std::make_unique<AwsReader>(from);
+  }
+
+  Compression find_compression() const {
     ImageWindow window(image());
     for (auto chunk = chunk_at(window, 0); chunk; chunk = chunk_at(window, chunk->end())) {
-      if (chunk->compression() != Compression::none) return chunk->compression();
+      if (chunk->compression() != Compression::none)
+        return std::min(chunk->compression(), Compression::bzip2);
     }
     return Compression::none;
   }
+
+  std::optional<Compression> compression_;  // for new blocks
 };
 
 }  // namespace
@@ -174,7 +242,11 @@ bool is_aws_tape(const ImageFile& image) {
 }
 
 std::shared_ptr<Tape> open_aws_tape(std::shared_ptr<ImageFile> image) {
-  return std::make_shared<AwsTape>(std::move(image));
+  return std::make_shared<AwsTape>(std::move(image), std::nullopt);
+}
+
+std::shared_ptr<Tape> open_new_het_tape(std::shared_ptr<ImageFile> image) {
+  return std::make_shared<AwsTape>(std::move(image), Compression::zlib);
 }
 
 }  // namespace legacyfs

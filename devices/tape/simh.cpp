@@ -101,19 +101,41 @@ class SimhReader final : public TapeReader {
   ImageWindow lookahead_;
 };
 
+class SimhWriter final : public TapeWriter {
+ public:
+  SimhWriter(ImageFile& image, uint64_t position, bool pads)
+      : TapeWriter(image, position), pads_(pads) {}
+
+  void mark() override { put_number(tape_mark, word_size); }
+
+ private:
+  void frame(ByteView data) override {
+    put_number(data.size(), word_size);
+    put(data);
+    put_number(0, pads_ ? data.size() % 2 : 0);
+    put_number(data.size(), word_size);
+  }
+
+  bool pads_;
+};
+
 class SimhTape final : public Tape {
  public:
-  using Tape::Tape;
+  SimhTape(std::shared_ptr<ImageFile> image, std::optional<bool> pads)
+      : Tape(std::move(image)), pads_(pads) {}
 
   std::string container() const override { return pads_odd_blocks() ? "simh" : "e11"; }
 
-  std::unique_ptr<TapeReader> reader(uint64_t position) const override {
-    auto reader = std::make_unique<SimhReader>(image());
-    reader->seek(position);
-    return reader;
+  std::unique_ptr<TapeWriter> writer(uint64_t position) override {
+    if (!pads_) pads_ = pads_odd_blocks();
+    return std::make_unique<SimhWriter>(image(), position, *pads_);
   }
 
  private:
+  std::unique_ptr<TapeReader> reader_of(const ImageFile& from) const override {
+    return std::make_unique<SimhReader>(from);
+  }
+
   bool pads_odd_blocks() const {
     SimhReader reader(image());
     for (TapeItem item = reader.skip(); item.kind != Kind::end; item = reader.skip()) {
@@ -121,6 +143,8 @@ class SimhTape final : public Tape {
     }
     return true;
   }
+
+  std::optional<bool> pads_;  // for new blocks
 };
 
 }  // namespace
@@ -144,7 +168,11 @@ bool is_simh_tape(const ImageFile& image) {
 }
 
 std::shared_ptr<Tape> open_simh_tape(std::shared_ptr<ImageFile> image) {
-  return std::make_shared<SimhTape>(std::move(image));
+  return std::make_shared<SimhTape>(std::move(image), std::nullopt);
+}
+
+std::shared_ptr<Tape> open_new_e11_tape(std::shared_ptr<ImageFile> image) {
+  return std::make_shared<SimhTape>(std::move(image), false);
 }
 
 }  // namespace legacyfs

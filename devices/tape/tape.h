@@ -44,7 +44,34 @@ class TapeReader {
   uint64_t position_ = 0;
 };
 
-// Blocks and marks in some container. Thread-safe.
+// Rewrites a tape from some position on, within one change of its image.
+class TapeWriter {
+ public:
+  TapeWriter(ImageFile& image, uint64_t position) : image_(image), position_(position) {}
+  virtual ~TapeWriter() = default;
+
+  uint64_t position() const { return position_; }
+
+  // Throws ErrorKind::bad_record for an empty block, and too_long for one that cannot be framed.
+  void block(ByteView data);
+  virtual void mark() = 0;
+  // Carries over what the tape had between two positions before the change.
+  virtual void keep(uint64_t begin, uint64_t end);
+  // Carries over all from `begin` on, and ends the image there.
+  void keep_rest(uint64_t begin);
+
+ protected:
+  virtual void frame(ByteView data) = 0;
+  void put(ByteView bytes);
+  void put_number(uint64_t value, size_t size);  // little-endian
+  const ImageFile& old_image() const { return image_.before_change(); }
+
+ private:
+  ImageFile& image_;
+  uint64_t position_;
+};
+
+// Blocks and marks in some container. Reading is thread-safe.
 class Tape {
  public:
   explicit Tape(std::shared_ptr<ImageFile> image) : image_(std::move(image)) {}
@@ -52,9 +79,16 @@ class Tape {
 
   // May walk the whole image: some containers differ from their twin in one block only.
   virtual std::string container() const = 0;
-  virtual std::unique_ptr<TapeReader> reader(uint64_t position = 0) const = 0;
+  std::unique_ptr<TapeReader> reader(uint64_t position = 0) const;
+  // Of the tape as it was before the change that is being made.
+  std::unique_ptr<TapeReader> old_reader(uint64_t position) const;
+  // Make it before anything is written.
+  virtual std::unique_ptr<TapeWriter> writer(uint64_t position) = 0;
 
   ImageFile& image() const { return *image_; }
+
+ protected:
+  virtual std::unique_ptr<TapeReader> reader_of(const ImageFile& image) const = 0;
 
  private:
   std::shared_ptr<ImageFile> image_;

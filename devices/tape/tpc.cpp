@@ -1,4 +1,5 @@
 #include "devices/tape/tpc.h"
+#include "devices/error.h"
 
 namespace legacyfs {
 namespace {
@@ -34,16 +35,35 @@ class TpcReader final : public TapeReader {
   ImageWindow window_;
 };
 
+class TpcWriter final : public TapeWriter {
+ public:
+  using TapeWriter::TapeWriter;
+
+  void mark() override { put_number(0, block_length.size); }
+
+ private:
+  void frame(ByteView data) override {
+    if (data.size() >= end_of_medium)
+      fail(ErrorKind::too_long, "TPC cannot hold a block of {} bytes", data.size());
+    put_number(data.size(), block_length.size);
+    put(data);
+    put_number(0, data.size() % 2);
+  }
+};
+
 class TpcTape final : public Tape {
  public:
   using Tape::Tape;
 
   std::string container() const override { return "tpc"; }
 
-  std::unique_ptr<TapeReader> reader(uint64_t position) const override {
-    auto reader = std::make_unique<TpcReader>(image());
-    reader->seek(position);
-    return reader;
+  std::unique_ptr<TapeWriter> writer(uint64_t position) override {
+    return std::make_unique<TpcWriter>(image(), position);
+  }
+
+ private:
+  std::unique_ptr<TapeReader> reader_of(const ImageFile& from) const override {
+    return std::make_unique<TpcReader>(from);
   }
 };
 

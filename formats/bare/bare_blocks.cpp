@@ -124,6 +124,13 @@ BareFraming variable_framing(const ImageFile& image, const Options& options) {
 
 }  // namespace
 
+Bytes BareFraming::length_word(size_t size) const {
+  Bytes word(descriptor_size);
+  (is_little_endian ? write_le : write_be)(word, length,
+                                           size + (counts_itself ? descriptor_size : 0));
+  return word;
+}
+
 BareFraming choose_framing(const ImageFile& image, const RecordFormat& format,
                            const Options& options) {
   constexpr size_t usual_run = 32760;

@@ -21,6 +21,9 @@ struct BareFraming {
   Field length{0, 2};  // these three describe a foreign length
   bool is_little_endian = false;
   bool counts_itself = true;
+
+  // The foreign length for a record of that size.
+  Bytes length_word(size_t size) const;
 };
 
 BareFraming choose_framing(const ImageFile& image, const RecordFormat& format,

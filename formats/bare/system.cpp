@@ -3,6 +3,7 @@
 #include "formats/archives.h"
 #include "formats/bare/bare_blocks.h"
 #include "formats/blocking/blocked_file.h"
+#include "formats/blocking/blocker.h"
 #include "formats/charset/catalog.h"
 #include "formats/whole_image.h"
 
@@ -36,6 +37,27 @@ class BareEntry final : public WholeImageEntry {
     layout.has_block_descriptor = framing.unit == BareFraming::Unit::described_block;
     if (framing.unit == BareFraming::Unit::foreign_record) layout.format = {};
     return std::make_shared<BlockedFile>(info, make_bare_blocks(image(), framing), layout);
+  }
+
+  bool is_writable() const override { return true; }
+
+  void write(const NewFile& file) override {
+    const BareFraming framing = choose_framing(*image(), file.records.info().format, file.options);
+    const BlockLayout layout =
+        std::static_pointer_cast<BlockedFile>(open_file(file.options))->layout();
+    uint64_t size = 0;
+    const auto put = [&](ByteView data) {
+      image()->write(std::exchange(size, size + data.size()), data);
+    };
+    if (framing.unit == BareFraming::Unit::foreign_record) {
+      for_each_record(file.records, [&](ByteView record) {
+        put(framing.length_word(record.size()));
+        put(record);
+      });
+    } else {
+      write_blocks(file.records, layout, put);
+    }
+    image()->resize(size);
   }
 };
 
@@ -79,6 +101,7 @@ Volume open_archive_volume(std::span<const Medium> media, const Options&) {
 const System bare_records_system{
     .name = "records",
     .reads = "a bare file of F, V, D, S, U or STREAM records, as recfm= and lrecl= say",
+    .writes = "the file, whole",
     .evidence = "byte vectors; Hercules",
     .bid = bid,
     .open = open,

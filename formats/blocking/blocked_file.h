@@ -23,6 +23,8 @@ class BlockedFile final : public RecordFile {
       : BlockedFile(info, std::move(source), {.format = info.format}) {}
 
   std::unique_ptr<RecordCursor> scan(const Bookmark& from) const override;
+  const BlockLayout& layout() const { return layout_; }
+  const BlockSource& source() const { return *source_; }
 
  private:
   std::shared_ptr<const BlockSource> source_;

@@ -69,6 +69,24 @@ RecordDescriptor read_decimal_descriptor(ByteView bytes, bool spanned) {
   return {field.size(), length, decimal_pieces[code]};
 }
 
+void write_block_descriptor(ByteSpan block) {
+  constexpr size_t largest_plain_block = 0x7FFF;
+  write_be(
+      block, large_block_length,
+      block.size() <= largest_plain_block ? block.size() << 16 : block.size() | large_block_flag);
+}
+
+void append_decimal_segment(Buffer& out, ByteView data, Piece piece, bool spanned) {
+  const size_t length = data.size() + descriptor_size + (spanned ? 1 : 0);
+  if (length > 9999)
+    fail(ErrorKind::too_long, "four digits cannot give the length of a {}-byte record",
+         data.size());
+  if (spanned)
+    out.append('0' + (std::ranges::find(decimal_pieces, piece) - decimal_pieces.begin()));
+  out.append(as_bytes(fmt::format("{:04}", length)));
+  out.append(data);
+}
+
 void append_binary_segment(Buffer& out, ByteView data, Piece piece) {
   std::array<uint8_t, descriptor_size> word{};
   write_be(word, binary_length, data.size() + descriptor_size);

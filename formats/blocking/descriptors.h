@@ -25,6 +25,9 @@ RecordDescriptor read_binary_descriptor(ByteView bytes);
 // ANSI's four digits, which follow a segment digit in spanned files.
 RecordDescriptor read_decimal_descriptor(ByteView bytes, bool spanned);
 
+// `block` starts with room for it.
+void write_block_descriptor(ByteSpan block);
+void append_decimal_segment(Buffer& out, ByteView data, Piece piece, bool spanned);
 void append_binary_segment(Buffer& out, ByteView data, Piece piece);
 
 // One record behind its RDW, or in segments if no RDW can describe it.

@@ -22,8 +22,11 @@ class Charset {
   // Appends the bytes for one line, which has no line end. Throws ErrorKind::bad_character.
   virtual void encode(std::string_view line, Buffer& out) const = 0;
 
-  // Fills `record` with blanks up to `size` bytes.
-  virtual void pad(Buffer& record, size_t size) const = 0;
+  // A quick way for many lines: true if each byte of `text` has become one byte of `out`.
+  virtual bool encode_bytewise(std::string_view /*text*/, uint8_t* /*out*/) const { return false; }
+  // Fills the record that runs from `start` to the end of `out` with blanks, up to `size` bytes.
+  virtual void pad(Buffer& out, size_t start, size_t size) const = 0;
+  virtual size_t most_characters_in(size_t bytes) const { return bytes; }
 
   // How many characters of `record` would not be found in text.
   virtual size_t count_unprintable(ByteView record) const = 0;

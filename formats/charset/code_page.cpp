@@ -35,6 +35,7 @@ CodePage::CodePage(std::string name, const Table& table) : name_(std::move(name)
     }
   }
   blank_ = byte_for(' ');
+  from_ascii_['\n'] = byte_for('\n').value_or(0);
 }
 
 std::optional<uint8_t> CodePage::byte_for(char32_t character) const {
@@ -76,7 +77,7 @@ void CodePage::decode_line(ByteView record, Buffer& out) const {
 }
 
 void CodePage::encode(std::string_view line, Buffer& out) const {
-  if (kernels::translate(from_ascii_, as_bytes(line), out.room_for(line.size()))) {
+  if (encode_bytewise(line, out.room_for(line.size()))) {
     return out.grow(line.size());
   }
   for (size_t column = 1; !line.empty(); ++column) {
@@ -97,10 +98,14 @@ void CodePage::encode(std::string_view line, Buffer& out) const {
   }
 }
 
-void CodePage::pad(Buffer& record, size_t size) const {
-  if (record.size() >= size) return;
+bool CodePage::encode_bytewise(std::string_view text, uint8_t* out) const {
+  return kernels::translate(from_ascii_, as_bytes(text), out);
+}
+
+void CodePage::pad(Buffer& out, size_t start, size_t size) const {
+  if (out.size() >= start + size) return;
   if (!blank_) fail(ErrorKind::bad_character, "code page {} has no blank to pad with", name_);
-  record.append(*blank_, size - record.size());
+  out.append(*blank_, start + size - out.size());
 }
 
 size_t CodePage::count_unprintable(ByteView record) const {

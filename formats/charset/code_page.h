@@ -20,7 +20,8 @@ class CodePage final : public Charset {
   const std::string& name() const override { return name_; }
   void decode_lines(std::span<const ByteView> records, bool trim, Buffer& out) const override;
   void encode(std::string_view line, Buffer& out) const override;
-  void pad(Buffer& record, size_t size) const override;
+  bool encode_bytewise(std::string_view text, uint8_t* out) const override;
+  void pad(Buffer& out, size_t start, size_t size) const override;
   size_t count_unprintable(ByteView record) const override;
 
   const Table& table() const { return table_; }

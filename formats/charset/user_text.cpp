@@ -6,17 +6,14 @@
 #include "formats/charset/unicode.h"
 
 namespace legacyfs {
-namespace {
 
 // Without a mark, UTF-16 still shows by the zero half of its first character.
-const char* wide_encoding_of(std::string_view text) {
-  if (text.size() < 2) return nullptr;
+std::string wide_encoding_of(std::string_view text) {
+  if (text.size() < 2) return "";
   if (text.starts_with("\xFF\xFE") || (text[0] != 0 && text[1] == 0)) return "UTF-16LE";
   if (text.starts_with("\xFE\xFF") || (text[0] == 0 && text[1] != 0)) return "UTF-16BE";
-  return nullptr;
+  return "";
 }
-
-}  // namespace
 
 std::string read_user_file(const std::string& path) {
   try {
@@ -34,7 +31,7 @@ std::string read_user_file(const std::string& path) {
 }
 
 std::string normalise_user_text(std::string text) {
-  if (const char* encoding = wide_encoding_of(text)) {
+  if (const std::string encoding = wide_encoding_of(text); !encoding.empty()) {
     text = convert_to_utf8(text, encoding).value_or(text);
   }
   std::string clean;

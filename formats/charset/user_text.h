@@ -11,4 +11,7 @@ std::string read_user_file(const std::string& path);
 // UTF-8 with LF line ends, from text that may have a byte-order mark, UTF-16, CRLF or CR.
 std::string normalise_user_text(std::string text);
 
+// "UTF-16LE" or "UTF-16BE" if the text starts so; else empty.
+std::string wide_encoding_of(std::string_view text);
+
 }  // namespace legacyfs

@@ -8,8 +8,6 @@ namespace {
 
 using labels::Label;
 
-constexpr unsigned error_map_sector = 5;
-constexpr unsigned volume_sector = 7;
 constexpr size_t slot_size = 128;
 constexpr Field bad_cylinder_fields[] = {{6, 2}, {10, 2}};
 
@@ -104,6 +102,31 @@ std::optional<Extent> Diskette::extent_of(const Slot& slot) const {
   const auto last = sector_in(slot, hdr1::last_sector);
   return first && last && *first <= *last + 1 ? std::optional(Extent{*first, *last + 1})
                                               : std::nullopt;
+}
+
+bool Diskette::has_readable_extents() const {
+  return std::ranges::all_of(slots_,
+                             [&](const Slot& slot) { return !slot.is_live() || extent_of(slot); });
+}
+
+bool Diskette::overlaps_another(const Slot& slot) const {
+  const auto own = extent_of(slot);
+  return own && std::ranges::any_of(slots_, [&](const Slot& other) {
+           const auto extent = &other != &slot && other.is_live() ? extent_of(other) : std::nullopt;
+           return extent && extent->begin < own->end && own->begin < extent->end;
+         });
+}
+
+void Diskette::write_slot(size_t index, const Slot& slot) {
+  Bytes sector = disk_->read(slot.address).data;
+  const Slot& old = slots_[index];
+  for (size_t i = 0; i < labels::label_size; ++i) {
+    const std::string_view character = slot.label.field({i, 1});
+    if (old.code != slot.code || old.label.field({i, 1}) != character)
+      sector.at(slot.offset + i) = slot.code->from_latin1(character)[0];
+  }
+  disk_->write(slot.address, sector, !slot.is_live() && sector.size() == slot_size);
+  slots_[index] = slot;
 }
 
 SectorAddress Diskette::physical_address(uint64_t number) const {

@@ -70,6 +70,13 @@ class Diskette {
   std::optional<Extent> extent_of(const Slot& slot) const;
   Sector read(uint64_t number) const { return disk_->read(physical_address(number)); }
 
+  bool has_readable_extents() const;
+  bool overlaps_another(const Slot& slot) const;
+
+  // What follows `data` in the sector becomes zeros, as OS/3 has it.
+  void write(uint64_t number, ByteView data) { disk_->write(physical_address(number), data); }
+  void write_slot(size_t index, const Slot& slot);
+
  private:
   void read_slots(SectorAddress address);
   SectorAddress physical_address(uint64_t number) const;
@@ -83,6 +90,8 @@ class Diskette {
   std::vector<std::string> faults_;
 };
 
+constexpr unsigned error_map_sector = 5;
+constexpr unsigned volume_sector = 7;
 constexpr unsigned cylinders = 77;
 constexpr SectorGeometry basic_geometry{.heads = 1, .sectors = 26, .sector_size = 128};
 

@@ -1,7 +1,7 @@
 #include "formats/diskette/system.h"
 
 #include "formats/charset/catalog.h"
-#include "formats/diskette/file_entry.h"
+#include "formats/diskette/files.h"
 #include "formats/text.h"
 
 namespace legacyfs {
@@ -24,16 +24,10 @@ Bid bid(const Medium& medium, const Options&) {
 
 std::vector<std::string> overlaps_on(const Diskette& diskette) {
   std::vector<std::string> found;
-  const std::vector<Slot>& slots = diskette.slots();
-  for (auto a = slots.begin(); a != slots.end(); ++a) {
-    for (auto b = a + 1; a->is_live() && b != slots.end(); ++b) {
-      const auto first = diskette.extent_of(*a);
-      const auto second = diskette.extent_of(*b);
-      if (b->is_live() && first && second && first->begin < second->end &&
-          second->begin < first->end) {
-        found.push_back(latin1()->to_utf8(as_bytes(fmt::format(
-            "the extents of {} and {} overlap; one label is stale", a->name(), b->name()))));
-      }
+  for (const Slot& slot : diskette.slots()) {
+    if (slot.is_live() && diskette.overlaps_another(slot)) {
+      found.push_back(latin1()->to_utf8(as_bytes(slot.name())) +
+                      " overlaps another file; one label is stale");
     }
   }
   return found;
@@ -51,18 +45,14 @@ Space space_of(const Diskette& diskette) {
 
 Volume open(std::span<const Medium> media, const Options&) {
   const auto diskette = std::make_shared<Diskette>(media.front());
-  Listing listing;
-  for (size_t i = 0; i < diskette->slots().size(); ++i) {
-    if (diskette->slots()[i].is_live())
-      listing.add(std::make_shared<diskette::FileEntry>(diskette, i));
-  }
   const auto text = [&](Field field) {
     return latin1()->to_utf8(as_bytes(trim(diskette->volume_label().field(field))));
   };
-  Volume volume{.root = std::make_shared<ListedDirectory>(std::move(listing)),
+  Volume volume{.root = std::make_shared<diskette::Files>(diskette),
                 .serial = text(diskette::vol1::serial),
                 .labels = {{"volume_serial", text(diskette::vol1::serial)},
-                           {"owner", text(diskette::vol1::owner)}},
+                           {"owner", text(diskette::vol1::owner)},
+                           {"label_code", diskette->code()->name()}},
                 .oddities = overlaps_on(*diskette),
                 .space = [diskette] { return space_of(*diskette); }};
   if (!diskette->volume_label().exists()) volume.oddities.emplace_back("there is no VOL1");
@@ -76,11 +66,13 @@ Volume open(std::span<const Medium> media, const Options&) {
 const System exchange_diskette_system{
     .name = "exchange-diskette",
     .reads = "IBM 3740 and OS/3 8413 diskettes, with ASCII or EBCDIC labels",
+    .writes = "create, grow, shrink, rename and delete files",
     .evidence =
         "real media for basic exchange; blocking, two sides and OS/3's records from the manuals "
         "only",
     .bid = bid,
     .open = open,
+    .create = diskette::create_diskette,
     .options = options_of_diskettes,
 };
 

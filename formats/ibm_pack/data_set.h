@@ -26,6 +26,9 @@ constexpr Field last_block{98, 3};
 constexpr Field track_balance{101, 2};
 constexpr Field last_block_high{104, 1};  // only in data sets over 65,535 tracks
 
+constexpr uint64_t sequential = 0x4000;  // in `organization`
+constexpr uint64_t partitioned = 0x0200;
+constexpr uint64_t unmovable = 0x0100;
 constexpr unsigned large = 0x08;  // in `flags`
 constexpr unsigned pdse = 0x08;   // in `managed_flags`
 constexpr unsigned extended_format = 0x04;
@@ -51,5 +54,8 @@ struct DataSet {
   // The TTR of the last block written, or 0.
   uint64_t last_block() const;
 };
+
+// Whether more of it may be on another pack.
+bool may_go_on(const DataSet& data_set);
 
 }  // namespace legacyfs::ibm

@@ -11,16 +11,6 @@ uint64_t sequence_of(const Part& part) {
   return part.label().number(vtoc::format1::volume_sequence);
 }
 
-// Many programs never set the last-volume flag, so its absence counts only where the data reaches
-// the last track of a data set that could grow, or that did.
-bool may_go_on(const DataSet& data_set) {
-  const vtoc::Label& label = data_set.label;
-  const bool can_grow = label.number(format1::secondary_quantity) != 0 ||
-                        label.number(vtoc::format1::volume_sequence) > 1;
-  return (label.number(format1::indicators) & format1::last_volume) == 0 && can_grow &&
-         data_set.last_block() != 0 && (data_set.last_block() >> 8) + 1 >= data_set.tracks.size();
-}
-
 }  // namespace
 
 Attributes DataSetEntry::attributes() const {

@@ -26,6 +26,17 @@ uint32_t usable_tracks_of(const Pack& pack) {
 
 }  // namespace
 
+Pack::Pack(const std::shared_ptr<TrackDisk>& own_disk)
+    : disk(own_disk),
+      vtoc(vtoc::LabelDevice::on(own_disk)),
+      has_conflicts(!occupancy_of(*this).conflicts.empty()) {}
+
+uint64_t room_for(const Pack& pack, uint64_t own_tracks) {
+  const TrackGeometry& geometry = pack.disk->geometry();
+  return (occupancy_of(pack).free_tracks() + own_tracks) *
+         (geometry.type != nullptr ? geometry.type->largest_block : geometry.slot_size);
+}
+
 uint64_t Occupancy::free_tracks() const {
   uint64_t tracks = 0;
   for (const vtoc::TrackRun& run : free) tracks += run.count;

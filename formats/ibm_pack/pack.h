@@ -7,11 +7,11 @@ namespace legacyfs::ibm {
 
 // One pack, and what its VTOC says.
 struct Pack {
-  explicit Pack(const std::shared_ptr<TrackDisk>& own_disk)
-      : disk(own_disk), vtoc(vtoc::LabelDevice::on(own_disk)) {}
+  explicit Pack(const std::shared_ptr<TrackDisk>& own_disk);
 
   std::shared_ptr<TrackDisk> disk;
   vtoc::Vtoc vtoc;
+  bool has_conflicts;  // among the extents
 
   DataSet data_set(const vtoc::Label& label) const { return DataSet::open(disk, vtoc, label); }
 };
@@ -28,5 +28,8 @@ struct Occupancy {
 
 // Goes by the extents themselves, since the format 5 labels are often out of date.
 Occupancy occupancy_of(const Pack& pack);
+
+// The most bytes that its free tracks and `own_tracks` more could hold.
+uint64_t room_for(const Pack& pack, uint64_t own_tracks);
 
 }  // namespace legacyfs::ibm

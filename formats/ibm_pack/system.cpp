@@ -1,8 +1,8 @@
 #include "formats/ibm_pack/system.h"
 
-#include <map>
 #include "formats/charset/catalog.h"
-#include "formats/ibm_pack/data_set_entry.h"
+#include "formats/ibm_pack/data_sets.h"
+#include "formats/ibm_pack/new_pack.h"
 #include "formats/tape/labels.h"
 #include "formats/text.h"
 
@@ -10,44 +10,11 @@ namespace legacyfs {
 namespace {
 
 using ibm::Pack;
-using ibm::Part;
 
 constexpr OptionSpec options_of_packs[] = {
     {"keys", "", OptionSpec::Scope::file,
      "show the blocks of a keyed data set, each behind its key"},
 };
-
-// The parts of a data set share its name and the serial of its first volume.
-Listing list_data_sets(const std::vector<std::shared_ptr<Pack>>& packs) {
-  Listing listing;
-  std::vector<std::vector<Part>> data_sets;
-  std::map<std::string, size_t> by_identity;
-  const auto sequence_of = [](const Part& part) {
-    return part.label().number(vtoc::format1::volume_sequence);
-  };
-  for (const auto& pack : packs) {
-    if (!listing.damage) listing.damage = pack->vtoc.damage();
-    for (const vtoc::Label& label : pack->vtoc.labels()) {
-      if (!ibm::is_data_set_label(label)) continue;
-      const Part part{pack, label.address};
-      const std::string identity =
-          label.text(vtoc::format1::name) + '/' + label.text(vtoc::format1::first_volume);
-      size_t& index = by_identity.try_emplace(identity, data_sets.size()).first->second;
-      if (index < data_sets.size() &&
-          (data_sets[index].back().pack == pack ||
-           std::ranges::count(data_sets[index], sequence_of(part), sequence_of) > 0)) {
-        index = data_sets.size();
-      }
-      if (index == data_sets.size()) data_sets.emplace_back();
-      data_sets[index].push_back(part);
-    }
-  }
-  for (std::vector<Part>& parts : data_sets) {
-    std::ranges::sort(parts, {}, sequence_of);
-    listing.add(std::make_shared<ibm::DataSetEntry>(std::move(parts)));
-  }
-  return listing;
-}
 
 Space space_of(const std::vector<std::shared_ptr<Pack>>& packs) {
   Space space;
@@ -95,7 +62,7 @@ Volume open(std::span<const Medium> media, const Options& options) {
   }
   const Pack& first = *packs.front();
   const TrackGeometry& geometry = first.disk->geometry();
-  volume.root = std::make_shared<ListedDirectory>(list_data_sets(packs));
+  volume.root = std::make_shared<ibm::DataSets>(packs);
   volume.serial = latin1()->to_utf8(as_bytes(first.vtoc.serial()));
   volume.labels = {
       {"volume_serial", volume.serial},
@@ -113,9 +80,11 @@ Volume open(std::span<const Medium> media, const Options& options) {
 const System ibm_pack_system{
     .name = "ibm-pack",
     .reads = "the VTOC; sequential, direct and partitioned data sets; the blocks of any other",
+    .writes = "create, grow, shrink, rename and delete sequential data sets, libraries and members",
     .evidence = "real media and Hercules; several extents or volumes from published layouts only",
     .bid = bid,
     .open = open,
+    .create = ibm::create_pack,
     .joins_sets = true,
     .options = options_of_packs,
 };

@@ -83,6 +83,10 @@ class DumpedPack final : public SectorDisk {
                                            shape.sector_size}))};
   }
 
+  void write(SectorAddress, ByteView, bool) override {
+    fail(ErrorKind::read_only, "a dump tape is only read");
+  }
+
  private:
   std::shared_ptr<const Tape> tape_;
   std::map<uint64_t, uint64_t> positions_;  // on the tape, by track

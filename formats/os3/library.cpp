@@ -1,5 +1,6 @@
 #include "formats/os3/library.h"
 
+#include <map>
 #include <set>
 #include "formats/charset/catalog.h"
 #include "formats/os3/module.h"
@@ -34,8 +35,11 @@ std::string_view name_of_type(uint8_t type) {
 
 class ModuleEntry final : public Entry {
  public:
-  ModuleEntry(std::string name, Module module)
-      : name_(std::move(name)), module_(std::move(module)) {}
+  ModuleEntry(std::string name, Module module, uint64_t entry_position)
+      : name_(std::move(name)), module_(std::move(module)), entry_position_(entry_position) {}
+
+  const Module& module() const { return module_; }
+  uint64_t entry_position() const { return entry_position_; }
 
   std::string name() const override { return name_; }
 
@@ -80,19 +84,22 @@ class ModuleEntry final : public Entry {
 
   std::string name_;
   Module module_;
+  uint64_t entry_position_;  // in the directory
 };
 
 class Library final : public Directory {
  public:
   Library(const std::shared_ptr<const Pack>& pack, const vtoc::Label& format1)
-      : directory_(pack, format1, 1), text_(std::make_shared<Partition>(pack, format1, 2)) {
+      : format1_(format1),
+        directory_(pack, format1, 1),
+        text_(std::make_shared<Partition>(pack, format1, 2)) {
     directory_.lace_as_library();
     text_->lace_as_library();
   }
 
   Listing list() override {
     Listing listing;
-    std::vector<Bytes> entries;
+    std::map<uint64_t, Bytes> entries;  // by position
     try {
       read_directory(entries);
     } catch (const Error& error) {
@@ -104,33 +111,60 @@ class Library final : public Directory {
     };
     // A deleted module stays in the text, and still ends the one before it.
     std::set<uint64_t> starts = {UINT64_MAX};
-    for (const Bytes& entry : entries) {
+    for (const auto& [position, entry] : entries) {
       if (entry[entry_type.offset] == 0 || entry[entry_type.offset] >= module_type::object)
         starts.insert(position_of(entry));
     }
-    for (const Bytes& entry : entries) {
+    for (const auto& [position, entry] : entries) {
       const uint8_t type = entry[entry_type.offset];
       if (name_of_type(type).empty()) continue;
       listing.add(std::make_shared<ModuleEntry>(
           std::string(trim_end(ebcdic()->to_latin1(slice(entry, entry_name)))),
-          Module{text_, type, position_of(entry), *starts.upper_bound(position_of(entry))}));
+          Module{text_, type, position_of(entry), *starts.upper_bound(position_of(entry))},
+          position));
     }
     return listing;
   }
 
+  std::string stored_name(const std::string&) const override { refuse_to_allocate(); }
+  void require_changeable(Entry&, const Options& options) const override {
+    require_expired_file(format1_, options);
+  }
+
+  uint64_t room_for(Entry* replaced) const override {
+    if (!static_cast<ModuleEntry*>(replaced)->module().is_source())
+      fail(ErrorKind::not_permitted, "only source and procedures are rewritten");
+    return UINT64_MAX;
+  }
+
+  Change store(const NewFile& file, Entry* replaced) override {
+    const auto& entry = static_cast<ModuleEntry&>(*replaced);
+    rewrite_module(entry.module(), file.records);
+    return {std::make_shared<ModuleEntry>(entry)};
+  }
+
+  Change remove(Entry& entry) override {
+    const uint64_t position = static_cast<ModuleEntry&>(entry).entry_position();
+    Bytes block = read_library_block(directory_, position >> 8);
+    write_be(block, entry_type.shifted(position & 0xFF), 0);
+    directory_.overwrite((position >> 8) - 1, block);
+    return {};
+  }
+
  private:
   // Keeps the entries that it has read when it throws.
-  void read_directory(std::vector<Bytes>& entries) const {
+  void read_directory(std::map<uint64_t, Bytes>& entries) const {
     for (uint64_t number = 1; number <= directory_.blocks(); ++number) {
       const Bytes block = read_library_block(directory_, number);
       for (size_t at = block_header_size; at + entry_size <= block.size(); at += entry_size) {
         if (block[at + entry_type.offset] == end_of_directory) return;
-        entries.push_back(to_bytes(slice(block, {at, entry_size})));
+        entries[number << 8 | at] = to_bytes(slice(block, {at, entry_size}));
       }
     }
     throw damage("it lacks the entry that ends it");
   }
 
+  vtoc::Label format1_;
   Partition directory_;
   std::shared_ptr<Partition> text_;
 };

@@ -1,6 +1,7 @@
 #include "formats/os3/module.h"
 
 #include "formats/charset/catalog.h"
+#include "formats/new_file.h"
 
 namespace legacyfs::os3 {
 namespace {
@@ -29,12 +30,42 @@ Bytes expand(ByteView pieces) {
   return line;
 }
 
+// The type and the `size` bytes of a record for `line`, or nothing. Readers drop trailing blanks.
+std::optional<Bytes> fit_line(ByteView line, size_t size) {
+  Bytes record = {plain_line};
+  if (line.size() <= size) {
+    append(record, line);
+    record.resize(1 + size, blank);
+    return record;
+  }
+  record = {compressed_line};
+  size_t last_piece = 0;
+  for (size_t at = 0; at < line.size();) {
+    const size_t start =
+        std::min({as_text(line).find_first_not_of(blank, at), at + 255, line.size() - 1});
+    const size_t end =
+        std::min({as_text(line).find("\x40\x40\x40", start + 1), start + 256, line.size()});
+    last_piece = record.size();
+    record.insert(record.end(),
+                  {static_cast<uint8_t>(end - start - 1), static_cast<uint8_t>(start - at)});
+    append(record, line.subspan(start, end - start));
+    at = end;
+  }
+  if (record.size() > 1 + size) return std::nullopt;
+  record[last_piece] += 1 + size - record.size();
+  record.resize(1 + size, blank);
+  return record;
+}
+
 // Gives one record at a time. A bookmark is the distance from the module's start.
 class ModuleCursor final : public RecordCursor {
  public:
   ModuleCursor(const Module& module, const Bookmark& from) : module_(module), next_(from) {}
 
   Bookmark bookmark() const override { return next_; }
+
+  // Of the record last given.
+  uint64_t record_position() const { return record_position_; }
 
  private:
   bool fill(RecordBatch& batch) override {
@@ -75,6 +106,7 @@ class ModuleCursor final : public RecordCursor {
       }
       const ByteView record = offset < block_.size() ? record_at(block_, offset) : ByteView();
       const bool ends_block = offset + record.size() >= block_.size();
+      record_position_ = number << 8 | offset;
       next_.position = (ends_block ? (number + 1) << 8 | block_header_size
                                    : number << 8 | (offset + record.size())) -
                        module_.start;
@@ -93,6 +125,7 @@ class ModuleCursor final : public RecordCursor {
   Bookmark next_;
   Bytes block_;
   uint64_t block_number_ = 0;
+  uint64_t record_position_ = 0;
   Bytes line_;
 };
 
@@ -137,6 +170,28 @@ std::shared_ptr<RecordFile> open_module(const Module& module) {
          "the layout of block modules is unknown; -o partitions shows the library's blocks");
   }
   return std::make_shared<ModuleFile>(module);
+}
+
+void rewrite_module(const Module& module, const RecordFile& lines) {
+  ModuleCursor cursor(module, {});
+  RecordBatch old;
+  uint64_t number = 0;
+  for_each_record(lines, [&](ByteView line) {
+    ++number;
+    if (!cursor.next(old)) refuse_to_allocate();
+    if (old.damage) throw Error(*old.damage);
+    if (same_bytes(line, old.records.front())) return;
+    const uint64_t block_number = cursor.record_position() >> 8;
+    const size_t offset = cursor.record_position() & 0xFF;
+    Bytes block = read_library_block(*module.text, block_number);
+    const auto record = fit_line(line, block[offset]);
+    if (!record)
+      fail(ErrorKind::too_long, "line {} does not fit in the {} bytes of the line that it replaces",
+           number, block[offset]);
+    write_bytes(block, {offset + 1, record->size()}, *record);
+    module.text->overwrite(block_number - 1, block);
+  });
+  if (cursor.next(old)) refuse_to_allocate();
 }
 
 }  // namespace legacyfs::os3

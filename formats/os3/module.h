@@ -33,4 +33,8 @@ Bytes read_module_header(const Module& module);
 // Source and procedures give their lines; other modules their records, each from its type byte on.
 std::shared_ptr<RecordFile> open_module(const Module& module);
 
+// Each line must fit in the record of the line that it replaces. The check byte of a block, whose
+// rule is unknown, stays as it is.
+void rewrite_module(const Module& module, const RecordFile& lines);
+
 }  // namespace legacyfs::os3

@@ -110,4 +110,31 @@ Bytes Partition::read(uint64_t index) const {
   return record == nullptr ? Bytes() : to_bytes(record->data);
 }
 
+void Partition::overwrite(uint64_t index, ByteView data) {
+  Bytes block = read(index);
+  if (same_bytes(slice(block, {0, data.size()}), data)) return;
+  write_bytes(block, {0, data.size()}, data);
+  if (pack_->sectors) return pack_->sectors->write_run(first_sector_of(index), block);
+  const uint32_t number = tracks_[index / slots_.size()];
+  const Track track = pack_->tracks->read(number);
+  std::vector<DiskRecord> records = track.records();
+  std::ranges::find(records, slots_[index % slots_.size()] + 1, &DiskRecord::number)->data = block;
+  pack_->tracks->write(number, records);
+}
+
+void refuse_to_allocate() {
+  fail(ErrorKind::not_permitted,
+       "how OS/3 records free space is unknown, so nothing can be made, grow or shrink");
+}
+
+void require_expired_file(const vtoc::Label& format1, const Options& options) {
+  require_expired(options, format1.date(vtoc::format1::expires),
+                  format1.number(vtoc::format1::expires) >= (99 << 16 | 365));
+}
+
+// Byte 44 of a format 2 is a count, which can be anything.
+bool is_file_label(const vtoc::Label& label) {
+  return label.format() == vtoc::format1::id && label.bytes[0] != format2::key_byte;
+}
+
 }  // namespace legacyfs::os3

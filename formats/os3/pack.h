@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formats/new_file.h"
 #include "formats/vtoc/vtoc.h"
 
 namespace legacyfs::os3 {
@@ -43,6 +44,7 @@ struct Pack {
   const vtoc::Label& format2_of(const vtoc::Label& format1) const;
 };
 
+bool is_file_label(const vtoc::Label& label);
 // SAM, DAM, nonindexed, ISAM, MIRAM (which IRAM shares) or SAT; empty for any other type.
 std::string_view file_type_of(const vtoc::Label& format1);
 
@@ -60,6 +62,8 @@ class Partition {
   uint64_t blocks() const { return tracks_.size() * slots_.size(); }
   // `index` counts from 0. Empty for a block that was never written.
   Bytes read(uint64_t index) const;
+  // Puts `data` over the start of a block that exists.
+  void overwrite(uint64_t index, ByteView data);
 
  private:
   void lay_out(size_t blocks_per_track, uint64_t factor = 1, uint64_t adjustment = UINT64_MAX);
@@ -73,5 +77,9 @@ class Partition {
   vtoc::TrackList tracks_;
   std::vector<size_t> slots_;  // on its track, from 0, for each block of a track
 };
+
+[[noreturn]] void refuse_to_allocate();
+
+void require_expired_file(const vtoc::Label& format1, const Options& options);
 
 }  // namespace legacyfs::os3

@@ -2,7 +2,7 @@
 
 #include "formats/charset/catalog.h"
 #include "formats/os3/dump_tape.h"
-#include "formats/os3/file_entry.h"
+#include "formats/os3/files.h"
 
 namespace legacyfs {
 namespace {
@@ -27,7 +27,7 @@ Space space_of(const Pack& pack) {
   uint64_t used = 2 + pack.vtoc.extent().last - pack.vtoc.extent().first;
   for (const vtoc::Label& label : pack.vtoc.labels()) {
     try {
-      if (label.format() == vtoc::format1::id)
+      if (os3::is_file_label(label))
         used += pack.vtoc.tracks_of(pack.vtoc.extents_of(label)).size();
     } catch (const Error&) {
       used = total;  // reading the file says why
@@ -36,23 +36,14 @@ Space space_of(const Pack& pack) {
   return {total * track_bytes, (total - std::min(used, total)) * track_bytes};
 }
 
-// Byte 44 of a format 2 is a count, which can be anything.
-bool is_file_label(const vtoc::Label& label) {
-  return label.format() == vtoc::format1::id && label.bytes[0] != os3::format2::key_byte;
-}
-
 Volume volume_of(const std::shared_ptr<Pack>& pack) {
   const uint64_t heads = pack->vtoc.description().number(vtoc::format4::heads);
   if (pack->sectors && heads != pack->vtoc.device().heads) {
     fail(ErrorKind::unsupported,
          "its format 4 gives {} heads; only the 8416 and the 8418, with 7, are known", heads);
   }
-  Listing listing{.damage = pack->vtoc.damage()};
-  for (const vtoc::Label& label : pack->vtoc.labels()) {
-    if (is_file_label(label)) listing.add(os3::make_file_entry(pack, label));
-  }
   const std::string serial = latin1()->to_utf8(as_bytes(pack->vtoc.serial()));
-  return {.root = std::make_shared<ListedDirectory>(std::move(listing)),
+  return {.root = os3::open_files(pack),
           .serial = serial,
           .labels = {{"volume_serial", serial},
                      {"cylinders",
@@ -70,7 +61,7 @@ Bid bid_for_pack(const Medium& medium, const Options&) {
   if (pack->sectors) return {Score::certain, "sector 3 is a VOL1 that leads to a format 4"};
   int votes = 0;
   for (const vtoc::Label& label : pack->vtoc.labels()) {
-    if (is_file_label(label)) votes += pack->is_own_label(label) ? 1 : -1;
+    if (os3::is_file_label(label)) votes += pack->is_own_label(label) ? 1 : -1;
   }
   if (votes <= 0) return {Score::none, "its file labels are not OS/3's"};
   return {Score::certain, "its file labels have partitions and a format 2"};
@@ -96,6 +87,7 @@ const System os3_pack_system{
     .reads =
         "Sperry OS/3 packs: libraries; SAM, DAM and nonindexed files of fixed records; the "
         "partitions of any file",
+    .writes = "records and source lines in place; delete library members",
     .evidence = "no real media; layouts from Sperry's loader and an emulator's source",
     .bid = bid_for_pack,
     .open = [](std::span<const Medium> media,

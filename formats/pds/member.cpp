@@ -1,5 +1,6 @@
 #include "formats/pds/member.h"
 
+#include <cstring>
 #include "devices/limits.h"
 #include "formats/charset/catalog.h"
 #include "formats/text.h"
@@ -62,6 +63,86 @@ std::optional<Statistics> Statistics::parse(ByteView user_data) {
       .first_lines = count(1),
       .changed_lines = count(2),
       .user = ebcdic()->to_utf8(slice(user_data, ispf::user), true)};
+}
+
+Bytes Statistics::after_change(Bytes user_data, Timestamp time, uint64_t lines) {
+  const CivilTime now = to_civil(time);
+  const auto set_digits = [&](Field field, const std::string& digits) {
+    write_bytes(user_data, field, from_hex(digits).value_or(Bytes()));
+  };
+  const std::string date =
+      fmt::format("{:04}{:03}F", std::clamp(now.year - 1900, 0, 199), now.day_of_year);
+  const uint64_t short_count = std::min<uint64_t>(lines, 0xFFFF);
+  if (user_data.empty()) {
+    user_data.resize(ispf::size);
+    write_be(user_data, ispf::version, 1);
+    set_digits(ispf::created, date);
+    write_be(user_data, ispf::lines.shifted(ispf::lines.size), short_count);
+    write_bytes(user_data, {ispf::user.offset, ispf::size - ispf::user.offset},
+                ebcdic()->from_latin1("LEGACYFS  "));
+  } else {
+    write_be(user_data, ispf::level, std::min<uint64_t>(read_be(user_data, ispf::level) + 1, 99));
+  }
+  set_digits(ispf::changed, date);
+  set_digits({ispf::hour.offset, 2}, fmt::format("{:02}{:02}", now.hour, now.minute));
+  set_digits(ispf::second, fmt::format("{:02}", now.second));
+  write_be(user_data, ispf::lines, short_count);
+  if (user_data.size() == ispf::long_size) write_be(user_data, ispf::long_lines, lines);
+  return user_data;
+}
+
+void Member::set_user_data(Bytes data) {
+  flags = (flags & ~halfword_count_bits) | data.size() / 2;
+  user_data = std::move(data);
+}
+
+// The byte after an address counts the further addresses in the block that it points to.
+bool Member::has_note_list() const {
+  for (size_t i = 0; i < address_count(); ++i) {
+    if (address_field(i).end() >= user_data.size() || user_data[address_field(i).end()] != 0)
+      return true;
+  }
+  return false;
+}
+
+void Member::move(const std::function<uint32_t(uint32_t)>& new_address) {
+  ttr = new_address(ttr);
+  for (size_t i = 0; i < address_count(); ++i) {
+    const uint64_t address = read_be(user_data, address_field(i));
+    if (address != 0) write_be(user_data, address_field(i), new_address(address));
+  }
+}
+
+std::vector<Bytes> pack_directory(const std::vector<Member>& members) {
+  std::vector<Bytes> blocks;
+  size_t used = block_size;
+  const auto add = [&](const Member& member) {
+    const size_t size = entry_flags.end() + member.user_data.size();
+    if (used + size > block_size) {
+      blocks.emplace_back(name_size + block_size);
+      used = bytes_in_use.end();
+    }
+    const ByteSpan entry = ByteSpan(blocks.back()).subspan(name_size + used, size);
+    std::memcpy(blocks.back().data(), member.name.data(), name_size);
+    std::memcpy(entry.data(), member.name.data(), name_size);
+    write_be(entry, {entry_ttr.offset, entry_ttr.size + entry_flags.size},
+             member.ttr << 8 | member.flags);
+    write_bytes(entry, {entry_flags.end(), member.user_data.size()}, member.user_data);
+    write_be(blocks.back(), bytes_in_use.shifted(name_size), used += size);
+  };
+  for (const Member& member : members) add(member);
+  add({.name = Bytes(name_size, 0xFF)});
+  return blocks;
+}
+
+uint8_t format_byte(const RecordFormat& format) {
+  using Control = RecordFormat::Control;
+  return (format.is_fixed()      ? 0x80
+          : format.is_variable() ? 0x40
+                                 : 0xC0) |
+         (format.blocked ? 0x10 : 0) | (format.spanned ? 0x08 : 0) |
+         (format.control == Control::asa ? 0x04 : 0) |
+         (format.control == Control::machine ? 0x02 : 0);
 }
 
 bool parse_block(ByteView block, std::vector<Member>& members) {

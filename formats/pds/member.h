@@ -21,6 +21,8 @@ struct Statistics {
 
   // Nothing if the user data is some other program's.
   static std::optional<Statistics> parse(ByteView user_data);
+  // `user_data`, which is statistics or empty, once the member has been saved.
+  static Bytes after_change(Bytes user_data, Timestamp time, uint64_t lines);
 };
 
 struct Member {
@@ -32,13 +34,25 @@ struct Member {
   uint32_t ttr = 0;  // the relative track times 256, plus the record
   uint8_t flags = 0;
   Bytes user_data;
+
+  void set_user_data(Bytes data);
+  // The user data of a load module starts with the addresses of some of its blocks.
+  size_t address_count() const { return (flags & address_count_bits) >> 5; }
+  Field address_field(size_t index) const { return {4 * index, 3}; }
+  bool has_note_list() const;
+  // Replaces each address that the entry holds.
+  void move(const std::function<uint32_t(uint32_t)>& new_address);
 };
 
 // Adds the entries of one directory block. False if it ends the directory.
 bool parse_block(ByteView block, std::vector<Member>& members);
 
+// The key and the data of each block that the directory needs.
+std::vector<Bytes> pack_directory(const std::vector<Member>& members);
+
 // IBM's RECFM byte.
 RecordFormat parse_format(uint8_t recfm, size_t lrecl, size_t blksize);
+uint8_t format_byte(const RecordFormat& format);
 
 // What a directory entry says about its member. Subclasses know where the data is.
 class MemberEntry : public Entry {

@@ -96,4 +96,15 @@ std::shared_ptr<RecordFile> LabeledEntry::open_file(const Options& options) {
   return std::make_shared<BlockedFile>(std::move(info), source, *layout);
 }
 
+BlockLayout LabeledEntry::layout_for_writing(const Options& options) {
+  const auto file = std::static_pointer_cast<BlockedFile>(open_file(options));
+  const size_t prefix_size = file->layout().prefix_size;
+  for (const Bytes& first : sample_blocks(file->source(), prefix_size > 0 ? 1 : 0)) {
+    if (parse_number(as_text(slice(first, {0, prefix_size}))) != 1) {
+      fail(ErrorKind::not_permitted, "its blocks have a prefix whose meaning is unknown");
+    }
+  }
+  return file->layout();
+}
+
 }  // namespace legacyfs

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formats/blocking/blocked_file.h"
 #include "formats/tape/reel_set.h"
 #include "formats/volume.h"
 
@@ -15,6 +16,10 @@ class LabeledEntry final : public Entry {
   std::optional<Timestamp> modified() const override;
   Attributes attributes() const override;
   std::shared_ptr<RecordFile> open_file(const Options& options) override;
+
+  const SetFile& file() const { return file_; }
+  // Throws ErrorKind::not_permitted if its blocks have a prefix other than their number.
+  BlockLayout layout_for_writing(const Options& options);
 
  private:
   std::shared_ptr<const Reel> reel_;

@@ -1,7 +1,8 @@
 #include "formats/standard_tape/system.h"
 
 #include "formats/charset/catalog.h"
-#include "formats/standard_tape/labeled_entry.h"
+#include "formats/standard_tape/labeled_tape.h"
+#include "formats/standard_tape/new_labels.h"
 
 namespace legacyfs {
 namespace {
@@ -30,14 +31,8 @@ Volume open(std::span<const Medium> media, const Options& options,
   }
   std::vector<SetFile> files = join_reels(reels);
 
-  Listing listing;
-  const auto shared_reels = std::make_shared<const std::vector<Reel>>(reels);
-  for (SetFile& file : files) {
-    const std::shared_ptr<const Reel> reel(shared_reels, &(*shared_reels)[file.first_reel]);
-    listing.add(std::make_shared<LabeledEntry>(reel, std::move(file)));
-  }
-
-  Volume volume{.root = std::make_shared<ListedDirectory>(std::move(listing)),
+  Volume volume{.root = std::make_shared<LabeledTape>(std::make_shared<std::vector<Reel>>(reels),
+                                                      std::move(files)),
                 .serial = latin1()->to_utf8(as_bytes(reels.front().serial()))};
   labels::describe(reels.front().volume_labels, code == ascii(), volume.labels);
   for (const Reel& reel : reels) {
@@ -53,20 +48,30 @@ Volume open(std::span<const Medium> media, const Options& options,
 const System ibm_tape_system{
     .name = "ibm-tape",
     .reads = "IBM standard labels; F, V, spanned and U records; sets of reels",
+    .writes = "create, replace, append, rename and delete any file of a single reel",
     .evidence = "real media and Hercules; split records and sets of reels from the manuals only",
     .bid = [](const Medium& medium, const Options&) { return bid(medium, ebcdic()); },
     .open = [](std::span<const Medium> media,
                const Options& options) { return open(media, options, ebcdic()); },
+    .create =
+        [](const BlankMedium& blank, const NewVolume& volume) {
+          initialise_tape(*blank.tape(), ebcdic(), volume.serial, volume.labels);
+        },
     .joins_sets = true,
 };
 
 const System ansi_tape_system{
     .name = "ansi-tape",
     .reads = "ANSI X3.27 labels, with the Honeywell variants; F, D, S and U records; sets of reels",
+    .writes = "create, replace, append, rename and delete any file of a single reel",
     .evidence = "real media for labels and F; the rest from the manuals only",
     .bid = [](const Medium& medium, const Options&) { return bid(medium, ascii()); },
     .open = [](std::span<const Medium> media,
                const Options& options) { return open(media, options, ascii()); },
+    .create =
+        [](const BlankMedium& blank, const NewVolume& volume) {
+          initialise_tape(*blank.tape(), ascii(), volume.serial, volume.labels);
+        },
     .joins_sets = true,
 };
 

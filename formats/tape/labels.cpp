@@ -50,7 +50,7 @@ constexpr NamedField ansi_format_fields[] = {{"prefix_length", hdr2::prefix_leng
 constexpr NamedField trailer_fields[] = {{"block_count", hdr1::block_count}};
 
 void add(Attributes& attributes, std::string name, std::string_view latin1_value) {
-  const std::string_view value = trim(latin1_value);
+  const std::string_view value = trim_end(latin1_value);
   if (!value.empty()) attributes.emplace_back(std::move(name), latin1()->to_utf8(as_bytes(value)));
 }
 
@@ -58,8 +58,38 @@ void add_fields(Attributes& attributes, const Label& label, std::span<const Name
   for (const auto& [name, field, is_date] : fields) {
     const auto date = is_date ? label.date(field) : std::nullopt;
     if (is_date && label.number(field) == 0) continue;
-    add(attributes, std::string(name), date ? format_date(*date) : label.text(field));
+    add(attributes, std::string(name),
+        date ? format_date(*date) : std::string(trim(label.field(field))));
   }
+}
+
+// Nothing for a value that the label's code cannot hold.
+std::optional<std::string> to_label_text(const std::string& utf8, bool is_ansi) {
+  try {
+    Buffer bytes;
+    (is_ansi ? ascii() : latin1())->encode(utf8, bytes);
+    return std::string(as_text(bytes.view()));
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+void restore_field(Label& label, std::string_view name, const std::string& value,
+                   std::span<const NamedField> fields) {
+  constexpr std::string_view ours[] = {"volume_serial", "file_name",      "file_set",
+                                       "section",       "sequence",       "volume_switch",
+                                       "control",       "block_attribute"};
+  const auto found = std::ranges::find(fields, name, &NamedField::name);
+  if (found == fields.end() || std::ranges::count(ours, name) > 0) return;
+  const auto date = found->is_date ? parse_date(value) : std::nullopt;
+  const std::string text = date             ? date_digits(*date)
+                           : found->is_date ? fmt::format("{:>6}", value)
+                                            : value;
+  // IBM's owner is the last ten characters of ANSI's.
+  const bool is_ibm_owner =
+      name == "owner" && label.text(vol1::version).empty() && text.size() <= 10;
+  if (text.size() <= found->field.size)
+    label.set(is_ibm_owner ? Field{41, 10} : found->field, text);
 }
 
 // User labels may have any character as their number, and may repeat.
@@ -94,6 +124,24 @@ std::optional<Timestamp> Label::date(Field field) const {
   return ordinal_date(year, static_cast<int>(*yyddd % 1000));
 }
 
+Label Label::blank(std::string_view id) { return Label(fmt::format("{:<{}}", id, label_size)); }
+
+void Label::set(Field field, std::string_view text) {
+  write_bytes({reinterpret_cast<uint8_t*>(characters_.data()), characters_.size()}, field,
+              as_bytes(text), ' ');
+}
+
+void Label::set_number(Field field, uint64_t value) {
+  set(field, fmt::format("{:0{}}", value, field.size));
+}
+
+std::string date_digits(Timestamp time) {
+  const CivilTime date = to_civil(time);
+  const char century =
+      date.year < 2000 ? ' ' : static_cast<char>('0' + std::min(date.year / 100 - 20, 9));
+  return fmt::format("{}{:02}{:03}", century, date.year % 100, date.day_of_year);
+}
+
 const Label& LabelGroup::find(std::string_view id) const {
   static const Label absent;
   const auto found = std::ranges::find(labels, id, &Label::id);
@@ -122,6 +170,24 @@ void describe(const LabelGroup& group, bool is_ansi, Attributes& attributes) {
     const bool has_known_layout = id == "VOL1" || (id[0] != 'U' && id[0] != 'V' && id[3] <= '2');
     if (!has_known_layout) {
       add(attributes, attribute_name(label, attributes), label.field({4, label_size - 4}));
+    }
+  }
+}
+
+void restore(const Attributes& attributes, bool is_ansi,
+             std::initializer_list<std::string_view> stems, std::vector<Label>& group) {
+  for (const auto& [name, utf8] : attributes) {
+    const auto value = to_label_text(utf8, is_ansi);
+    if (!value) continue;
+    for (Label& label : group) {
+      if (label.id() == "VOL1") restore_field(label, name, *value, volume_fields);
+      if (label.id() == "HDR1") restore_field(label, name, *value, file_fields);
+      if (label.id() == "HDR2" && !is_ansi) restore_field(label, name, *value, ibm_format_fields);
+    }
+    const std::string id = to_upper(name.substr(0, name.find('.')));
+    if (id.size() == label_id.size && std::ranges::count(stems, id.substr(0, 3)) > 0 &&
+        id.size() + value->size() <= label_size) {
+      group.push_back(Label::blank(id + *value));
     }
   }
 }

@@ -54,6 +54,7 @@ class Label {
  public:
   Label() = default;
   explicit Label(std::string characters) : characters_(std::move(characters)) {}
+  static Label blank(std::string_view id);
 
   bool exists() const { return !characters_.empty(); }
   const std::string& characters() const { return characters_; }
@@ -64,6 +65,10 @@ class Label {
   std::optional<uint64_t> number(Field field) const;
   std::optional<Timestamp> date(Field field) const;
 
+  // These throw ErrorKind::too_long rather than cut a value.
+  void set(Field field, std::string_view text);
+  void set_number(Field field, uint64_t value);
+
  private:
   std::string characters_;
 };
@@ -72,7 +77,8 @@ class Label {
 struct LabelGroup {
   std::vector<Label> labels;
   uint64_t begin = 0;
-  uint64_t end = 0;   // after the closing mark
+  uint64_t end = 0;  // after the closing mark
+  std::optional<uint64_t> closing_mark;
   std::string fault;  // the first label that could not be read
 
   // An absent label if there is none.
@@ -84,5 +90,13 @@ std::shared_ptr<const CodePage> code_of_label(ByteView block, std::string_view i
 
 // Adds each field of each label that is not blank. Labels of unknown layout are added whole.
 void describe(const LabelGroup& group, bool is_ansi, Attributes& attributes);
+
+// The reverse, for new labels: sets the fields that describe no position, size or format, and adds
+// the labels of unknown layout whose ids start with one of `stems`.
+void restore(const Attributes& attributes, bool is_ansi,
+             std::initializer_list<std::string_view> stems, std::vector<Label>& group);
+
+// cyyddd
+std::string date_digits(Timestamp time);
 
 }  // namespace legacyfs::labels

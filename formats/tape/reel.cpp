@@ -29,7 +29,14 @@ class ReelParser {
   void parse() {
     reel_.volume_labels = read_group({"VOL", "UVL"});
     if (!reel_.volume_labels.find("VOL1").exists()) reel_.oddities.emplace_back("there is no VOL1");
+    reel_.first_file_position = reel_.volume_labels.closing_mark.value_or(reel_.volume_labels.end);
     while (read_file()) {
+    }
+    reel_.logical_end = reader_->position();
+    // The marks of a reel without files are all part of its ending.
+    if (reel_.files.empty() && peek(*reader_) == Kind::mark) {
+      reader_->skip();
+      reel_.logical_end = reader_->position();
     }
     if (!skip_marks(*reader_)) return;
     reel_.oddities.push_back(describe_remains(reader_->position()));
@@ -80,7 +87,10 @@ class ReelParser {
       }
       group.end = reader_->position();
       group.fault = fault;
-      if (is_closed) break;
+      if (is_closed) {
+        group.closing_mark = item.position;
+        break;
+      }
     }
     reader_->seek(group.end);
     if (!group.fault.empty() && !is_past_end_) reel_.damage.push_back(group.fault);
@@ -138,6 +148,11 @@ const Label& ReelFile::trailer_label() const {
 
 bool ReelFile::continues() const {
   return trailer_label().exists() && trailer_label().id() != "EOF1";
+}
+
+bool ReelFile::is_whole() const {
+  return data.is_closed && !continues() &&
+         (trailer.closing_mark || (trailer.labels.empty() && fault().empty()));
 }
 
 std::string ReelFile::fault() const {

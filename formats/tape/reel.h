@@ -19,6 +19,8 @@ struct ReelFile {
 
   const labels::Label& trailer_label() const;
   bool continues() const;  // on another reel
+  // Whether another file could follow it on this reel.
+  bool is_whole() const;
 
   // How the labels show the data to be incomplete; empty if they do not.
   std::string fault() const;
@@ -30,6 +32,8 @@ struct Reel {
   std::shared_ptr<const CodePage> code;
   labels::LabelGroup volume_labels;
   std::vector<ReelFile> files;
+  uint64_t first_file_position = 0;
+  uint64_t logical_end = 0;  // where another file would start, after any dummy header
   std::vector<std::string> oddities;
   std::vector<std::string> damage;
 

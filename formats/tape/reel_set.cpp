@@ -127,6 +127,13 @@ class Joiner {
 
 }  // namespace
 
+SetFile SetFile::alone(std::shared_ptr<const Tape> tape, ReelFile file) {
+  SetFile whole{.extents = {{std::move(tape), file.data.begin, file.data.end, file.fault()}},
+                .blocks = file.data.blocks};
+  whole.first = std::move(file);
+  return whole;
+}
+
 std::vector<SetFile> join_reels(std::vector<Reel>& reels) {
   std::ranges::stable_sort(reels, {}, place_in_set);
   require_one_set(reels);

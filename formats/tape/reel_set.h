@@ -10,6 +10,8 @@ struct SetFile {
   std::vector<TapeExtent> extents;  // a missing reel is a fault among them
   uint64_t blocks = 0;
   size_t first_reel = 0;
+
+  static SetFile alone(std::shared_ptr<const Tape> tape, ReelFile file);
 };
 
 // Sorts `reels` into the order of their set, and moves their files out of them.

@@ -30,6 +30,35 @@ std::optional<Timestamp> Label::date(Field field) const {
   return ordinal_date(year < 100 ? year_from_two_digits(year) : 1900 + year, day);
 }
 
+void Label::set_text(Field field, std::string_view latin1) {
+  write_bytes(bytes, field, ebcdic()->from_latin1(latin1), *ebcdic()->byte_for(' '));
+}
+
+void Label::set_date(Field field, Timestamp time) {
+  const CivilTime date = to_civil(time);
+  write_be(bytes, field,
+           static_cast<uint64_t>(std::clamp(date.year - 1900, 0, 255) << 16 | date.day_of_year));
+}
+
+Bytes address_bytes(Address address, uint32_t heads) {
+  Bytes bytes(record.end());
+  write_be(bytes, cylinder, address.track / heads);
+  write_be(bytes, head, address.track % heads);
+  write_be(bytes, record, address.record);
+  return bytes;
+}
+
+Bytes extent_bytes(const Extent& extent, size_t sequence, uint32_t heads) {
+  Bytes bytes = {extent.type, static_cast<uint8_t>(sequence)};
+  for (const uint32_t track : {extent.first, extent.last})
+    append(bytes, slice(address_bytes({track}, heads), {0, head.end()}));
+  return bytes;
+}
+
+TrackList::TrackList(const std::vector<TrackRun>& runs) {
+  for (const TrackRun& run : runs) add(run);
+}
+
 void TrackList::add(TrackRun run) {
   ends_.push_back(size() + run.count);
   runs_.push_back(run);
@@ -41,8 +70,9 @@ uint32_t TrackList::operator[](uint64_t index) const {
   return runs_[run].end() - (ends_[run] - index);
 }
 
-LabelDevice LabelDevice::on(const std::shared_ptr<const TrackDisk>& disk) {
-  return {disk->geometry().heads, disk->geometry().tracks(), [disk](uint32_t number) {
+LabelDevice LabelDevice::on(const std::shared_ptr<TrackDisk>& disk) {
+  return {disk->geometry().heads, disk->geometry().tracks(),
+          [disk](uint32_t number) {
             std::vector<Label> labels;
             const Track track = disk->read(number);
             for (const DiskRecord& found : track.records()) {
@@ -53,10 +83,18 @@ LabelDevice LabelDevice::on(const std::shared_ptr<const TrackDisk>& disk) {
               append(labels.back().bytes, found.data);
             }
             return labels;
+          },
+          [disk](const Label& label) {
+            const Track track = disk->read(label.address.track);
+            std::vector<DiskRecord> records = track.records();
+            *std::ranges::find(records, label.address.record, &DiskRecord::number) = {
+                label.address.record, slice(label.bytes, {0, key_size}),
+                slice_from(label.bytes, key_size)};
+            disk->write(label.address.track, records);
           }};
 }
 
-LabelDevice LabelDevice::on(const std::shared_ptr<const SectorDisk>& disk) {
+LabelDevice LabelDevice::on(const std::shared_ptr<SectorDisk>& disk) {
   const SectorGeometry geometry = disk->geometry();
   return {geometry.heads, disk->cylinders() * geometry.heads, [disk, geometry](uint32_t track) {
             std::vector<Label> labels;
@@ -125,6 +163,11 @@ const Label* Vtoc::find(Address address) const {
   return found != labels_.end() && found->address == address ? &*found : nullptr;
 }
 
+void Vtoc::write(const Label& label) {
+  Label& slot = *std::ranges::lower_bound(labels_, label.address, {}, &Label::address);
+  if (slot.bytes != label.bytes) device_.write(slot = label);
+}
+
 Address Vtoc::parse_address(ByteView cchhr) const {
   return {static_cast<uint32_t>(read_be(cchhr, cylinder) * device_.heads + read_be(cchhr, head)),
           static_cast<uint8_t>(read_be(cchhr, record))};
@@ -154,7 +197,9 @@ std::vector<const Label*> Vtoc::chain_of(const Label& format1) const {
     const ByteView pointer = slice(chain.back()->bytes, next_label);
     if (is_filled_with(pointer, 0)) return chain;
     const Label* next = find(parse_address(pointer));
-    if (next == nullptr || is_filled_with(next->bytes, 0) || next->format() == format1::id) {
+    // OS/3's format 2 has a count where the others have their format.
+    if (next == nullptr || is_filled_with(next->bytes, 0) ||
+        (next->format() == format1::id && next->bytes[0] != 2)) {
       throw legacyfs::damage("its labels lead to {}, where none of them is", to_hex(pointer));
     }
     if (chain.size() > longest_chain || std::ranges::count(chain, next) > 0) {

@@ -63,6 +63,9 @@ struct Label {
   std::string text(Field field) const;
   // A binary year and day.
   std::optional<Timestamp> date(Field field) const;
+
+  void set_text(Field field, std::string_view latin1);
+  void set_date(Field field, Timestamp time);
 };
 
 struct TrackRun {
@@ -70,11 +73,15 @@ struct TrackRun {
   uint32_t count;
 
   uint32_t end() const { return first + count; }
+  bool operator==(const TrackRun&) const = default;
 };
 
 // Tracks in the order that a file uses them.
 class TrackList {
  public:
+  TrackList() = default;
+  explicit TrackList(const std::vector<TrackRun>& runs);
+
   void add(TrackRun run);
   const std::vector<TrackRun>& runs() const { return runs_; }
   uint64_t size() const { return ends_.empty() ? 0 : ends_.back(); }
@@ -94,15 +101,20 @@ struct Extent {
   uint32_t last;
 };
 
+Bytes address_bytes(Address address, uint32_t heads);
+Bytes extent_bytes(const Extent& extent, size_t sequence, uint32_t heads);
+
 // Where labels are read from: keyed records, or sectors with the key in front.
 struct LabelDevice {
   uint32_t heads;
   uint32_t tracks;
   // The key and data of each record of a track. Throws ErrorKind::damaged.
   std::function<std::vector<Label>(uint32_t track)> read_track;
+  // Set for keyed records only.
+  std::function<void(const Label&)> write;
 
-  static LabelDevice on(const std::shared_ptr<const TrackDisk>& disk);
-  static LabelDevice on(const std::shared_ptr<const SectorDisk>& disk);
+  static LabelDevice on(const std::shared_ptr<TrackDisk>& disk);
+  static LabelDevice on(const std::shared_ptr<SectorDisk>& disk);
 
   // The 80 bytes of VOL1, or nothing.
   std::optional<Label> volume_label() const;
@@ -126,6 +138,8 @@ class Vtoc {
   // Null if there is none.
   const Label* find(Address address) const;
   Address parse_address(ByteView cchhr) const;
+  // To the slot at its address, unless that holds the same already.
+  void write(const Label& label);
 
   // These throw ErrorKind::damaged. The chain starts with `format1` itself.
   std::vector<const Label*> chain_of(const Label& format1) const;

@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <climits>
 
+#include <fcntl.h>
 #include "fs/fuse/request.h"
 
 namespace legacyfs::fuse {
@@ -31,20 +32,36 @@ void getattr(fuse_req_t request, fuse_ino_t inode, fuse_file_info*) {
 }
 
 void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
+  if ((file->flags & O_ACCMODE) != O_RDONLY) {
+    return change(request, [&](Mount& mount, Editor& editor) {
+      mount.tree.images().require_unchanged();
+      file->fh =
+          mount.remember({editor.open(*mount.inodes.find(inode), (file->flags & O_TRUNC) != 0)});
+      if (fuse_reply_open(request, file) != 0) editor.close(mount.take(file->fh).writer);
+    });
+  }
   answer(request, [&](Mount& mount) {
     mount.tree.images().require_unchanged();
+    const NodePtr node = mount.inodes.find(inode);
     // Through the page cache a short read means the end of the file, and an error costs a whole
     // page. Direct reads deliver every byte before the damage, and then fail.
-    file->direct_io = mount.inodes.find(inode)->has_holes();
-    file->keep_cache = 1;
+    file->direct_io = node->has_holes();
+    file->keep_cache = mount.tree.editor() == nullptr;
     file->noflush = 1;
+    if (const auto location = node->location(); location && mount.tree.editor() != nullptr) {
+      location->item->add_reader(location->tree_view);
+      file->fh = mount.remember({.read_item = location->item});
+    }
     fuse_reply_open(request, file);
   });
 }
 
-void read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset, fuse_file_info*) {
+void read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset, fuse_file_info* file) {
   answer(request, [&](Mount& mount) {
-    const Slices slices = mount.inodes.find(inode)->read(offset, size);
+    const auto staging = mount.find(file->fh).writer.staging;
+    const Slices slices = staging && !staging->failure
+                              ? staging->slices(offset, size)
+                              : mount.inodes.find(inode)->read(offset, size);
     std::vector<iovec> parts;
     for (const ByteView bytes : slices.views) {
       parts.push_back({const_cast<uint8_t*>(bytes.data()), bytes.size()});
@@ -108,16 +125,15 @@ void reply_with_value(fuse_req_t request, std::string_view value, size_t room) {
 }
 
 void getxattr(fuse_req_t request, fuse_ino_t inode, const char* name, size_t room) {
+  // The kernel asks for security attributes before every write.
+  if (!std::string_view(name).starts_with("user.")) return void(fuse_reply_err(request, ENODATA));
   answer(request, [&](Mount& mount) {
     const std::string_view wanted = name;
     if (inode == root_inode && wanted == farewell_attribute) {
       return reply_with_value(request, mount.settings.farewell_socket, room);
     }
-    // The kernel asks for security attributes all the time.
-    if (wanted.starts_with("user.")) {
-      for (const auto& [known, value] : mount.inodes.find(inode)->attributes()) {
-        if (known == wanted) return reply_with_value(request, value, room);
-      }
+    for (const auto& [known, value] : mount.inodes.find(inode)->attributes()) {
+      if (known == wanted) return reply_with_value(request, value, room);
     }
     fuse_reply_err(request, ENODATA);
   });

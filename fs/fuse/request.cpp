@@ -22,6 +22,7 @@ int errno_for(ErrorKind kind) {
     case ErrorKind::not_permitted: return EPERM;
     case ErrorKind::busy: return EBUSY;
     case ErrorKind::exists: return EEXIST;
+    case ErrorKind::cross_device: return EXDEV;
     case ErrorKind::not_empty: return ENOTEMPTY;
     case ErrorKind::bad_character: return EILSEQ;
     case ErrorKind::too_long: return EFBIG;
@@ -36,7 +37,25 @@ mode_t mode_of(NodeType type) {
   return type == NodeType::directory ? S_IFDIR | 0777 : S_IFREG | 0666;
 }
 
-double Mount::timeout() const { return seconds_per_day; }
+// A change shows under several names and in several views, so the kernel may remember nothing.
+double Mount::timeout() const { return tree.editor() == nullptr ? seconds_per_day : 0; }
+
+uint64_t Mount::remember(OpenFile file) {
+  const std::scoped_lock lock(files_mutex);
+  files[++last_handle] = std::move(file);
+  return last_handle;
+}
+
+OpenFile Mount::find(uint64_t handle) {
+  const std::scoped_lock lock(files_mutex);
+  return files.contains(handle) ? files[handle] : OpenFile();
+}
+
+OpenFile Mount::take(uint64_t handle) {
+  const std::scoped_lock lock(files_mutex);
+  auto taken = files.extract(handle);
+  return taken ? std::move(taken.mapped()) : OpenFile();
+}
 
 struct stat Mount::stat_of(Node& node) const {
   constexpr uint64_t stat_block_size = 512;
@@ -51,7 +70,7 @@ struct stat Mount::stat_of(Node& node) const {
   // With too few blocks, tar -S takes a file for a hole and never reads it.
   result.st_blocks = static_cast<blkcnt_t>((status.size + stat_block_size - 1) / stat_block_size);
   result.st_blksize = 128 << 10;
-  result.st_atim = result.st_ctim = result.st_mtim = {.tv_sec = status.modified};
+  result.st_atim = result.st_ctim = result.st_mtim = status.modified;
   return result;
 }
 
@@ -70,7 +89,7 @@ void reply_with_failure(fuse_req_t request) {
     throw;
   } catch (const Error& error) {
     code = errno_for(error.kind());
-    (code == ENOENT ? log::debug : log::error)(error.what());
+    (code == ENOENT || code == EXDEV ? log::debug : log::error)(error.what());
   } catch (const std::bad_alloc&) {
     code = ENOMEM;
   } catch (const std::exception& error) {

@@ -56,6 +56,7 @@ Session make_session(Mount& mount) {
 
   fuse_lowlevel_ops operations{.init = start};
   add_read_operations(operations);
+  add_write_operations(operations);
   Session session(fuse_session_new(&arguments, &operations, sizeof operations, &mount),
                   fuse_session_destroy);
   fuse_opt_free_args(&arguments);

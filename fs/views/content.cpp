@@ -37,11 +37,10 @@ Content::Content(std::shared_ptr<const RecordFile> file, std::unique_ptr<const R
       cache_id_(next_cache_id()) {}
 
 // Gives `sink` each chunk and each hole in turn, with the checkpoint at its start.
-ContentSummary Content::walk(const ChunkSink& sink) const {
-  ContentSummary summary;
-  const auto cursor = file_->scan();
-  Checkpoint start{};
-  RenderState state;
+ContentSummary Content::walk(Checkpoint start, const ChunkSink& sink) const {
+  ContentSummary summary{.size = start.offset};
+  const auto cursor = file_->scan(start.bookmark);
+  RenderState state = start.state;
   Buffer bytes;
   const auto close_chunk = [&](size_t size) {
     summary.size += size;
@@ -57,6 +56,10 @@ ContentSummary Content::walk(const ChunkSink& sink) const {
     }
     renderer_->render(batch, state, bytes);
     state.records += batch.records.size();
+    for (const ByteView record : batch.records) {
+      state.record_bytes += record.size();
+      state.longest_record = std::max<size_t>(state.longest_record, record.size());
+    }
     if (start.hole) {
       close_chunk(std::max<size_t>({bytes.size(), batch.lost_bytes, 1}));
     } else if (bytes.size() >= chunk_size ||
@@ -68,6 +71,8 @@ ContentSummary Content::walk(const ChunkSink& sink) const {
   renderer_->finish(state, bytes);
   close_chunk(bytes.size());
   summary.records = state.records;
+  summary.record_bytes = state.record_bytes;
+  summary.longest_record = state.longest_record;
   return summary;
 }
 
@@ -91,17 +96,24 @@ Error Content::explain(const Error& damage, uint64_t records_before) const {
 }
 
 ContentSummary Content::stream(const ByteSink& sink) const {
-  return walk([&](const Checkpoint& start, Buffer& bytes) {
+  return walk({}, [&](const Checkpoint& start, Buffer& bytes) {
     if (start.hole) throw Error(*start.hole);
     sink(bytes.view());
   });
 }
 
+void Content::continue_from(const Content& earlier) {
+  if (earlier.checkpoints_.empty() || (earlier.summary_ && earlier.summary_->first_damage)) return;
+  checkpoints_ = earlier.checkpoints_;
+  resume_at_ = checkpoints_.back();
+}
+
 const ContentSummary& Content::summary() {
   const std::scoped_lock lock(scan_mutex_);
   if (summary_) return *summary_;
-  checkpoints_.clear();
-  return summary_.emplace(walk([&](const Checkpoint& start, Buffer& bytes) {
+  while (!checkpoints_.empty() && checkpoints_.back().offset >= resume_at_.offset)
+    checkpoints_.pop_back();
+  return summary_.emplace(walk(resume_at_, [&](const Checkpoint& start, Buffer& bytes) {
     if (!start.hole && checkpoints_.size() < chunks_kept_from_scan) {
       chunk_cache().get({cache_id_, checkpoints_.size()},
                         [&] { return std::make_shared<Buffer>(std::exchange(bytes, {})); });

@@ -23,6 +23,8 @@ using ByteSink = std::function<void(ByteView)>;
 struct ContentSummary {
   uint64_t size = 0;
   uint64_t records = 0;
+  uint64_t record_bytes = 0;
+  size_t longest_record = 0;
   std::optional<Error> first_damage;
   size_t damaged_places = 0;
 };
@@ -34,6 +36,9 @@ class Content {
  public:
   Content(std::shared_ptr<const RecordFile> file, std::unique_ptr<const Renderer> renderer,
           std::string path, bool salvage);
+
+  // Spares the scan of the records that `earlier` had, which start this file too.
+  void continue_from(const Content& earlier);
 
   const ContentSummary& summary();
   bool has_holes() { return summary().first_damage && !salvage_; }
@@ -54,7 +59,7 @@ class Content {
 
   using ChunkSink = std::function<void(const Checkpoint&, Buffer&)>;
 
-  ContentSummary walk(const ChunkSink& sink) const;
+  ContentSummary walk(Checkpoint start, const ChunkSink& sink) const;
   bool note_damage(const Error& damage, ContentSummary& summary) const;
   Error explain(const Error& damage, uint64_t records_before) const;
   Chunk render_chunk(size_t index) const;
@@ -69,6 +74,7 @@ class Content {
   std::mutex scan_mutex_;
   std::optional<ContentSummary> summary_;
   std::vector<Checkpoint> checkpoints_;
+  Checkpoint resume_at_{};
 };
 
 }  // namespace legacyfs

@@ -9,6 +9,8 @@ namespace legacyfs {
 // All that a renderer carries from one batch to the next, so that a checkpoint can hold it.
 struct RenderState {
   uint64_t records = 0;  // before this batch
+  uint64_t record_bytes = 0;
+  uint32_t longest_record = 0;
   bool has_printed = false;
   bool is_line_open = false;
 };

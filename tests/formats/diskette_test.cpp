@@ -8,7 +8,7 @@ TEST_CASE("an exchange diskette reads alike flat and as ImageDisk") {
   const Opened opened(GENERATE(sample_diskette().flat, sample_diskette().imd()));
   CHECK(opened.names() == Names{"CARDS"});
   CHECK(opened.read("CARDS") == numbered_lines(30));
-  CHECK(format_date(opened.tree().resolve("CARDS")->status().modified) == "1978-03-21");
+  CHECK(format_date(opened.tree().resolve("CARDS")->status().modified.tv_sec) == "1978-03-21");
   CHECK(Opened(sample_diskette().flat, "extent").raw("CARDS").size() == 52 * 128);
 }
 

@@ -36,7 +36,7 @@ TEST_CASE("aliases are hard links and ISPF statistics are times and attributes")
   const NodePtr alpha = opened.tree().resolve("lib/alpha");
   CHECK(alpha->inode() == opened.tree().resolve("LIB/BETA")->inode());
   CHECK(alpha->status().links == 2);
-  CHECK(format_time(alpha->status().modified) == "2021-03-09T14:05:30Z");
+  CHECK(format_time(alpha->status().modified.tv_sec) == "2021-03-09T14:05:30Z");
   CHECK(opened.attribute("LIB/ALPHA", "ispf.user") == "HERC01");
   CHECK(opened.attribute("LIB/ALPHA", "ispf.created") == "1999-12-31");
 }
@@ -48,15 +48,15 @@ TEST_CASE("extents in a format 3 and tracks in a shadow are found") {
   const Bytes base = pack.cckd(1);
   CHECK(Opened(base).read("DATA") == numbered_lines(180));
 
-  const Scratch scratch;
+  Opened opened(base);
   pack.tracks[9][0].data = ebc("OLDER", 80);
   pack.tracks[41][0].data = ebc("KEPT", 80);
-  scratch.write("shadow_1", pack.cckd(1, false, {9, 41}));
+  opened.host().create("shadow_1", {})->write(0, pack.cckd(1, false, {9, 41}));
   pack.tracks[9][0].data = ebc("NEWER", 80);
-  scratch.write("shadow_2", pack.cckd(2, false, {9}));
-  CHECK_THAT(Opened(base, "shadow=" + scratch.path("shadow_*")).read("DATA"),
-             Contains("LINE 120\nNEWER\nLINE 131") && Contains("KEPT"));
-  CHECK_FAILS(Opened(scratch.read("shadow_1")), unsupported, "open its base");
+  opened.host().create("shadow_2", {})->write(0, pack.cckd(2, false, {9}));
+  opened.reopen("shadow=shadow_*");
+  CHECK_THAT(opened.read("DATA"), Contains("LINE 120\nNEWER\nLINE 131") && Contains("KEPT"));
+  CHECK_FAILS(Opened(opened.host().bytes("shadow_1")), unsupported, "open its base");
 }
 
 TEST_CASE("a data set of over 65535 tracks is read to its end") {

@@ -14,7 +14,7 @@ TEST_CASE("labels become names and times and attributes") {
           .mark()
           .aws());
   CHECK(opened.names() == Names{"%2EA%2FB%25", "TWIN", "TWIN~2", "FILE0004"});
-  CHECK(format_date(opened.tree().resolve("twin")->status().modified) == "1978-03-21");
+  CHECK(format_date(opened.tree().resolve("twin")->status().modified.tv_sec) == "1978-03-21");
   const std::string first = "%2EA%2FB%25";
   CHECK(opened.attribute(first, "recfm") == "FB");
   CHECK(opened.attribute(first, "lrecl") == "80");

@@ -10,7 +10,7 @@ TEST_CASE("an OS/3 pack and its dump show libraries and records and partitions")
   CHECK(opened.names() == Names{"$Y$SRC", "CARDS", "CUSTOMER"});
   CHECK(opened.names("$Y$SRC") == Names{"PROG", "PROG~2", "PHASE00"});
   CHECK(opened.read("$Y$SRC/PROG") == numbered_lines(20));
-  CHECK(format_time(opened.tree().resolve("$Y$SRC/PROG")->status().modified) ==
+  CHECK(format_time(opened.tree().resolve("$Y$SRC/PROG")->status().modified.tv_sec) ==
         "1978-03-21T14:05:00Z");
   CHECK(opened.read("$Y$SRC/PROG~2") == "         PROC  X\n");
   CHECK(opened.raw("$Y$SRC/PHASE00") == hex("90 00000000 13"));

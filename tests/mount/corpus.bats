@@ -44,3 +44,32 @@ group_is_exact() {
     unmount_image
   done
 }
+
+@test "an edit to a copy of an image keeps the other files' digests" {
+  needs_corpus
+  for target in tapes/software-lked37.het:tape tapes/mvt-vscopy-stale-tail.aws:tape packs/tk4-pub010-3350.cckd:pack \
+    packs/tk5-tso003-3390.cckd:pack packs/mvt-a68c01-3330.cckd:pack; do
+    cp --no-preserve=mode "$corpus/${target%:*}" copy
+    mount_image copy rw,nesting=0,force
+    numbered_lines 2000 >mnt/ADDED
+    for library in $(find mnt -mindepth 1 -type d | head -4); do numbered_lines 9000 >"$library/ADDED"; done
+    unmount_image && mount_image copy nesting=0
+    expected_rows "${target%:*}" "${target#*:}"
+    diff mnt/ADDED <(numbered_lines 2000)
+    unmount_image
+    [[ $target != packs/* ]] || is_sound_cckd copy
+  done
+}
+
+@test "files that are written back as they were read do not change" {
+  needs_corpus
+  for image in "$corpus"/tapes/{tk4-iebupdtx-vba.aws,prime*,xmi-test_tape.aws,dos360*} "$corpus"/packs/mvt-work01* "$corpus"/diskettes/p6060-122.imd; do
+    cp --no-preserve=mode "$image" copy
+    mount_image copy rw,nesting=0,force
+    for view in text rdw; do
+      rm -rf files && cp -r "mnt/.views/$view" files && cp -r files/. "mnt/.views/$view"
+    done
+    unmount_image
+    cmp copy "$image"
+  done
+}

@@ -32,6 +32,8 @@ unmount_image() { legacyfs unmount mnt; }
 # Hercules's exit codes mean nothing, and it writes its messages to any descriptor.
 hercules_tool() { "$@" 0>>hercules.log >>hercules.log 2>&1 || true; }
 
+is_sound_cckd() { same "$(cckdcdsk -3 -ro "$1" 2>&1 0>/dev/null | grep HHC)" ""; }
+
 attribute() { getfattr --only-values --name "user.$2" "$1"; }
 numbered_lines() { seq --format 'LINE %.0f' "$1"; }
 

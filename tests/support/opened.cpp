@@ -3,6 +3,7 @@
 #include "formats/text.h"
 #include "fs/option_table.h"
 #include "fs/survey.h"
+#include "formats/registry.h"
 
 namespace legacyfs::test {
 
@@ -12,16 +13,21 @@ Options options_of(std::string_view text) {
   return options;
 }
 
-Opened::Opened(const Bytes& image, std::string_view options)
-    : Opened(std::vector<Bytes>(1, image), options) {}
+Opened::Opened(const Bytes& image, std::string_view options) : Opened(MemoryHost(image), options) {}
 
-Opened::Opened(const std::vector<Bytes>& images, std::string_view options) {
-  Names paths;
-  for (const Bytes& image : images) {
-    paths.push_back(
-        scratch_.write(paths.empty() ? "image" : fmt::format("image{}", paths.size()), image));
-  }
-  tree_ = std::make_unique<Tree>(paths, options_of(options));
+Opened::Opened(const std::vector<Bytes>& images, std::string_view options) : host_(images.front()) {
+  for (size_t i = 1; i < images.size(); ++i) host_.create(paths_.emplace_back(fmt::format("image{}", i)), {})->write(0, images[i]);
+  reopen(options);
+}
+
+Opened::Opened(MemoryHost host, std::string_view options, std::function<void()> before_step) : host_(std::move(host)) {
+  host_.before_step = std::move(before_step);
+  reopen(options);
+}
+
+void Opened::reopen(std::string_view options) {
+  tree_.reset();
+  tree_ = std::make_unique<Tree>(paths_, options_of(options), host_);
 }
 
 Names Opened::names(const std::string& path) const {
@@ -54,6 +60,73 @@ std::string Opened::attribute(const std::string& path, const std::string& name) 
 }
 
 std::string Opened::problems() const { return join(survey_tree(*tree_).problems, "\n"); }
+
+std::string Opened::everything(const std::string& path) const {
+  if (tree_->resolve(path)->type() == NodeType::file) return path + "=" + read(path);
+  Names sorted = names(path);
+  std::ranges::sort(sorted);
+  std::string all = path;
+  for (const std::string& name : sorted) all += everything(path + "/" + name);
+  return all;
+}
+
+std::pair<NodePtr, std::string> Opened::split_path(const std::string& path) const {
+  const size_t start = path.rfind('/') + 1;
+  return {tree_->resolve(path.substr(0, start)), path.substr(start)};
+}
+
+void Opened::write_to(Node& file, bool truncates, std::string_view bytes, const Attributes& attributes) const {
+  Editor& editor = *tree_->editor();
+  const Writer writer = editor.open(file, truncates);
+  try {
+    // In odd pieces, so that lines and characters are split.
+    for (size_t at = 0, size = 0; at < bytes.size(); at += size) {
+      size = at == 0 ? 1001 : 50'001;
+      editor.write(writer, writer.staging->size(), as_bytes(bytes.substr(at, size)));
+    }
+    for (const auto& [name, value] : attributes) editor.set_attribute(file, name, value);
+    editor.sync(writer);
+  } catch (const Error&) {
+    editor.close(writer);
+    throw;
+  }
+  editor.close(writer);
+}
+
+void Opened::write(const std::string& path, std::string_view bytes, const Attributes& attributes) const {
+  const auto [directory, name] = split_path(path);
+  if (!directory->lookup(name)) tree_->editor()->create(*directory, name, !attributes.empty());
+  write_to(*directory->lookup(name), true, bytes, attributes);
+}
+
+void Opened::append(const std::string& path, std::string_view bytes) const {
+  const auto [directory, name] = split_path(path);
+  if (!directory->lookup(name)) return write(path, bytes);
+  write_to(*directory->lookup(name), false, bytes, {});
+}
+
+void Opened::remove(const std::string& path) const {
+  const auto [directory, name] = split_path(path);
+  tree_->editor()->remove(*directory, name, tree_->resolve(path)->type());
+}
+
+void Opened::rename(const std::string& path, const std::string& new_name) const {
+  const auto [directory, name] = split_path(path);
+  tree_->editor()->rename(*directory, name, *directory, new_name, true);
+}
+
+void Opened::make_directory(const std::string& path) const {
+  const auto [directory, name] = split_path(path);
+  tree_->editor()->make_directory(*directory, name);
+}
+
+Bytes created(const std::string& format, const std::string& container, const std::string& device) {
+  const std::string usual = format.ends_with("tape") ? "aws" : format.ends_with("pack") ? "cckd" : "flat";
+  const auto image = std::make_shared<Spool>();
+  find_system(format).create({image, container.empty() ? usual : container},
+                             {"NEW001", device, format.ends_with("pack") ? std::optional<uint64_t>(10) : std::nullopt});
+  return image->read(0, image->size());
+}
 
 Error failure_of(const std::function<void()>& action) {
   try {

@@ -2,6 +2,7 @@
 
 #include "fs/tree.h"
 #include "tests/support/data.h"
+#include "tests/support/memory_host.h"
 #include "tests/support/scratch.h"
 
 namespace legacyfs::test {
@@ -15,6 +16,11 @@ class Opened {
  public:
   explicit Opened(const Bytes& image, std::string_view options = "");
   explicit Opened(const std::vector<Bytes>& images, std::string_view options = "");
+  Opened(MemoryHost host, std::string_view options, std::function<void()> before_step = [] {});
+
+  void reopen(std::string_view options = "");
+  MemoryHost& host() { return host_; }
+  Bytes image() { return host_.bytes("image"); }
 
   Tree& tree() const { return *tree_; }
   std::string system() const { return std::string(tree_->images().system().name); }
@@ -26,11 +32,27 @@ class Opened {
   std::string attribute(const std::string& path, const std::string& name) const;
   // What `check` finds, a line each.
   std::string problems() const;
+  // The name and the records of every file.
+  std::string everything(const std::string& path = ".views/rdw") const;
+
+  // These do what the shell's >, >>, rm, mv and mkdir do. `attributes` come as from cp -a.
+  void write(const std::string& path, std::string_view bytes, const Attributes& attributes = {}) const;
+  void append(const std::string& path, std::string_view bytes) const;
+  void remove(const std::string& path) const;
+  void rename(const std::string& path, const std::string& new_name) const;
+  void make_directory(const std::string& path) const;
 
  private:
-  Scratch scratch_;
+  std::pair<NodePtr, std::string> split_path(const std::string& path) const;
+  void write_to(Node& file, bool truncates, std::string_view bytes, const Attributes& attributes) const;
+
+  MemoryHost host_;
+  Names paths_ = {"image"};
   std::unique_ptr<Tree> tree_;
 };
+
+// A new volume, as `legacyfs create` makes it; a pack has 10 cylinders.
+Bytes created(const std::string& format, const std::string& container, const std::string& device = "");
 
 // The Error that `action` throws. Throws if there is none.
 Error failure_of(const std::function<void()>& action);

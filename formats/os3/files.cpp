@@ -1,6 +1,6 @@
-#include "formats/os3/file_entry.h"
+#include "formats/os3/files.h"
 
-#include "formats/blocking/blocked_file.h"
+#include "formats/blocking/blocker.h"
 #include "formats/charset/catalog.h"
 #include "formats/os3/library.h"
 
@@ -85,6 +85,23 @@ class FileEntry final : public Entry {
                             "allocated block is shown, in the order of the tracks"});
   }
 
+  const vtoc::Label& format1() const { return format1_; }
+
+  void overwrite(const RecordFile& records) const {
+    Partition partition(pack_, format1_, 1);
+    const auto is_absent = [&](uint64_t index) {
+      return index >= partition.blocks() || partition.read(index).empty();
+    };
+    uint64_t index = 0;
+    write_blocks(records, {.format = records.info().format}, [&](ByteView block) {
+      if (is_absent(index) ||
+          block.size() != std::min(partition.block_size(), partition.read(index).size()))
+        refuse_to_allocate();
+      partition.overwrite(index++, block);
+    });
+    if (!is_absent(index)) refuse_to_allocate();
+  }
+
  private:
   unsigned partitions() const { return format1_.number(format1::partition_count); }
 
@@ -100,11 +117,33 @@ class FileEntry final : public Entry {
   vtoc::Label format1_;
 };
 
+class Files final : public ListedDirectory {
+ public:
+  using ListedDirectory::ListedDirectory;
+
+  std::string stored_name(const std::string&) const override { refuse_to_allocate(); }
+
+  void require_changeable(Entry& entry, const Options& options) const override {
+    require_expired_file(static_cast<FileEntry&>(entry).format1(), options);
+  }
+
+  Change store(const NewFile& file, Entry* replaced) override {
+    const auto& entry = static_cast<FileEntry&>(*replaced);
+    entry.overwrite(file.records);
+    return {std::make_shared<FileEntry>(entry)};
+  }
+
+  Change remove(Entry&) override { refuse_to_allocate(); }
+};
+
 }  // namespace
 
-std::shared_ptr<Entry> make_file_entry(std::shared_ptr<const Pack> pack,
-                                       const vtoc::Label& format1) {
-  return std::make_shared<FileEntry>(std::move(pack), format1);
+std::shared_ptr<Directory> open_files(const std::shared_ptr<const Pack>& pack) {
+  Listing listing{.damage = pack->vtoc.damage()};
+  for (const vtoc::Label& label : pack->vtoc.labels()) {
+    if (is_file_label(label)) listing.add(std::make_shared<FileEntry>(pack, label));
+  }
+  return std::make_shared<Files>(std::move(listing));
 }
 
 }  // namespace legacyfs::os3

@@ -1,0 +1,17 @@
+#include "formats/registry.h"
+#include "fs/new_volume.h"
+#include "mount-helpers/commands.h"
+
+namespace legacyfs::cli {
+
+ExitCode create(const Arguments& arguments) {
+  const Options options = arguments.options();
+  const System& system = find_system(arguments.format);
+  const auto image =
+      std::make_shared<NewImage>(real_host(), arguments.images.front(), arguments.force);
+  create_volume(image, system, {arguments.serial, arguments.device, arguments.cylinders}, options);
+  image->publish();
+  return ExitCode::success;
+}
+
+}  // namespace legacyfs::cli
