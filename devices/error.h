@@ -25,6 +25,7 @@ enum class ErrorKind {
   exists,
   not_empty,
   cross_device,
+  stale,
   bad_name,
   bad_record,
   bad_character,

@@ -41,13 +41,6 @@ void attempt(std::string_view action, const Item& directory, const std::string& 
   }
 }
 
-// The name under which the medium's file will be listed.
-std::string listed_name(Folder& folder, const std::string& name) {
-  if (Item* aside = folder.set_aside_from(name)) return aside->edits().home_name;
-  const std::string stored = folder.directory().stored_name(unescape_name(name));
-  return stored.empty() ? to_upper(name) : escape_name(stored);
-}
-
 }  // namespace
 
 void Editor::create(Node& directory, const std::string& name, bool awaits_attributes) {
@@ -55,12 +48,12 @@ void Editor::create(Node& directory, const std::string& name, bool awaits_attrib
   attempt("create", *parent.item, name, [&] {
     const auto folder = parent.item->folder();
     if (parent.tree_view == View::print) fail(ErrorKind::read_only, "the print view is only read");
-    const bool is_temporary = is_temporary_name(name) && folder->set_aside_from(name) == nullptr;
+    const bool is_temporary = folder->is_temporary(name);
     if (is_temporary &&
         parent.item->place().archive_depth + (parent.item->is_archive() ? 1 : 0) > 0) {
       fail(ErrorKind::read_only, "archives are only read");
     }
-    const auto item = folder->add(is_temporary ? name : listed_name(*folder, name));
+    const auto item = folder->add(is_temporary ? name : folder->listed_name(name));
     item->edits().is_temporary = is_temporary;
     item->touch();
     stage(*item, parent.tree_view, true).awaits_attributes = awaits_attributes;
@@ -75,6 +68,7 @@ Writer Editor::open(Node& file, bool truncates) {
       if (item->view_in(tree_view) == View::print)
         fail(ErrorKind::read_only, "the print view is only read");
       const auto folder = item->parent();
+      if (!folder) fail(ErrorKind::stale, "it has to be looked up again");
       folder->directory().require_changeable(*item->binding().entry, item->options());
       folder->directory().room_for(item->binding().entry.get());
       const auto& staging = item->edits().staging;
@@ -166,7 +160,7 @@ void Editor::sync(const Writer& writer) {
   if (incomplete) throw Error(*incomplete);
 }
 
-void Editor::commit(Item& item, Item* replaced) {
+void Editor::commit(Item& item, const std::string& new_name, Item* replaced) {
   const auto folder = item.parent();
   const Edits& edits = item.edits();
   if (!folder || !edits.staging || !edits.staging->is_dirty ||
@@ -178,7 +172,8 @@ void Editor::commit(Item& item, Item* replaced) {
                                           !has_entries(*owner)) {
     committer_.make_directory(*owner, *owner->parent(), edits.attributes);
   }
-  committer_.save(item, *folder, replaced != nullptr ? replaced : predecessor_of(item, *folder));
+  committer_.save(item, *folder, new_name.empty() ? item.name() : new_name,
+                  new_name.empty() ? predecessor_of(item, *folder) : replaced);
   for (const auto& aside : folder->take_superseded()) unsettled_.insert(aside);
 }
 
@@ -190,9 +185,13 @@ void Editor::commit_unheard(const std::shared_ptr<Item>& item) {
       return abandon(*item, Error(ErrorKind::bad_record, "the change was abandoned"));
     commit(*item);
   } catch (const Error& error) {
-    unsaved_.push_back(fmt::format("{}; {}", refusal(*item, error).what(),
-                                   rescue_.save(*staging, item->place().path)));
-    log::error(unsaved_.back());
+    const bool is_lost = staging->size() > 0;
+    const std::string message = refusal(*item, error).what() +
+                                (is_lost ? "; " + rescue_.save(*staging, item->place().path) : "");
+    // An empty file in a directory of records is only a program's probe.
+    if (is_lost || item->is_on_medium() || !item->parent() || !item->parent()->is_sparse())
+      unsaved_.push_back(message);
+    log::error(message);
     abandon(*item, error);
   }
 }
@@ -272,7 +271,7 @@ void Editor::make_directory(Node& directory, const std::string& name) {
   const Location parent = location_of(directory);
   attempt("make", *parent.item, name, [&] {
     const auto folder = parent.item->folder();
-    const auto item = folder->add(listed_name(*folder, name));
+    const auto item = folder->add(folder->listed_name(name));
     try {
       committer_.make_directory(*item, *folder, {});
     } catch (...) {
@@ -338,27 +337,24 @@ void Editor::rename_to_legal(const std::shared_ptr<Item>& item, Folder& folder,
                              const std::string& new_name, const std::shared_ptr<Item>& target) {
   Item* replaced =
       target && target->is_on_medium() ? target.get() : folder.set_aside_from(new_name);
-  const std::string listed = target ? target->name() : listed_name(folder, new_name);
-  const ItemPlace old_place = item->place();
+  const std::string listed = target ? target->name() : folder.listed_name(new_name);
+  const auto old_options = item->place().options;
   const bool was_temporary = std::exchange(item->edits().is_temporary, false);
-  item->set_place(folder.place_for(listed, old_place));
+  item->set_options(folder.place_for(listed, {}).options);
   try {
     if (!item->is_on_medium()) {
       stage(*item, std::nullopt).is_dirty = true;
-      commit(*item, replaced);
+      commit(*item, listed, replaced);
     } else if (replaced != item.get()) {
       committer_.rename(*item, folder,
-                        replaced != nullptr
-                            ? replaced->binding().name
-                            : folder.directory().stored_name(unescape_name(new_name)),
+                        replaced != nullptr ? replaced->binding().name : folder.stored_name(listed),
                         replaced);
     }
   } catch (...) {
     item->edits().is_temporary = was_temporary;
-    item->set_place(old_place);
+    item->set_options(old_options);
     throw;
   }
-  item->set_place(old_place);
   if (target) folder.erase(*target);
   folder.move_to_legal(item, listed);
   for (const auto& aside : folder.take_superseded()) unsettled_.insert(aside);
@@ -372,10 +368,10 @@ void Editor::link(Node& file, Node& directory, const std::string& name) {
     const auto folder = parent.item->folder();
     const auto item = location_of(file).item;
     commit(*item);
-    if (item->parent() != folder || !item->is_on_medium() || is_temporary_name(name)) {
+    if (item->parent() != folder || !item->is_on_medium() || folder->is_temporary(name)) {
       fail(ErrorKind::not_permitted, "only a member can have a second name, in its own library");
     }
-    committer_.link(*item, *folder, folder->directory().stored_name(unescape_name(name)));
+    committer_.link(*item, *folder, folder->stored_name(name));
   });
 }
 

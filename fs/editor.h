@@ -48,7 +48,8 @@ class Editor {
 
  private:
   void check_new_bytes(Item& item, uint64_t offset, ByteView bytes);
-  void commit(Item& item, Item* replaced = nullptr);
+  // Under its own name, or under a new one in place of `replaced`.
+  void commit(Item& item, const std::string& new_name = {}, Item* replaced = nullptr);
   void commit_unheard(const std::shared_ptr<Item>& item);
   void reformat(const std::shared_ptr<Item>& item, std::optional<View> tree_view);
   void rename_to_legal(const std::shared_ptr<Item>& item, Folder& folder,

@@ -55,6 +55,12 @@ void Folder::bind(std::shared_ptr<Directory> directory) {
 
   for (const size_t index : fresh) {
     const std::shared_ptr<Entry>& entry = listing.entries[index];
+    // A commit that reports a failure may have reached the medium all the same.
+    if (const auto staged = is_first ? nullptr : find(file_name_of(*entry, index + 1));
+        staged && !staged->is_on_medium()) {
+      staged->bind({entry, entry->name(), next_order()});
+      continue;
+    }
     const std::string name = unused_name(file_name_of(*entry, index + 1));
     ItemPlace place = place_;
     place.id = derive_inode(place_.id + (is_first ? 0 : last_cookie_), name);
@@ -101,6 +107,21 @@ void Folder::insert(const std::shared_ptr<Item>& item, const std::string& name, 
   children_.emplace_hint(children_.end(), cookie, item);
 }
 
+bool Folder::is_temporary(const std::string& name) const {
+  const bool may_be_a_key = is_sparse() && parse_number(name);
+  return is_temporary_name(name) && !may_be_a_key && set_aside_from(name) == nullptr;
+}
+
+std::string Folder::stored_name(const std::string& name) const {
+  return directory_->stored_name(is_sparse() ? name : unescape_name(name));
+}
+
+std::string Folder::listed_name(const std::string& name) const {
+  if (Item* aside = set_aside_from(name)) return aside->edits().home_name;
+  const std::string stored = stored_name(name);
+  return is_sparse() ? stored : stored.empty() ? to_upper(name) : escape_name(stored);
+}
+
 std::shared_ptr<Item> Folder::add(const std::string& name) {
   if (find(name)) fail(ErrorKind::exists, "{} exists", name);
   ItemPlace place = place_;
@@ -136,9 +157,7 @@ void Folder::move_to_temporary(const std::shared_ptr<Item>& item, const std::str
   erase(*item);
   insert(item, name, next_order());
   if (!item->is_on_medium()) return;
-  ItemPlace place = item->place();
-  place.options = options;
-  item->set_place(std::move(place));
+  item->set_options(options);
   set_aside_.push_back(item);
 }
 

@@ -31,6 +31,12 @@ class Folder : public std::enable_shared_from_this<Folder> {
   // `old` with the path and the options that `name` has here.
   ItemPlace place_for(const std::string& name, ItemPlace old) const;
 
+  bool is_sparse() const { return false; }
+  bool is_temporary(const std::string& name) const;
+  // For a file that is created under `name`: what the medium and the listing will call it.
+  std::string stored_name(const std::string& name) const;
+  std::string listed_name(const std::string& name) const;
+
   // An item that is not on the medium. Throws ErrorKind::exists.
   std::shared_ptr<Item> add(const std::string& name);
   void erase(Item& item);

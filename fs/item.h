@@ -104,6 +104,7 @@ class Item : public std::enable_shared_from_this<Item> {
   // One that does not read the medium.
   std::shared_ptr<RecordFile> copy_of_records();
   void set_place(ItemPlace place) { place_ = std::move(place); }
+  void set_options(std::shared_ptr<const Options> options) { place_.options = std::move(options); }
   void set_links(unsigned links) { links_ = links; }
 
   // With `keeps_records`, the old entry's records start the new one, under the same bookmarks.

@@ -156,6 +156,7 @@ class AwsWriter final : public TapeWriter {
   void mark() override { put_chunk({}, tape_mark); }
 
   void keep(uint64_t begin, uint64_t end) override {
+    if (begin == end) return;
     ImageWindow window(old_image());
     const auto first = chunk_at(window, begin);
     if (first && first->end() <= end && first->previous != previous_) {

@@ -141,7 +141,8 @@ class SimhTape final : public Tape {
     for (TapeItem item = reader.skip(); item.kind != Kind::end; item = reader.skip()) {
       if (item.kind == Kind::block && (reader.position() - item.position) % 2 == 1) return false;
     }
-    return true;
+    // Without an odd block the two are the same bytes, and only the name can say what is meant.
+    return !image().path().ends_with(".e11");
   }
 
   std::optional<bool> pads_;  // for new blocks

@@ -109,7 +109,10 @@ Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept
       fail(ErrorKind::not_permitted, "the tape's last file has no closing mark");
     kept.begin = kept.end = after_mark(entries_[index - 1]->section());
   }
-  const uint64_t rest = is_new ? kept.begin : after_mark(entries_[index]->section());
+  // A tape without files is two marks, of which the first gives way to the file.
+  const uint64_t rest = !is_new      ? after_mark(entries_[index]->section())
+                        : index == 0 ? after_mark({.is_closed = true})
+                                     : kept.begin;
   const bool needs_end_mark =
       index + 1 >= live_files_ && peek(*tape_->reader(rest)) != TapeItem::Kind::mark;
   const auto writer = tape_->writer(kept.end);

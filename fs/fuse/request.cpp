@@ -23,6 +23,7 @@ int errno_for(ErrorKind kind) {
     case ErrorKind::busy: return EBUSY;
     case ErrorKind::exists: return EEXIST;
     case ErrorKind::cross_device: return EXDEV;
+    case ErrorKind::stale: return ESTALE;
     case ErrorKind::not_empty: return ENOTEMPTY;
     case ErrorKind::bad_character: return EILSEQ;
     case ErrorKind::too_long: return EFBIG;

@@ -95,10 +95,10 @@ void Committer::bind(Item& item, Folder& folder, const Change& done, const std::
   if (done.moves_others) reload();
 }
 
-void Committer::save(Item& item, Folder& folder, Item* replaced) {
+void Committer::save(Item& item, Folder& folder, const std::string& file_name, Item* replaced) {
   Directory& directory = folder.directory();
-  const std::string name = replaced != nullptr ? replaced->binding().name
-                                               : directory.stored_name(unescape_name(item.name()));
+  const std::string name =
+      replaced != nullptr ? replaced->binding().name : folder.stored_name(file_name);
   Entry* entry = replaced != nullptr ? replaced->binding().entry.get() : nullptr;
   if (entry != nullptr) directory.require_changeable(*entry, item.options());
   Plan plan(item, folder, replaced);
@@ -171,7 +171,7 @@ void Committer::link(Item& item, Folder& folder, const std::string& stored_name)
 void Committer::make_directory(Item& item, Folder& folder, const Attributes& attributes) {
   Directory& directory = folder.directory();
   const Options options = with_format_attributes(item.options(), attributes);
-  const std::string name = directory.stored_name(unescape_name(item.name()));
+  const std::string name = folder.stored_name(item.name());
   const Spool nothing;
   const auto records =
       parsed_records(nothing, 0, {.view = View::raw}, directory.new_file(options, {}));

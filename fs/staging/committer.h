@@ -11,9 +11,9 @@ class Committer {
  public:
   Committer(ImageSet& images, Item& root) : images_(images), root_(root) {}
 
-  // Stores the staged bytes of `item` under its name, in place of `replaced` if that is not null.
+  // Stores the staged bytes of `item` under that name, in place of `replaced` if that is not null.
   // The entry then belongs to `item`.
-  void save(Item& item, Folder& folder, Item* replaced);
+  void save(Item& item, Folder& folder, const std::string& file_name, Item* replaced);
   void remove(Item& item, Folder& folder);
   void rename(Item& item, Folder& folder, const std::string& stored_name, Item* replaced);
   void link(Item& item, Folder& folder, const std::string& stored_name);
