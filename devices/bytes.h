@@ -23,6 +23,7 @@ struct Field {
 
   constexpr size_t end() const { return offset + size; }
   constexpr Field shifted(size_t by) const { return {offset + by, size}; }
+  bool operator==(const Field&) const = default;
 };
 
 [[noreturn]] void fail_out_of_bounds(Field field, size_t available);

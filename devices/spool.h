@@ -8,7 +8,8 @@ namespace legacyfs {
 // Bytes that stay in memory while they are few, and go to a temporary file after that.
 class Spool final : public ImageFile {
  public:
-  explicit Spool(std::string path = {}) : path_(std::move(path)) {}
+  Spool() = default;
+  explicit Spool(std::string path) : path_(std::move(path)) {}
 
   const std::string& path() const override { return path_; }
   uint64_t size() const override { return size_; }

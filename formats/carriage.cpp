@@ -67,10 +67,29 @@ class Os3Carriage final : public Carriage {
   size_t binary_prefix_size() const override { return 1; }
 };
 
+// GCOS 6's byte is an action and an amount too, but the paper moves first. Channel 0 is the top.
+class Gcos6Carriage final : public Carriage {
+ public:
+  void perform(ByteView record, const Charset&, Printer& printer) const override {
+    enum Action : unsigned { space = 2, skip = 3, space_and_print = 4, skip_and_print = 5 };
+    const unsigned action = record.empty() ? 0 : record[0] >> 4;
+    const unsigned amount = record.empty() ? 0 : record[0] & 0x0F;
+    if ((action == skip || action == skip_and_print) && amount == 0) {
+      printer.new_page();
+    } else {
+      printer.advance_to_print(action == space || action == space_and_print ? amount : 1);
+    }
+    if (action != space && action != skip) printer.print(record.subspan(record.empty() ? 0 : 1));
+  }
+
+  size_t binary_prefix_size() const override { return 1; }
+};
+
 }  // namespace
 
 std::shared_ptr<const Carriage> find_carriage(std::string_view name) {
   if (name == "asa") return std::make_shared<AsaCarriage>();
+  if (name == "gcos6") return std::make_shared<Gcos6Carriage>();
   if (name == "os3") return std::make_shared<Os3Carriage>();
   return std::make_shared<MachineCarriage>();
 }

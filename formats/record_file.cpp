@@ -4,6 +4,7 @@ namespace legacyfs {
 
 bool RecordCursor::next(RecordBatch& batch) {
   batch.records.clear();
+  batch.numbers.clear();
   batch.damage.reset();
   batch.lost_bytes = 0;
   if (has_ended_) return false;
@@ -14,6 +15,7 @@ bool RecordCursor::next(RecordBatch& batch) {
     if (!error.is_in_medium()) throw;
     has_ended_ = true;
     batch.records.clear();
+    batch.numbers.clear();
     batch.damage = error;
     return true;
   }
@@ -31,6 +33,19 @@ std::vector<Bytes> sample_records(const RecordFile& file, size_t bytes) {
     }
   }
   return sample;
+}
+
+std::unique_ptr<RecordCursor> failing_cursor(const Error& cause) {
+  class Cursor final : public RecordCursor {
+   public:
+    explicit Cursor(Error error) : cause_(std::move(error)) {}
+    Bookmark bookmark() const override { return {}; }
+
+   private:
+    bool fill(RecordBatch&) override { throw Error(cause_); }
+    Error cause_;
+  };
+  return std::make_unique<Cursor>(cause);
 }
 
 }  // namespace legacyfs

@@ -15,6 +15,7 @@ namespace legacyfs {
 
 class Carriage;
 class Charset;
+class RecordStore;
 
 // Names and UTF-8 values, in the order they are shown.
 using Attributes = std::vector<std::pair<std::string, std::string>>;
@@ -31,6 +32,8 @@ struct Bookmark {
 // A few records, usually those of one block. They are valid until the cursor moves again.
 struct RecordBatch {
   std::vector<ByteView> records;
+  // For each record of a file whose slots may be empty; otherwise empty.
+  std::vector<uint64_t> numbers;
 
   // Set where the file is damaged. The records are then what could be had there, and are shown
   // only with `salvage`.
@@ -68,6 +71,10 @@ struct FileInfo {
   std::shared_ptr<const Carriage> carriage;
   // Tells the user when the records are not what the labels promise.
   std::string note;
+
+  std::optional<Field> key;
+  std::vector<Field> alternate_keys;
+  std::string collation = "native";  // a value of collate=
 };
 
 // Const methods are thread-safe.
@@ -78,6 +85,11 @@ class RecordFile {
 
   const FileInfo& info() const { return info_; }
   virtual std::unique_ptr<RecordCursor> scan(const Bookmark& from = {}) const = 0;
+  // Null unless its organisation finds single records. A file with a key and no store need not
+  // scan in the key's order.
+  virtual RecordStore* store() { return nullptr; }
+  // The faults that a scan does not meet.
+  virtual std::vector<Error> verify() const { return {}; }
 
  private:
   FileInfo info_;
@@ -85,5 +97,8 @@ class RecordFile {
 
 // Copies of the first records, about `bytes` in all, up to the first damage.
 std::vector<Bytes> sample_records(const RecordFile& file, size_t bytes);
+
+// Gives `cause` as the damage that ends its file.
+std::unique_ptr<RecordCursor> failing_cursor(const Error& cause);
 
 }  // namespace legacyfs

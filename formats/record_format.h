@@ -38,6 +38,10 @@ struct RecordFormat {
   // "FB", "VBS", "FBA", "U", "D", "S"...
   std::string recfm() const;
 
+  // For a system's own kind of variable records, of up to so many bytes.
+  static RecordFormat variable(size_t longest) {
+    return {.kind = Kind::variable, .lrecl = longest + 4};
+  }
   // Throws ErrorKind::usage.
   static RecordFormat parse(std::string_view recfm);
 

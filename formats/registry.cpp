@@ -3,6 +3,8 @@
 #include "formats/bare/system.h"
 #include "formats/cards/system.h"
 #include "formats/diskette/system.h"
+#include "formats/gcos6/system.h"
+#include "formats/gnucobol/system.h"
 #include "formats/ibm_pack/system.h"
 #include "formats/os3/system.h"
 #include "formats/standard_tape/system.h"
@@ -13,9 +15,9 @@ namespace legacyfs {
 namespace {
 
 constexpr const System* known_systems[] = {
-    &ibm_tape_system,     &ansi_tape_system,    &unlabeled_tape_system,    &ibm_pack_system,
-    &os3_pack_system,     &os3_dump_system,     &exchange_diskette_system, &card_deck_system,
-    &bare_archive_system, &bare_records_system,
+    &ibm_tape_system,  &ansi_tape_system,         &unlabeled_tape_system,    &ibm_pack_system,
+    &os3_pack_system,  &os3_dump_system,          &exchange_diskette_system, &gcos6_disk_system,
+    &card_deck_system, &gnucobol_relative_system, &bare_archive_system,      &bare_records_system,
 };
 
 Bid ask(const System& system, const Medium& medium, const Options& options) {

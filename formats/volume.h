@@ -62,13 +62,17 @@ class Directory {
   virtual ~Directory() = default;
 
   virtual Listing list() = 0;
+  // A sparse directory has too many entries to list; they are found by name, which gives null for
+  // none.
+  virtual bool is_sparse() const { return false; }
+  virtual std::shared_ptr<Entry> find(const std::string& /*name*/) { return nullptr; }
   // The format that the files inside share, if they do.
   virtual std::optional<FileInfo> member_info() const { return std::nullopt; }
 
   // The rest is for directories that can be changed; by default each refuses. `list` has been
   // called, entries are its own or those that a Change gave, and `replaced` may be null.
 
-  // These four are asked before any data is written, so that a refusal comes early.
+  // These are asked before any data is written, so that a refusal comes early.
   // The name as the medium would hold it; empty where it holds none. Throws ErrorKind::bad_name.
   virtual std::string stored_name(const std::string& name) const;
   // Throws if the entry may not be replaced, renamed or removed.
@@ -76,6 +80,9 @@ class Directory {
   virtual FileInfo new_file(const Options& options, const Shape& shape) const;
   // No more than so many bytes of records will fit. Throws if none may take the entry's place.
   virtual uint64_t room_for(Entry* /*replaced*/) const { return UINT64_MAX; }
+  // Throws unless the file may have this as its record with that number.
+  virtual void check_record(const std::string& /*name*/, ByteView /*record*/,
+                            uint64_t /*number*/) const {}
 
   // Each of these runs within one change of the image, and may leave its work half done by
   // throwing.

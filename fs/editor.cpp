@@ -1,6 +1,7 @@
 #include "fs/editor.h"
 
 #include "devices/log.h"
+#include "formats/access/record_access.h"
 #include "formats/text.h"
 #include "fs/names.h"
 #include "fs/option_table.h"
@@ -47,7 +48,10 @@ void Editor::create(Node& directory, const std::string& name, bool awaits_attrib
   const Location parent = location_of(directory);
   attempt("create", *parent.item, name, [&] {
     const auto folder = parent.item->folder();
-    if (parent.tree_view == View::print) fail(ErrorKind::read_only, "the print view is only read");
+    if (const View view = parent.item->view_in(parent.tree_view);
+        view == View::print || shows_records(view)) {
+      fail(ErrorKind::read_only, "no file is made in the {} view", name_of(view));
+    }
     const bool is_temporary = folder->is_temporary(name);
     if (is_temporary &&
         parent.item->place().archive_depth + (parent.item->is_archive() ? 1 : 0) > 0) {
@@ -122,7 +126,8 @@ void Editor::check_new_bytes(Item& item, uint64_t offset, ByteView bytes) {
   if (!staging.checker && offset == staging.saved_size) {
     const Plan plan(item, *folder, replaced);
     if (plan.start() != offset) return;
-    staging.checker = std::make_unique<RecordParser>(plan.encoding(), false);
+    staging.checker = std::make_unique<RecordParser>(
+        plan.encoding(), folder->is_sparse() || (plan.appends() && item.info()->key));
     staging.checked_size = offset;
     staging.room = folder->directory().room_for(
         replaced == nullptr ? nullptr : replaced->binding().entry.get());
@@ -133,6 +138,16 @@ void Editor::check_new_bytes(Item& item, uint64_t offset, ByteView bytes) {
   if (!staging.checker || offset != staging.checked_size) return;
   staging.checker->feed(bytes);
   staging.checked_size += bytes.size();
+  std::vector<ByteView> records;
+  staging.checker->take_records(records);
+  uint64_t number =
+      staging.checker->shape().records - records.size() + (staging.saved_size > 0 ? 1 : 0);
+  for (const ByteView record : records) {
+    folder->directory().check_record(
+        item.edits().home_name.empty() ? item.name() : item.edits().home_name, record, ++number);
+    if (!folder->is_sparse() && item.index()->get(key_in(record, *item.info()->key)))
+      fail(ErrorKind::exists, "a new record has a duplicate key");
+  }
   if (staging.checker->shape().bytes > staging.room)
     fail(ErrorKind::no_space, "the medium has room for {} more bytes at most", staging.room);
 }
@@ -222,7 +237,8 @@ void Editor::set_modified(Node& node, timespec time) {
 void Editor::set_attribute(Node& node, const std::string& name, const std::string& value) {
   const auto [item, tree_view] = location_of(node);
   Edits& edits = item->edits();
-  const bool is_format = name == "user.recfm" || name == "user.lrecl" || name == "user.blksize";
+  const bool is_format = name == "user.recfm" || name == "user.lrecl" || name == "user.blksize" ||
+                         name == "user.dsorg" || name == "user.legacyfs.key";
   if (is_format) with_format_attributes({}, {{name, value}});
   const bool is_staged = edits.staging && edits.staging->is_dirty;
   if (item->is_on_medium() && !is_staged) {
@@ -233,7 +249,7 @@ void Editor::set_attribute(Node& node, const std::string& name, const std::strin
     if (is_empty && item->parent() && !item->parent()->directory().member_info())
       edits.is_format_free = true;
     if (!is_empty && (item->is_directory() || !edits.is_format_free)) {
-      if (is_same || name == "user.blksize") return;
+      if (is_same || name == "user.blksize" || name == "user.legacyfs.key") return;
       fail(ErrorKind::not_permitted, "cannot set {} of {}: a file with records keeps its format",
            name, item->place().path);
     }
@@ -289,7 +305,11 @@ void Editor::remove(Node& directory, const std::string& name, NodeType type) {
     const auto item = folder->find(name);
     if (!item) fail(ErrorKind::not_found, "there is none");
     // An archive's members cannot be removed, so it goes whole.
-    if (type == NodeType::directory && !item->is_archive() &&
+    if (type == NodeType::directory && !item->is_directory() &&
+        !sample_records(*item->file(), 1).empty()) {
+      fail(ErrorKind::not_empty, "it has records");
+    }
+    if (item->is_directory() && !item->is_archive() &&
         (!item->folder()->children().empty() || item->folder()->damage())) {
       fail(ErrorKind::not_empty, "it is not empty");
     }

@@ -87,6 +87,7 @@ ItemPlace Folder::place_for(const std::string& name, ItemPlace old) const {
   old.parent = place_.parent;
   old.path = place_.path.empty() ? name : place_.path + "/" + name;
   old.options = place_.options;
+  if (directory_->is_sparse()) return old;
   if (const auto ruled = place_.context->rules.options_for(old.path)) {
     auto options = std::make_shared<Options>(*place_.options);
     options->override_with(*ruled);
@@ -95,10 +96,37 @@ ItemPlace Folder::place_for(const std::string& name, ItemPlace old) const {
   return old;
 }
 
-std::shared_ptr<Item> Folder::find(std::string_view name) const {
-  auto found = cookies_.find(std::string(name));
-  if (found == cookies_.end()) found = cookies_.find(to_upper(name));
+std::shared_ptr<Item> Folder::peek(const std::string& name) const {
+  const auto found = cookies_.find(name);
   return found == cookies_.end() ? nullptr : children_.at(found->second);
+}
+
+uint64_t Folder::id_for(const std::string& name) const { return derive_inode(place_.id, name); }
+
+std::shared_ptr<Item> Folder::find(std::string_view name) {
+  if (auto item = peek(std::string(name))) return item;
+  if (!is_sparse()) return peek(to_upper(name));
+  const auto entry = directory_->find(std::string(name));
+  if (!entry || set_aside_from(entry->name()) != nullptr) return nullptr;
+  if (auto item = peek(entry->name())) return item;
+  ItemPlace place = place_;
+  place.id = id_for(entry->name());
+  auto item = std::make_shared<Item>(std::move(place), Binding{entry, entry->name(), next_order()});
+  insert(item, entry->name(), last_cookie_);
+  return item;
+}
+
+void Folder::refresh() {
+  constexpr size_t most_idle_items = 32;
+  size_t surplus = children_.size() - std::min(children_.size(), most_idle_items);
+  for (const auto& [cookie, item] : std::map(children_)) {
+    if (!item->is_on_medium()) continue;
+    const auto entry = directory_->find(item->binding().name);
+    item->bind(entry ? Binding{entry, item->binding().name, item->binding().order} : Binding{});
+    const bool is_let_go = surplus > 0 && !item->is_in_use() && !item->is_set_aside();
+    if (!entry || is_let_go) erase(*item);
+    surplus -= is_let_go ? 1 : 0;
+  }
 }
 
 void Folder::insert(const std::shared_ptr<Item>& item, const std::string& name, uint64_t cookie) {

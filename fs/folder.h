@@ -20,7 +20,13 @@ class Folder : public std::enable_shared_from_this<Folder> {
   // By cookie, which counts from 1.
   const std::map<uint64_t, std::shared_ptr<Item>>& children() const { return children_; }
   // Null if there is none. A name is also found by its lower case.
-  std::shared_ptr<Item> find(std::string_view name) const;
+  // In a sparse directory this makes the item, so no other thread may use the folder.
+  std::shared_ptr<Item> find(std::string_view name);
+  // Only among the items that the folder has.
+  std::shared_ptr<Item> peek(const std::string& name) const;
+  uint64_t id_for(const std::string& name) const;
+  // Binds the items of a sparse directory anew, and lets go of those that nothing needs.
+  void refresh();
   // Why entries may be missing.
   const std::optional<Error>& damage() const { return damage_; }
 
@@ -31,7 +37,7 @@ class Folder : public std::enable_shared_from_this<Folder> {
   // `old` with the path and the options that `name` has here.
   ItemPlace place_for(const std::string& name, ItemPlace old) const;
 
-  bool is_sparse() const { return false; }
+  bool is_sparse() const { return directory_->is_sparse(); }
   bool is_temporary(const std::string& name) const;
   // For a file that is created under `name`: what the medium and the listing will call it.
   std::string stored_name(const std::string& name) const;

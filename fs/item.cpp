@@ -2,11 +2,14 @@
 
 #include <map>
 
-#include "devices/limits.h"
+#include "formats/access/keyed_file.h"
+#include "formats/access/spooled_records.h"
 #include "formats/archives.h"
 #include "formats/carriage.h"
 #include "formats/charset/catalog.h"
 #include "fs/folder.h"
+#include "fs/names.h"
+#include "fs/records/record_directory.h"
 #include "fs/staging/staging.h"
 
 namespace legacyfs {
@@ -21,20 +24,10 @@ class UnreadableFile final : public RecordFile {
         cause_(cause.is_in_medium() ? cause.kind() : ErrorKind::unsupported, cause.what()) {}
 
   std::unique_ptr<RecordCursor> scan(const Bookmark&) const override {
-    return std::make_unique<Cursor>(cause_);
+    return failing_cursor(cause_);
   }
 
  private:
-  class Cursor final : public RecordCursor {
-   public:
-    explicit Cursor(const Error& cause) : cause_(cause) {}
-    Bookmark bookmark() const override { return {}; }
-
-   private:
-    bool fill(RecordBatch&) override { throw Error(cause_); }
-    const Error& cause_;
-  };
-
   Error cause_;
 };
 
@@ -60,6 +53,8 @@ struct Item::Opened {
   std::shared_ptr<RecordFile> file;  // an archive has both
   std::optional<View> automatic_view;
   std::map<View, std::shared_ptr<Content>> contents;
+  std::shared_ptr<const RecordIndex> index;
+  std::map<size_t, std::shared_ptr<const KeyTable>> alternate_indexes;
 };
 
 Item::Item(ItemPlace place, Binding binding)
@@ -83,7 +78,7 @@ void Item::open(Opened& opened) {
     if (!opened.directory) opened.file = binding_.entry->open_file(options());
     // What was just written as a file stays one.
     const bool was_written = edits_ && edits_->was_written;
-    if (opened.file && !was_written &&
+    if (opened.file && !was_written && !is_record() &&
         place_.archive_depth < options().number("nesting").value_or(default_nesting)) {
       opened.directory = open_archive(opened.file);
     }
@@ -95,6 +90,13 @@ void Item::open(Opened& opened) {
   if (!opened.info) return;
   opened.info->charset = choose_charset(opened.info->charset, options());
   if (options().has("control")) opened.info->carriage = find_carriage(options().text("control"));
+  if (opened.directory || dynamic_cast<UnreadableFile*>(opened.file.get()) != nullptr) return;
+  const bool keeps_own_order =
+      opened.file->store() != nullptr && (opened.info->key || !options().has("key"));
+  // A record in the views of records is one, whatever key its file has.
+  if (!is_record()) opened.info = with_keys(*opened.info, options());
+  if (opened.info->key && !keeps_own_order)
+    opened.file = std::make_shared<KeyedFile>(opened.file, *opened.info, options().has("salvage"));
 }
 
 Item::Opened& Item::opened() {
@@ -110,6 +112,7 @@ Item::Opened& Item::opened() {
 
 bool Item::is_directory() { return opened().directory != nullptr; }
 
+bool Item::is_record() const { return parent() && parent()->is_sparse(); }
 bool Item::is_archive() { return is_directory() && opened().file; }
 Attributes Item::labels() const {
   return binding_.entry ? binding_.entry->attributes() : Attributes();
@@ -167,6 +170,48 @@ std::shared_ptr<Content> Item::content(View view) {
   return content;
 }
 
+std::shared_ptr<const RecordIndex> Item::index() {
+  const std::scoped_lock lock(mutex_);
+  const auto records = file();
+  auto& index = opened().index;
+  if (!index && records->store() != nullptr) index = {records, records->store()};
+  if (!index) index = std::dynamic_pointer_cast<const RecordIndex>(records);
+  if (!index) index = std::make_shared<NumberIndex>(*records, options().has("salvage"));
+  return index;
+}
+
+std::shared_ptr<const KeyTable> Item::alternate_index(
+    size_t key, const std::function<void(KeyTable&, Field)>& fill) {
+  const std::scoped_lock lock(mutex_);
+  auto& index = opened().alternate_indexes[key];
+  if (!index) {
+    const FileInfo& own = *opened().info;
+    auto table =
+        std::make_shared<KeyTable>(own.alternate_keys.at(key).size,
+                                   own.key ? own.key->size : sizeof(uint64_t), collation_of(own));
+    fill(*table, own.alternate_keys[key]);
+    table->sort();
+    index = std::move(table);
+  }
+  return index;
+}
+
+std::shared_ptr<Item> Item::as_directory_of_records() {
+  const std::scoped_lock lock(mutex_);
+  if (!records_) {
+    ItemPlace place = place_;
+    place.parent.reset();
+    place.id = derive_inode(place_.id, "/records");
+    records_ = std::make_shared<Item>(std::move(place), std::make_shared<RecordDirectory>(*this),
+                                      Attributes());
+  }
+  return records_;
+}
+
+void Item::forget_deleted_records() {
+  if (records_) static_cast<RecordDirectory&>(records_->folder()->directory()).forget_deleted();
+}
+
 void Item::add_reader(std::optional<View> tree_view) {
   set_last_tree_view(tree_view);
   ++readers_;
@@ -204,7 +249,8 @@ void Item::bind(Binding binding, bool keeps_records, bool is_usable) {
   links_ = 1;
   if (!is_usable || !binding_.entry) return;
   if (folder_ && is_directory()) folder_->bind(opened().directory);
-  if (!keeps_records || !old || is_directory()) return;
+  if (records_) records_->folder()->refresh();
+  if (!keeps_records || !old || is_directory() || info()->key || file()->store() != nullptr) return;
   opened().automatic_view = old->automatic_view;
   for (const auto& [view, earlier] : old->contents) content(view)->continue_from(*earlier);
 }
@@ -221,11 +267,9 @@ void Item::take_over(Item& other) {
 }
 
 std::shared_ptr<RecordFile> Item::copy_of_records() {
-  const auto spool = std::make_shared<Spool>();
-  content(View::rdw)->stream([&](ByteView bytes) { spool->append(bytes); });
-  const std::shared_ptr<RecordFile> records =
-      parsed_records(*spool, 0, {.view = View::rdw, .longest = limits::record_size}, *info());
-  return {records.get(), [records, spool](RecordFile*) {}};
+  auto copy = std::make_shared<SpooledRecords>(*info());
+  for_each_record(*file(), [&](ByteView record) { copy->add(record); });
+  return copy;
 }
 
 }  // namespace legacyfs

@@ -11,6 +11,8 @@
 namespace legacyfs {
 
 class Folder;
+class KeyTable;
+class RecordIndex;
 class Staging;
 
 // What all the items of one volume share.
@@ -84,6 +86,12 @@ class Item : public std::enable_shared_from_this<Item> {
   std::shared_ptr<RecordFile> file();
   View resolve(View view);
   std::shared_ptr<Content> content(View view);
+  std::shared_ptr<const RecordIndex> index();
+  // `fill` is called the first time.
+  std::shared_ptr<const KeyTable> alternate_index(
+      size_t key, const std::function<void(KeyTable&, Field)>& fill);
+  // An item whose children are this file's records. It must not outlive this one.
+  std::shared_ptr<Item> as_directory_of_records();
 
   // Readers are counted, so that a file which is removed under them keeps its bytes.
   void add_reader(std::optional<View> tree_view);
@@ -112,10 +120,12 @@ class Item : public std::enable_shared_from_this<Item> {
   void bind(Binding binding, bool keeps_records = false, bool is_usable = true);
   void rebind_root(std::shared_ptr<Directory> directory, Attributes labels);
   void take_over(Item& other);
+  void forget_deleted_records();
 
  private:
   struct Opened;
 
+  bool is_record() const;
   Opened& opened();
   void open(Opened& opened);
 
@@ -129,6 +139,7 @@ class Item : public std::enable_shared_from_this<Item> {
   std::atomic<bool> is_opened_ = false;
   std::unique_ptr<Opened> opened_;
   std::shared_ptr<Folder> folder_;
+  std::shared_ptr<Item> records_;
 };
 
 }  // namespace legacyfs

@@ -1,16 +1,20 @@
 #include "fs/item_node.h"
 
 #include "devices/log.h"
+#include "formats/access/record_access.h"
 #include "formats/charset/charset.h"
 #include "fs/folder.h"
 #include "fs/names.h"
+#include "fs/records/records_node.h"
 #include "fs/staging/staging.h"
 
 namespace legacyfs {
 
-uint64_t ItemNode::inode() const {
-  return tree_view_ ? derive_inode(~item_->place().id, name_of(*tree_view_)) : item_->place().id;
+uint64_t inode_in_view(uint64_t item_id, std::optional<View> tree_view) {
+  return tree_view ? derive_inode(~item_id, name_of(*tree_view)) : item_id;
 }
+
+uint64_t ItemNode::inode() const { return inode_in_view(item_->place().id, tree_view_); }
 
 NodeType ItemNode::type() { return item_->is_directory() ? NodeType::directory : NodeType::file; }
 
@@ -39,6 +43,12 @@ Attributes ItemNode::attributes() {
                   {"user.dsorg", info->organization}};
     add("codepage", info->charset->name());
     if (!info->note.empty()) add("note", info->note);
+    if (info->key) add("key", fmt::format("{}:{}", info->key->offset, info->key->size));
+    if (info->organization == "RR") {
+      // The kernel passes no longer value.
+      if (const std::string numbers = describe_numbers(*item_->file()); numbers.size() < 0x10000)
+        add("numbers", numbers);
+    }
   }
   if (!item_->is_directory()) {
     const ContentSummary summary = item_->content(view())->summary();
@@ -52,7 +62,12 @@ Attributes ItemNode::attributes() {
 
 NodePtr ItemNode::lookup(std::string_view name) {
   const auto child = item_->folder()->find(name);
-  return child ? std::make_shared<ItemNode>(child, tree_view_) : nullptr;
+  if (!child) return nullptr;
+  if (shows_records(child->view_in(tree_view_)) && !child->is_directory()) {
+    return make_records_node(child, child->view_in(tree_view_),
+                             inode_in_view(child->place().id, tree_view_));
+  }
+  return std::make_shared<ItemNode>(child, tree_view_);
 }
 
 void ItemNode::list(uint64_t cookie, const NameVisitor& visit) {
@@ -61,7 +76,9 @@ void ItemNode::list(uint64_t cookie, const NameVisitor& visit) {
   for (auto next = children.upper_bound(cookie); next != children.end(); ++next) {
     const auto& item = next->second;
     ItemNode node(item, tree_view_);
-    const auto type = item->is_opened() ? std::optional(node.type()) : std::nullopt;
+    const auto type = shows_records(node.view()) ? NodeType::directory
+                      : item->is_opened()        ? std::optional(node.type())
+                                                 : std::nullopt;
     if (!visit({item->name(), node.inode(), next->first, type})) return;
   }
   if (!folder->damage()) return;

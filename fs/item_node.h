@@ -15,6 +15,7 @@ class ItemNode : public Node {
   uint64_t inode() const override;
   NodeType type() override;
   std::optional<Location> location() override { return Location{item_, tree_view_}; }
+  std::optional<Location> known_location() override { return location(); }
   NodeStatus status() override;
   Attributes attributes() override;
   NodePtr lookup(std::string_view name) override;
@@ -30,5 +31,7 @@ class ItemNode : public Node {
   std::shared_ptr<Item> item_;
   std::optional<View> tree_view_;
 };
+
+uint64_t inode_in_view(uint64_t item_id, std::optional<View> tree_view);
 
 }  // namespace legacyfs

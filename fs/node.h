@@ -7,7 +7,7 @@
 
 namespace legacyfs {
 
-enum class NodeType { file, directory };
+enum class NodeType { file, directory, link };
 
 struct NodeStatus {
   NodeType type;
@@ -47,6 +47,9 @@ class Node {
   virtual NodeType type() = 0;
   // Nothing for a node that cannot be changed.
   virtual std::optional<Location> location() { return std::nullopt; }
+  // The same, but only if that costs nothing and changes nothing.
+  virtual std::optional<Location> known_location() { return std::nullopt; }
+  virtual std::string link_target() { return ""; }
   // May scan the file, since the size is exact.
   virtual NodeStatus status() = 0;
   // With the full names of extended attributes.

@@ -1,6 +1,7 @@
 #include "fs/option_table.h"
 
 #include "devices/limits.h"
+#include "formats/access/keyed_file.h"
 #include "formats/charset/catalog.h"
 #include "formats/registry.h"
 #include "formats/text.h"
@@ -36,8 +37,15 @@ constexpr OptionSpec tree_options[] = {
     {"lrecl", "N", Scope::file, "the record length, likewise",
      require_at_most<limits::record_size>},
     {"blksize", "N", Scope::file, "the block size, likewise", require_at_most<limits::block_size>},
-    {"control", "asa|machine|os3", Scope::file,
+    {"control", "asa|machine|os3|gcos6", Scope::file,
      "the printer control that records start with, where labels do not say"},
+    {"key", "OFFSET:LENGTH", Scope::file, "treat a file as keyed on those bytes, from 0",
+     [](const std::string& value) { parse_key(value); }},
+    {"altkey", "OFFSET:LENGTH", Scope::file, "a further key, which may have duplicates",
+     [](const std::string& value) { parse_key(value); }, true},
+    {"collate", "native|ascii|ebcdic|cobol6", Scope::file, "the order of those keys"},
+    {"dsorg", "NAME", Scope::file,
+     "for a new file: sequential, relative, indexed or fixed-relative"},
     {"salvage", "", Scope::file, "show what can be had from damaged files and past a tape's end"},
     {"nesting", "N", Scope::file, "levels of archives inside files that open as directories; 4",
      require_at_most<limits::nesting>},

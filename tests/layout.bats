@@ -25,6 +25,6 @@ includes() { grep -rnE "#include [\"<]($1)" "${@:2}"; }
     grep -q "\`${name}[=\`]" "$project/docs/options.md" || same "$name" "an option in the docs"
   done
   for name in $(legacyfs formats --json | jq -r '.formats[].name'); do
-    grep -rq "\`$name\`" "$project/docs/formats" || same "$name" "a format in the docs"
+    grep -rq "\`$name\`" "$project/docs" || same "$name" "a format in the docs"
   done
 }

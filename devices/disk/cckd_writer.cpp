@@ -54,13 +54,18 @@ void CckdWriter::store(uint32_t track, ByteView image) {
     release(old->offset, std::max(old->room, old->length));
     reserved_ -= std::max(old->room, old->length) - old->length;
   }
-  const Field place = allocate(stored.size(), false);
+  // Hercules's checker rejects a stored track that one of its null formats could stand for.
+  constexpr size_t empty_track = 29;
+  constexpr size_t end_of_file_alone = 37;
+  const bool is_null = image.size() == empty_track || image.size() == end_of_file_alone;
+  if (is_null) stored.resize(image.size() == empty_track ? 1 : 0);
+  const Field place = is_null ? Field{0, stored.size()} : allocate(stored.size(), false);
   reserved_ += place.size - stored.size();
   Bytes entry(layout_.entry_size());
   put(entry, {0, layout_.word}, place.offset);
   put(entry, {layout_.word, 2}, stored.size());
   put(entry, {layout_.word + 2, 2}, place.size);
-  file_.image().write(place.offset, stored);
+  if (!is_null) file_.image().write(place.offset, stored);
   file_.image().write(entry_offset, entry);
   write_free_space();
 }

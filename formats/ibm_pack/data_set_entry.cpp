@@ -3,6 +3,7 @@
 #include "formats/blocking/blocked_file.h"
 #include "formats/charset/catalog.h"
 #include "formats/ibm_pack/library.h"
+#include "formats/ibm_pack/vsam.h"
 
 namespace legacyfs::ibm {
 namespace {
@@ -68,6 +69,11 @@ std::shared_ptr<RecordFile> DataSetEntry::open_file(const Options& options) {
   FileInfo info = parts_.front().data_set().info(options);
   const size_t key_length = label().number(format1::key_length);
   const bool with_keys = options.has("keys");
+  if (info.organization == "VS" && !options.has("blocks") && !name().ends_with(".INDEX")) {
+    return open_vsam_data(info,
+                          std::make_shared<TrackBlocks>(stretches(Stretch::End::last_track, false)),
+                          name().starts_with("Z999999"));
+  }
   const bool has_records = info.organization == "PS" || info.organization == "DA";
   if (!has_records) {
     info.note = fmt::format("organisation {} is not decoded: each record is one of its blocks",

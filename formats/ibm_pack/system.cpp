@@ -14,6 +14,7 @@ using ibm::Pack;
 constexpr OptionSpec options_of_packs[] = {
     {"keys", "", OptionSpec::Scope::file,
      "show the blocks of a keyed data set, each behind its key"},
+    {"blocks", "", OptionSpec::Scope::file, "show the blocks of a VSAM component, not its records"},
 };
 
 Space space_of(const std::vector<std::shared_ptr<Pack>>& packs) {
@@ -79,7 +80,9 @@ Volume open(std::span<const Medium> media, const Options& options) {
 
 const System ibm_pack_system{
     .name = "ibm-pack",
-    .reads = "the VTOC; sequential, direct and partitioned data sets; the blocks of any other",
+    .reads =
+        "the VTOC; sequential, direct and partitioned data sets; VSAM data; the blocks of any "
+        "other",
     .writes = "create, grow, shrink, rename and delete sequential data sets, libraries and members",
     .evidence = "real media and Hercules; several extents or volumes from published layouts only",
     .bid = bid,

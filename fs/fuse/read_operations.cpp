@@ -31,6 +31,12 @@ void getattr(fuse_req_t request, fuse_ino_t inode, fuse_file_info*) {
   });
 }
 
+void readlink(fuse_req_t request, fuse_ino_t inode) {
+  answer(request, [&](Mount& mount) {
+    fuse_reply_readlink(request, mount.inodes.find(inode)->link_target().c_str());
+  });
+}
+
 void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   if ((file->flags & O_ACCMODE) != O_RDONLY) {
     return change(request, [&](Mount& mount, Editor& editor) {
@@ -48,7 +54,7 @@ void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
     file->direct_io = node->has_holes();
     file->keep_cache = mount.tree.editor() == nullptr;
     file->noflush = 1;
-    if (const auto location = node->location(); location && mount.tree.editor() != nullptr) {
+    if (const auto location = node->known_location(); location && mount.tree.editor() != nullptr) {
       location->item->add_reader(location->tree_view);
       file->fh = mount.remember({.read_item = location->item});
     }
@@ -153,6 +159,7 @@ void add_read_operations(fuse_lowlevel_ops& operations) {
   operations.lookup = lookup;
   operations.forget = forget;
   operations.getattr = getattr;
+  operations.readlink = readlink;
   operations.open = open;
   operations.read = read;
   operations.readdir = readdir;

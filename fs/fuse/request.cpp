@@ -35,7 +35,9 @@ int errno_for(ErrorKind kind) {
 }  // namespace
 
 mode_t mode_of(NodeType type) {
-  return type == NodeType::directory ? S_IFDIR | 0777 : S_IFREG | 0666;
+  return type == NodeType::directory ? S_IFDIR | 0777
+         : type == NodeType::link    ? S_IFLNK | 0777
+                                     : S_IFREG | 0666;
 }
 
 // A change shows under several names and in several views, so the kernel may remember nothing.

@@ -1,6 +1,8 @@
 #include "fs/staging/committer.h"
 
 #include <ctime>
+#include "formats/access/differences.h"
+#include "formats/access/keyed_file.h"
 #include "formats/text.h"
 #include "fs/names.h"
 #include "fs/staging/plan.h"
@@ -26,6 +28,14 @@ bool has_same_records(const RecordFile& old, const RecordFile& wanted) {
     }
   }
   return !has_next() && !old_batch.damage;
+}
+
+// An empty indexed file is loaded instead, or all its records would lie in overflow.
+bool changes_by_record(Item& item, const FileInfo& info) {
+  const auto file = item.file();
+  if (const auto* keyed = dynamic_cast<const KeyedFile*>(file.get()))
+    keyed->require_sequential_base();
+  return file->store() != nullptr && (!info.key || !sample_records(*file, 1).empty());
 }
 
 NewFile describe(Item& item, std::string name, const RecordFile& records, Options options) {
@@ -103,7 +113,10 @@ void Committer::save(Item& item, Folder& folder, const std::string& file_name, I
   if (entry != nullptr) directory.require_changeable(*entry, item.options());
   Plan plan(item, folder, replaced);
   plan.settle();
-  if (!plan.appends()) plan.store_whole();
+  const auto old_file = replaced != nullptr && !plan.has_new_format() ? replaced->file() : nullptr;
+  const bool has_new_records_only =
+      plan.appends() && !old_file->info().key && old_file->store() == nullptr;
+  if (!has_new_records_only) plan.store_whole();
   if (replaced != nullptr && replaced != &item &&
       (replaced->is_set_aside() || replaced->is_in_use())) {
     keep_content(*replaced, replaced->last_tree_view());
@@ -122,6 +135,10 @@ void Committer::save(Item& item, Folder& folder, const std::string& file_name, I
       plan.store_whole();
     }
     const auto records = plan.records();
+    if (old_file && changes_by_record(*replaced, plan.info())) {
+      apply_differences(*old_file, *old_file->store(), *records);
+      return Change{replaced->binding().entry};
+    }
     NewFile file = describe(item, name, *records, plan.options());
     file.has_new_format = plan.has_new_format();
     return directory.store(file, entry);
@@ -131,6 +148,7 @@ void Committer::save(Item& item, Folder& folder, const std::string& file_name, I
   Edits& edits = item.edits();
   edits.is_format_free = plan.is_format_free();
   edits.was_written = true;
+  if (!is_unchanged) item.forget_deleted_records();
   if (item.view_in(staging.tree_view) == View::automatic)
     edits.automatic_view = staging.size() > 0 ? std::optional(plan.encoding().view) : std::nullopt;
   if (!is_unchanged && !edits.is_time_set) item.touch();

@@ -1,6 +1,7 @@
 #include "fs/staging/plan.h"
 
 #include "devices/limits.h"
+#include "formats/access/keyed_file.h"
 #include "formats/charset/catalog.h"
 #include "formats/text.h"
 #include "fs/option_table.h"
@@ -13,6 +14,11 @@ constexpr std::string_view label_prefix = "user.legacyfs.";
 std::string value_of(const Attributes& attributes, std::string_view name) {
   const auto found = std::ranges::find(attributes, name, &Attributes::value_type::first);
   return found == attributes.end() ? "" : found->second;
+}
+
+bool is_alike(const FileInfo& a, const FileInfo& b) {
+  return a.format == b.format && a.organization == b.organization &&
+         (a.organization != "IS" || a.key == b.key);
 }
 
 bool holds(const RecordFormat& format, const Shape& shape) {
@@ -32,7 +38,9 @@ Options with_format_attributes(Options options, const Attributes& attributes) {
   if (!value_of(attributes, "user.recfm").empty()) {
     for (const char* name : {"lrecl", "blksize"}) options.erase(name);
   }
-  for (const std::string name : {"recfm", "lrecl", "blksize"}) {
+  if (const std::string key = value_of(attributes, "user.legacyfs.key"); !key.empty())
+    set_option(options, "key", key);
+  for (const std::string name : {"recfm", "lrecl", "blksize", "dsorg"}) {
     const std::string value = value_of(attributes, "user." + name);
     if (!value.empty() && value != "0") set_option(options, name, value);
   }
@@ -56,7 +64,7 @@ Plan::Plan(Item& item, Folder& folder, Item* replaced)
       options_(item.options()) {
   const Attributes& own = item.edits().attributes;
   const Attributes& attributes =
-      has_format_attributes(own) || replaced == nullptr ? own : replaced->edits().attributes;
+      !own.empty() || replaced == nullptr ? own : replaced->edits().attributes;
   const bool is_open =
       replaced == nullptr ? !directory_.member_info() : replaced->edits().is_format_free;
   is_format_free_ =
@@ -91,13 +99,15 @@ FileInfo Plan::ask_for_format(const Shape& shape) const {
 
 void Plan::adopt(FileInfo info) {
   info_ = std::move(info);
-  has_new_format_ = replaced_ != nullptr && info_.format != replaced_->info()->format;
+  has_new_format_ = replaced_ != nullptr && !is_alike(info_, *replaced_->info());
+  if (info_.organization != "PS") is_format_free_ = false;
   if (has_new_format_) start_ = 0;
   encoding_.charset = info_.charset;
   encoding_.format = info_.format;
   encoding_.longest = info_.format.longest_record();
   // Real files hold longer records than their labels allow, and must take them back.
-  if (replaced_ != nullptr && !has_new_format_ && !info_.format.is_fixed()) {
+  if (replaced_ != nullptr && !has_new_format_ && !info_.format.is_fixed() &&
+      replaced_->file()->store() == nullptr) {
     encoding_.longest =
         std::max(encoding_.longest, replaced_->content(View::automatic)->summary().longest_record);
   }
@@ -109,7 +119,8 @@ View Plan::choose_view() const {
       view == View::automatic && !named.empty()) {
     view = find_view(named);
   }
-  if (view == View::print) fail(ErrorKind::read_only, "the print view is only read");
+  if (view == View::print || shows_records(view))
+    fail(ErrorKind::read_only, "no whole file is written in the {} view", name_of(view));
   if (view != View::automatic) return view;
   const bool has_records = replaced_ != nullptr && replaced_->content(view)->summary().size > 0;
   const View present = has_records ? replaced_->resolve(view) : View::text;
@@ -161,12 +172,23 @@ void Plan::settle() {
   }
   Shape shape = check();
   if (encoding_.format) return;
-  if (replaced_ != nullptr && holds(info_.format, shape)) return adopt(*replaced_->info());
+  if (replaced_ != nullptr && holds(info_.format, shape) &&
+      ask_for_format(shape).organization == info_.organization)
+    return adopt(*replaced_->info());
   if (appends()) {
     store_whole();
     shape = check();
   }
   adopt(ask_for_format(shape));
+}
+
+std::shared_ptr<RecordFile> Plan::records() const {
+  std::shared_ptr<RecordFile> parsed = parsed_records(staging_, start_, encoding_, info_);
+  const FileInfo keyed_info = directory_.is_sparse() ? info_ : with_keys(info_, item_.options());
+  if (!keyed_info.key) return parsed;
+  auto keyed = std::make_shared<KeyedFile>(std::move(parsed), keyed_info, false);
+  keyed->require_unique_keys();
+  return keyed;
 }
 
 }  // namespace legacyfs

@@ -26,9 +26,8 @@ class Plan {
   // No option, rule or label fixes the format, so later content may change it.
   bool is_format_free() const { return is_format_free_; }
   bool ends_between_records() const { return ends_between_records_; }
-  std::unique_ptr<RecordFile> records() const {
-    return parsed_records(staging_, start_, encoding_, info_);
-  }
+  // Those of a keyed file come in the order of their keys. Throws for a duplicate.
+  std::shared_ptr<RecordFile> records() const;
 
  private:
   View choose_view() const;

@@ -8,9 +8,10 @@
 namespace legacyfs {
 namespace {
 
-constexpr std::array views = {View::automatic, View::text, View::raw, View::rdw, View::print};
-constexpr std::array<std::string_view, views.size()> names = {"auto", "text", "raw", "rdw",
-                                                              "print"};
+constexpr std::array views = {View::automatic, View::text,    View::raw,       View::rdw,
+                              View::print,     View::records, View::rawrecords};
+constexpr std::array<std::string_view, views.size()> names = {
+    "auto", "text", "raw", "rdw", "print", "records", "rawrecords"};
 
 }  // namespace
 

@@ -5,9 +5,11 @@
 
 namespace legacyfs {
 
-enum class View { automatic, text, raw, rdw, print };
+enum class View { automatic, text, raw, rdw, print, records, rawrecords };
 
 std::span<const View> all_views();
+// In these two a file is a directory.
+inline bool shows_records(View view) { return view == View::records || view == View::rawrecords; }
 std::string_view name_of(View view);
 
 // Throws ErrorKind::usage, with the nearest name.
