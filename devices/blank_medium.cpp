@@ -6,6 +6,7 @@
 #include "devices/disk/imagedisk.h"
 #include "devices/error.h"
 #include "devices/tape/aws.h"
+#include "devices/tape/p7b.h"
 #include "devices/tape/simh.h"
 #include "devices/tape/tpc.h"
 
@@ -16,8 +17,9 @@ std::shared_ptr<Tape> BlankMedium::tape() const {
   if (container == "het") return open_new_het_tape(image);
   if (container == "simh") return open_simh_tape(image);
   if (container == "e11") return open_new_e11_tape(image);
+  if (container == "p7b") return open_p7b_tape(image);
   if (container == "tpc") return open_tpc_tape(image);
-  fail(ErrorKind::usage, "the name of a tape must end in .aws, .het, .tap, .e11 or .tpc");
+  fail(ErrorKind::usage, "the name of a tape must end in .aws, .het, .tap, .e11, .tpc or .bcd");
 }
 
 std::shared_ptr<TrackDisk> BlankMedium::tracks(const TrackGeometry& geometry) const {
@@ -47,6 +49,7 @@ std::string container_for_name(std::string_view path) {
   std::string extension(path.substr(path.rfind('.') + 1));
   for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<uint8_t>(c)));
   if (extension == "tap") return "simh";
+  if (extension == "bcd") return "p7b";
   if (extension == "img") return "flat";
   return std::ranges::count(container_names(), extension) > 0 ? extension : "";
 }

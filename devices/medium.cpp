@@ -5,6 +5,7 @@
 #include "devices/disk/imagedisk.h"
 #include "devices/error.h"
 #include "devices/tape/aws.h"
+#include "devices/tape/p7b.h"
 #include "devices/tape/simh.h"
 #include "devices/tape/tpc.h"
 
@@ -39,6 +40,7 @@ constexpr Container known_containers[] = {
     {"aws", "het", "AWS and HET tapes (zlib, bzip2)", "real media; Hercules", is_aws_tape,
      attach_tape<open_aws_tape>},
     {"simh", "e11", "SIMH and E11 tapes", "real media", is_simh_tape, attach_tape<open_simh_tape>},
+    {"p7b", "", "P7B (.bcd) 7-track tapes", "real media", is_p7b_tape, attach_tape<open_p7b_tape>},
     {"tpc", "", "TPC tapes", "SIMH's mtdump", is_tpc_tape, attach_tape<open_tpc_tape>},
 };
 

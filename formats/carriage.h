@@ -11,6 +11,9 @@ class Printer {
 
   // Prints at the current line, over whatever is there. `text` is in the file's character set.
   virtual void print(ByteView text) = 0;
+  // Prints after what is on the line.
+  virtual void print_on(ByteView text) = 0;
+  virtual void return_carriage() = 0;
   virtual void advance(unsigned lines) = 0;
   // As `advance`, for controls that move before printing: the paper starts just above line 1.
   virtual void advance_to_print(unsigned lines) = 0;

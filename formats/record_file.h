@@ -71,6 +71,10 @@ struct FileInfo {
   std::shared_ptr<const Carriage> carriage;
   // Tells the user when the records are not what the labels promise.
   std::string note;
+  // Where the system knows better than a look at the content.
+  std::optional<bool> is_text;
+  // For records that wrap a line of text: the line, or nothing. Such text cannot be written.
+  std::optional<ByteView> (*text_of)(ByteView record) = nullptr;
 
   std::optional<Field> key;
   std::vector<Field> alternate_keys;

@@ -1,11 +1,14 @@
 #include "formats/registry.h"
 
 #include "formats/bare/system.h"
+#include "formats/burroughs/system.h"
 #include "formats/cards/system.h"
+#include "formats/cyber/system.h"
 #include "formats/diskette/system.h"
 #include "formats/gcos6/system.h"
 #include "formats/gnucobol/system.h"
 #include "formats/ibm_pack/system.h"
+#include "formats/level66/system.h"
 #include "formats/os3/system.h"
 #include "formats/standard_tape/system.h"
 #include "formats/text.h"
@@ -15,9 +18,13 @@ namespace legacyfs {
 namespace {
 
 constexpr const System* known_systems[] = {
-    &ibm_tape_system,  &ansi_tape_system,         &unlabeled_tape_system,    &ibm_pack_system,
-    &os3_pack_system,  &os3_dump_system,          &exchange_diskette_system, &gcos6_disk_system,
-    &card_deck_system, &gnucobol_relative_system, &bare_archive_system,      &bare_records_system,
+    &ibm_tape_system,          &ansi_tape_system,       &unlabeled_tape_system,
+    &gfrc_tape_system,         &series2000_tape_system, &burroughs_tape_system,
+    &burroughs_library_system, &cyber_tape_system,      &ibm_pack_system,
+    &os3_pack_system,          &os3_dump_system,        &exchange_diskette_system,
+    &gcos6_disk_system,        &gfrc_file_system,       &uff_file_system,
+    &isp_file_system,          &card_deck_system,       &gnucobol_relative_system,
+    &bare_archive_system,      &bare_records_system,
 };
 
 Bid ask(const System& system, const Medium& medium, const Options& options) {

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "devices/error.h"
+#include "formats/charset/six_bit.h"
 #include "formats/charset/table_file.h"
 #include "formats/charset/unicode.h"
 #include "formats/text.h"
@@ -63,6 +64,7 @@ std::shared_ptr<const Charset> build_charset(const std::string& spelling) {
   if (name == "037") return ebcdic();
   if (name == "ascii") return ascii();
   if (name == "latin1") return latin1();
+  if (auto vendors = find_vendor_charset(name)) return vendors;
   const std::vector<std::string> names = charset_names();
   if (std::ranges::count(names, name) > 0) return iconv_page(name);
   if (spelling.find('/') != std::string::npos || ::access(spelling.c_str(), F_OK) == 0) {
@@ -101,6 +103,7 @@ const std::shared_ptr<const CodePage>& latin1() {
 std::vector<std::string> charset_names() {
   std::vector<std::string> names = {"ascii", "latin1"};
   for (const unsigned number : ebcdic_pages) names.push_back(page_name(number));
+  for (std::string& name : vendor_charset_names()) names.push_back(std::move(name));
   return names;
 }
 

@@ -14,7 +14,8 @@ using ibm::Pack;
 constexpr OptionSpec options_of_packs[] = {
     {"keys", "", OptionSpec::Scope::file,
      "show the blocks of a keyed data set, each behind its key"},
-    {"blocks", "", OptionSpec::Scope::file, "show the blocks of a VSAM component, not its records"},
+    {"blocks", "", OptionSpec::Scope::file,
+     "show the blocks of a VSAM, relative or indexed file, not its records"},
 };
 
 Space space_of(const std::vector<std::shared_ptr<Pack>>& packs) {

@@ -79,6 +79,9 @@ Plan::Plan(Item& item, Folder& folder, Item* replaced)
     adopt(is_open || replaced == nullptr ? ask_for_format({}) : *replaced->info());
   }
   encoding_.view = choose_view();
+  if (encoding_.view == View::text && info_.text_of != nullptr) {
+    fail(ErrorKind::not_permitted, "its text is only part of each record; write the raw view");
+  }
   keep_raw_boundaries();
 }
 

@@ -12,7 +12,15 @@ class TextPrinter final : public Printer {
       : file_(file), state_(state), out_(out) {}
 
   void print(ByteView text) override {
+    return_carriage();
+    print_on(text);
+  }
+
+  void return_carriage() override {
     if (state_.is_line_open) out_.append('\r');
+  }
+
+  void print_on(ByteView text) override {
     file_.charset->decode_lines({&text, 1}, file_.format.is_fixed(), out_);
     out_.shrink_to(out_.size() - 1);  // the next motion ends the line
     state_.has_printed = state_.is_line_open = true;

@@ -11,15 +11,19 @@ namespace {
 class TextRenderer final : public Renderer {
  public:
   explicit TextRenderer(const FileInfo& file)
-      : charset_(file.charset), trims_(file.format.is_fixed()) {}
+      : charset_(file.charset), trims_(file.format.is_fixed()), text_of_(file.text_of) {}
 
   void render(const RecordBatch& batch, RenderState&, Buffer& out) const override {
-    charset_->decode_lines(batch.records, trims_, out);
+    if (text_of_ == nullptr) return charset_->decode_lines(batch.records, trims_, out);
+    for (const ByteView record : batch.records) {
+      if (const auto line = text_of_(record)) charset_->decode_lines({&*line, 1}, trims_, out);
+    }
   }
 
  private:
   std::shared_ptr<const Charset> charset_;
   bool trims_;
+  decltype(FileInfo::text_of) text_of_;
 };
 
 class RawRenderer final : public Renderer {
@@ -57,8 +61,9 @@ std::unique_ptr<const Renderer> make_renderer(View view, const FileInfo& file) {
 View choose_view(const RecordFile& file, const FileInfo& info) {
   constexpr size_t bytes_to_judge_by = 64 << 10;
   const auto carriage = carriage_of(info);
-  if (looks_like_text(*info.charset, sample_records(file, bytes_to_judge_by),
-                      carriage ? carriage->binary_prefix_size() : 0)) {
+  if (info.is_text ? *info.is_text
+                   : looks_like_text(*info.charset, sample_records(file, bytes_to_judge_by),
+                                     carriage ? carriage->binary_prefix_size() : 0)) {
     return View::text;
   }
   return info.format.is_variable() ? View::rdw : View::raw;

@@ -26,7 +26,7 @@ TEST_CASE("a GCOS 6 volume from elsewhere is read by probing") {
 TEST_CASE("a GCOS 6 volume from elsewhere allocates only when one bit map fits") {
   Opened opened(foreign_gcos6_volume(), "rw");
   opened.write("SUB/NEW", "even\n");
-  CHECK(opened.image()[gcos6_sector(9) + 2] == 0x80);
+  CHECK(to_hex(slice(opened.image(), {gcos6_sector(9) + 2, 2})) == "009E");
   CHECK_FAILS(opened.write("SUB/NEW", "odd\n"), not_permitted, "odd length is unknown");
   CHECK_FAILS(opened.append("INDEXED", "C3cc\n"), not_permitted, "inventories is unknown");
   CHECK_FAILS(opened.remove(".views/records/FIXED/00000001"), not_permitted, "cannot be deleted");

@@ -33,7 +33,7 @@ load ../support/common
 for folder in bin sbin; do mount -t overlay -o "lowerdir=$PWD/root/usr/$folder:/usr/$folder" none /usr/$folder; done
 for how in "-t legacyfs sample.aws mnt" "-t fuse.legacyfs sample.aws mnt" "-T fstab $PWD/mnt"; do
   mount $how
-  ls mnt/CARDS && findmnt -no OPTIONS mnt | cut -d, -f1
+  ls mnt/CARDS; findmnt -no OPTIONS mnt | cut -d, -f1
   umount mnt
 done
 END
@@ -43,8 +43,8 @@ END
 @test "an ordinary user mounts and unmounts" {
   needs_root
   home=$(mktemp -d)
-  mkdir "$home/mnt" && cp "$build/legacyfs" "$home" && make-fixture sample.aws >"$home/tape"
-  mknod -m 666 "$home/fuse" c 10 229 && chown -R nobody "$home"
+  mkdir "$home/mnt"; cp "$build/legacyfs" "$home"; make-fixture sample.aws >"$home/tape"
+  mknod -m 666 "$home/fuse" c 10 229; chown -R nobody "$home"
   # Containers often keep /dev/fuse for root; this namespace has it as Debian does.
   cat >script <<END
 cd "$home" && mount --bind fuse /dev/fuse

@@ -30,6 +30,37 @@ group_is_exact() {
   group_is_exact diskette
 }
 
+@test "every gcos row is exact" {
+  group_is_exact gcos
+}
+
+@test "every burroughs row is exact" {
+  group_is_exact burroughs
+}
+
+@test "every salvage row is exact, and the Burroughs reel gives 45 sound files" {
+  group_is_exact salvage salvage
+  contains "$(legacyfs check "$corpus/burroughs/franks_trs.tap" -o salvage)" "45 files"
+  same "$(legacyfs cat "$corpus/burroughs/franks_trs.tap" PCHDCK -o salvage | md5sum)" \
+    "$(legacyfs cat "$corpus/burroughs/franks_trs.tap" .views/text/PCHDSK -o salvage | md5sum)"
+}
+
+@test "no image is claimed by another system" {
+  needs_corpus
+  found=$(for image in "$corpus"/*/*; do
+    echo "$(basename "$(dirname "$image")"):$(legacyfs info "$image" --json 2>/dev/null | jq -r .system)"
+  done | grep -v ':$' | sort -u | xargs)
+  same "$found" "burroughs:burroughs-library burroughs:burroughs-tape burroughs:ibm-tape cards:cards diskettes:exchange-diskette \
+gcos:gfrc-file packs:archive packs:ibm-pack tapes:ansi-tape tapes:ibm-tape tapes:unlabeled-tape"
+}
+
+@test "the CAST library is the same 92 modules in both containers" {
+  needs_corpus
+  mount_image "$corpus/burroughs/CUBE_LBR.bcd"; cp -r mnt from-p7b; unmount_image
+  mount_image "$corpus/burroughs/CUBE_LBR.tap"; diff -r mnt from-p7b
+  same "$(find mnt -type f | wc -l) $(wc -l <"$(echo mnt/*/URS046)")" "92 615"
+}
+
 @test "the ZIP files on a pack pass unzip" {
   needs_corpus
   mount_image "$corpus/packs/tk4-pub010-3350.cckd" view=raw
@@ -53,7 +84,7 @@ group_is_exact() {
     mount_image copy rw,nesting=0,force
     numbered_lines 2000 >mnt/ADDED
     for library in $(find mnt -mindepth 1 -type d | head -4); do numbered_lines 9000 >"$library/ADDED"; done
-    unmount_image && mount_image copy nesting=0
+    unmount_image; mount_image copy nesting=0
     expected_rows "${target%:*}" "${target#*:}"
     diff mnt/ADDED <(numbered_lines 2000)
     unmount_image
@@ -67,7 +98,7 @@ group_is_exact() {
     cp --no-preserve=mode "$image" copy
     mount_image copy rw,nesting=0,force
     for view in text rdw; do
-      rm -rf files && cp -r "mnt/.views/$view" files && cp -r files/. "mnt/.views/$view"
+      rm -rf files; cp -r "mnt/.views/$view" files; cp -r files/. "mnt/.views/$view"
     done
     unmount_image
     cmp copy "$image"

@@ -18,8 +18,8 @@ load ../support/common
 @test "a pack that is split over files opens from any of them" {
   fixture sample.ckd
   cylinder=40960
-  { head -c 17 sample.ckd && printf '\1\1\0' && tail -c +21 sample.ckd | head -c $((492 + 2 * cylinder)); } >pack_1.ckd
-  { head -c 17 sample.ckd && printf '\2\0\0' && head -c 492 /dev/zero && tail -c $((6 * cylinder)) sample.ckd; } >pack_2.ckd
+  { head -c 17 sample.ckd; printf '\1\1\0'; tail -c +21 sample.ckd | head -c $((492 + 2 * cylinder)); } >pack_1.ckd
+  { head -c 17 sample.ckd; printf '\2\0\0'; head -c 492 /dev/zero; tail -c $((6 * cylinder)) sample.ckd; } >pack_2.ckd
   contains "$(dasdls pack_1.ckd 2>&1 0>/dev/null)" LIB
   for image in pack_1.ckd pack_2.ckd; do
     legacyfs cat "$image" LIB/ALPHA | diff - <(numbered_lines 25)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bats
 load ../support/common
 
-mount_sample() { fixture sample.het && mount_image sample.het; }
+mount_sample() { fixture sample.het; mount_image sample.het; }
 
 @test "grep, diff, tail, find and du see each file once and whole" {
   mount_sample
@@ -23,7 +23,7 @@ mount_sample() { fixture sample.het && mount_image sample.het; }
 @test "cp, tar and rsync copy data, times and attributes" {
   mount_sample
   cp -a mnt by-cp
-  mkdir by-tar && tar -S --xattrs -C mnt -c . | tar --xattrs -C by-tar -x
+  mkdir by-tar; tar -S --xattrs -C mnt -c . | tar --xattrs -C by-tar -x
   rsync -aX mnt/ by-rsync
   for copy in by-*; do
     diff -r mnt "$copy"
@@ -42,7 +42,7 @@ mount_sample() { fixture sample.het && mount_image sample.het; }
   mount_sample
   first=$(ls -i mnt)
   run ! touch mnt/NEW
-  unmount_image && mount_image sample.het
+  unmount_image; mount_image sample.het
   same "$(ls -i mnt)" "$first"
   cmp sample.het <(make-fixture sample.het)
 }

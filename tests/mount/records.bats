@@ -7,7 +7,7 @@ load ../support/common
   mount_image disk.img rw,rules=rules
   seq --format '%05.0f OSLO' 3000 >mnt/CUSTOMERS
   records=mnt/.views/records/CUSTOMERS
-  echo '04913 ROME' >$records/04913 && sed -i s/OSLO/ROME/ $records/00417 && rm $records/00002
+  echo '04913 ROME' >$records/04913; sed -i s/OSLO/ROME/ $records/00417; rm $records/00002
   vim -u NONE -i NONE -N -es --cmd 'set writebackup backupcopy=no backupskip=' -c s/OSLO/BONN/ -c x $records/00003
   run ! bash -c "echo '00001 AGAIN' >>mnt/CUSTOMERS"
   contains "$output" "File exists"
@@ -34,10 +34,10 @@ procedure division.
   else perform until exit read slots next at end exit perform end-read display slot item end-perform.
   close slots. stop run.
 END
-  cobc -x -free program.cob && ./program
+  cobc -x -free program.cob; ./program
   mount_image slots.dat rw,format=gnucobol-relative,lrecl=8
-  same "$(cd mnt/.views/records/slots.dat && grep . -- * | xargs)" "00000002:two 00000005:five 00000006:six"
-  echo nine >mnt/.views/records/slots.dat/00000009 && rm mnt/.views/records/slots.dat/00000005
+  same "$(cd mnt/.views/records/slots.dat; grep . -- * | xargs)" "00000002:two 00000005:five 00000006:six"
+  echo nine >mnt/.views/records/slots.dat/00000009; rm mnt/.views/records/slots.dat/00000005
   sed -i '/two/d; $s/nine/NINE/' mnt/slots.dat
   unmount_image
   same "$(./program | xargs)" "06six 09NINE"

@@ -1,16 +1,16 @@
 #!/usr/bin/env bats
 load ../support/common
 
-mount_writable() { fixture "$1" && mount_image "$1" "rw,${2:-}"; }
+mount_writable() { fixture "$1"; mount_image "$1" "rw,${2:-}"; }
 edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backupskip= directory=. updatecount=1" -c "$2" -c x "$3"; }
 
 @test "the shell, cp, mv, rm and truncate change a tape that hetget then reads" {
   mount_writable sample.het
   echo first >mnt/CARDS
   for word in second third; do /bin/echo "$word"; done >>mnt/CARDS
-  { /bin/printf 'half a ' && /bin/echo line; } >mnt/NOTES
-  numbered_lines 5000 >notes.txt && cp notes.txt mnt/
-  mv mnt/notes.txt mnt/MOVED && rm mnt/PACKED && truncate -s 0 mnt/REPORT && sort -r -o mnt/CARDS mnt/CARDS
+  { /bin/printf 'half a '; /bin/echo line; } >mnt/NOTES
+  numbered_lines 5000 >notes.txt; cp notes.txt mnt/
+  mv mnt/notes.txt mnt/MOVED; rm mnt/PACKED; truncate -s 0 mnt/REPORT; sort -r -o mnt/CARDS mnt/CARDS
   unmount_image
   same "$(legacyfs ls sample.het | xargs)" "CARDS NOTES REPORT EMPTY MOVED"
   for number in 1 2 3 5; do hercules_tool hetget -a -s sample.het "out$number" $number; done
@@ -39,7 +39,7 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
     image=${target%:*} file=${target#*:}
     mount_writable "$image"
     before="$(attribute "mnt/$file" recfm) $(legacyfs ls -R "$image" | xargs)"
-    edit no 1s/^/a/ "mnt/$file" && edit yes 1s/^/b/ "mnt/$file" && sed -i 1s/^/c/ "mnt/$file"
+    edit no 1s/^/a/ "mnt/$file"; edit yes 1s/^/b/ "mnt/$file"; sed -i 1s/^/c/ "mnt/$file"
     run ! sed -i '1s/^/€/' "mnt/$file"
     run ! edit no '1s/^/\=repeat("x", 90)/' "mnt/$file"
     format=$(attribute "mnt/$file" recfm)
@@ -58,11 +58,11 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
 }
 
 @test "cp, tar and rsync bring formats along, in the auto and rdw views" {
-  fixture sample.aws && mount_image sample.aws
-  cp -a mnt auto && cp -a mnt/.views/rdw rdw
+  fixture sample.aws; mount_image sample.aws
+  cp -a mnt auto; cp -a mnt/.views/rdw rdw
   unmount_image
   for copy in 'cp -a auto/. mnt' 'rsync -aX auto/ mnt' 'tar --xattrs -C rdw -c . | tar --xattrs -C mnt/.views/rdw -x'; do
-    legacyfs create --force new.aws --format ibm-tape && mount_image new.aws rw,lrecl=7
+    legacyfs create --force new.aws --format ibm-tape; mount_image new.aws rw,lrecl=7
     bash -ec "set -o pipefail; $copy"
     unmount_image
     diff <(legacyfs ls -l sample.aws | sort) <(legacyfs ls -l new.aws | sort)
@@ -83,8 +83,8 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
 
 @test "a sparse file is copied in, and a removed file stays readable" {
   mount_writable sample.aws
-  truncate -s 300000 sparse && echo end >>sparse && cp --sparse=always sparse mnt/
-  { rm mnt/CARDS && diff - <(numbered_lines 2500); } <mnt/CARDS
+  truncate -s 300000 sparse; echo end >>sparse; cp --sparse=always sparse mnt/
+  { rm mnt/CARDS; diff - <(numbered_lines 2500); } <mnt/CARDS
   unmount_image
   legacyfs cat sample.aws SPARSE | cmp - sparse
 }
@@ -95,9 +95,9 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
     image=${pack#*:}
     legacyfs create --force "$image" --format ibm-pack --volume NEW001 --device "${pack%:*}" --cylinders 30
     mount_image "$image" rw
-    mkdir mnt/my.lib mnt/gone && rmdir mnt/gone
+    mkdir mnt/my.lib mnt/gone; rmdir mnt/gone
     for member in {1..300}; do echo "member $member" >"mnt/my.lib/m$member"; done
-    cp text mnt/my.seq && cp text mnt/my.lib/big && cat text >>mnt/my.seq && rm mnt/my.lib/m1? && ln mnt/my.lib/big mnt/my.lib/alias
+    cp text mnt/my.seq; cp text mnt/my.lib/big; cat text >>mnt/my.seq; rm mnt/my.lib/m1?; ln mnt/my.lib/big mnt/my.lib/alias
     unmount_image
     contains "$(dasdls "$image" 2>&1 0>/dev/null)" MY.LIB
     hercules_tool dasdseq "$image" MY.SEQ
@@ -122,7 +122,7 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
   mkdir second
   run -6 legacyfs mount sample.aws second -o rw
   contains "$output" "another writer"
-  echo junk >>sample.aws && cp sample.aws changed
+  echo junk >>sample.aws; cp sample.aws changed
   run ! cp /etc/hostname mnt/CARDS
   unmount_image
   cmp sample.aws changed
@@ -130,8 +130,8 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
 
 @test "a full host disk leaves the old content" {
   needs_root
-  mkdir small && mount -t tmpfs -o size=400k none small
-  make-fixture sample.aws >small/tape && mount_image small/tape rw
+  mkdir small; mount -t tmpfs -o size=400k none small
+  make-fixture sample.aws >small/tape; mount_image small/tape rw
   numbered_lines 9000 >big
   run ! cp big mnt/CARDS
   contains "$output" "No space left"
@@ -142,7 +142,7 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
 }
 
 @test "a daemon killed in mid-copy leaves the old content or the new" {
-  fixture sample.aws && chmod 640 sample.aws
+  fixture sample.aws; chmod 640 sample.aws
   legacyfs mount -f sample.aws mnt -o rw 3>&- &
   daemon=$!
   until mountpoint -q mnt; do sleep 0.02; done
@@ -153,7 +153,7 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
   wait || true
   fusermount3 -u mnt
   same "$(stat -c %a sample.aws.legacyfs-journal)" 640
-  legacyfs check sample.aws && legacyfs check sample.aws -o rw
+  legacyfs check sample.aws; legacyfs check sample.aws -o rw
   cmp sample.aws <(make-fixture sample.aws) || legacyfs cat sample.aws CARDS | cmp - big
 }
 
@@ -161,7 +161,7 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
   for volume in ibm-tape:new.het: ibm-pack:new.cckd: ibm-pack:lib.cckd:LIB exchange-diskette:new.img:; do
     IFS=: read -r format image folder <<<"$volume"
     legacyfs create "$image" --format "$format" --cylinders 20
-    rm -rf plain && mkdir plain
+    rm -rf plain; mkdir plain
     for seed in 1 2 3; do
       mount_image "$image" rw
       mkdir -p "mnt/$folder"
