@@ -21,6 +21,9 @@ add_compile_definitions(_FILE_OFFSET_BITS=64)
 include_directories(${PROJECT_SOURCE_DIR})
 
 find_package(Threads REQUIRED)
+find_package(LibLZMA REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
@@ -31,6 +34,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
 pkg_check_modules(fuse REQUIRED IMPORTED_TARGET fuse3>=3.12)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 # A floor is a library made of every source file in its folder.
 function(add_floor folder)
@@ -40,7 +44,8 @@ function(add_floor folder)
 endfunction()
 
 add_floor(devices PUBLIC fmt::fmt Threads::Threads
-                  PRIVATE spdlog::spdlog BZip2::BZip2 PkgConfig::deflate)
+                  PRIVATE spdlog::spdlog BZip2::BZip2 PkgConfig::deflate LibLZMA::LibLZMA
+                          OpenSSL::Crypto PkgConfig::zstd ZLIB::ZLIB)
 add_floor(formats PUBLIC legacyfs_devices PRIVATE PkgConfig::highway)
 add_floor(fs PUBLIC legacyfs_formats nlohmann_json::nlohmann_json
              PRIVATE tomlplusplus::tomlplusplus PkgConfig::fuse)

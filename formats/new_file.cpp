@@ -31,11 +31,6 @@ RecordFormat format_for(const Shape& shape, const FormatLimits& limits) {
 
 }  // namespace
 
-std::optional<std::string> NewFile::label(std::string_view label_name) const {
-  const auto found = std::ranges::find(labels, label_name, &Attributes::value_type::first);
-  return found == labels.end() ? std::nullopt : std::optional(found->second);
-}
-
 RecordFormat choose_format(const Options& options, const Shape& shape, const FormatLimits& limits) {
   RecordFormat format = RecordFormat::from_options(options).value_or(format_for(shape, limits));
   if (format.kind == Kind::stream) fail(ErrorKind::bad_record, "this medium has no STREAM format");

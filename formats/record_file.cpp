@@ -48,4 +48,12 @@ std::unique_ptr<RecordCursor> failing_cursor(const Error& cause) {
   return std::make_unique<Cursor>(cause);
 }
 
+std::optional<std::string> find_attribute(const Attributes& attributes, std::string_view name) {
+  for (const auto& [own, value] : attributes) {
+    if (own == name) return value;
+  }
+  return std::nullopt;
+}
+
+
 }  // namespace legacyfs

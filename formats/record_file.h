@@ -20,6 +20,8 @@ class RecordStore;
 // Names and UTF-8 values, in the order they are shown.
 using Attributes = std::vector<std::pair<std::string, std::string>>;
 
+std::optional<std::string> find_attribute(const Attributes& attributes, std::string_view name);
+
 // A place between two records. All zeros is the start; otherwise only the file that made it knows
 // what the fields mean.
 struct Bookmark {

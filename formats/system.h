@@ -32,8 +32,7 @@ struct NewVolume {
 
   // Empty if there is none.
   std::string label(std::string_view name) const {
-    const auto found = std::ranges::find(labels, name, &Attributes::value_type::first);
-    return found == labels.end() ? "" : found->second;
+    return find_attribute(labels, name).value_or("");
   }
 };
 

@@ -20,7 +20,7 @@ Change Directory::remove(Entry&) { fail(ErrorKind::not_permitted, "files cannot 
 Change Directory::rename(Entry&, const std::string&, Entry*) {
   fail(ErrorKind::not_permitted, "files cannot be renamed here");
 }
-Change Directory::link(Entry&, const std::string&) {
+Change Directory::link(Entry&, const std::string&, const Attributes&) {
   fail(ErrorKind::not_permitted, "a file cannot have a second name here");
 }
 Change Directory::make_directory(const NewFile&) {

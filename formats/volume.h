@@ -75,7 +75,8 @@ class Directory {
   // These are asked before any data is written, so that a refusal comes early.
   // The name as the medium would hold it; empty where it holds none. Throws ErrorKind::bad_name.
   virtual std::string stored_name(const std::string& name) const;
-  // Throws if the entry may not be replaced, renamed or removed.
+  virtual bool takes_repeated_names() const { return false; }
+// Throws if the entry may not be replaced, renamed or removed.
   virtual void require_changeable(Entry& entry, const Options& options) const;
   virtual FileInfo new_file(const Options& options, const Shape& shape) const;
   // No more than so many bytes of records will fit. Throws if none may take the entry's place.
@@ -93,7 +94,8 @@ class Directory {
   }
   virtual Change remove(Entry& entry);
   virtual Change rename(Entry& entry, const std::string& name, Entry* replaced);
-  virtual Change link(Entry& entry, const std::string& name);
+  // `labels` are those of the name that this is a copy of, if any.
+virtual Change link(Entry& entry, const std::string& name, const Attributes& labels);
   // `description` has no records, but gives the format of those to come.
   virtual Change make_directory(const NewFile& description);
 };

@@ -49,7 +49,7 @@ void Editor::create(Node& directory, const std::string& name, bool awaits_attrib
   attempt("create", *parent.item, name, [&] {
     const auto folder = parent.item->folder();
     if (const View view = parent.item->view_in(parent.tree_view);
-        view == View::print || shows_records(view)) {
+        is_only_read(view) || shows_records(view)) {
       fail(ErrorKind::read_only, "no file is made in the {} view", name_of(view));
     }
     const bool is_temporary = folder->is_temporary(name);
@@ -69,8 +69,8 @@ Writer Editor::open(Node& file, bool truncates) {
   const auto [item, tree_view] = location_of(file);
   try {
     if (item->is_on_medium()) {
-      if (item->view_in(tree_view) == View::print)
-        fail(ErrorKind::read_only, "the print view is only read");
+      if (const View view = item->view_in(tree_view); is_only_read(view))
+        fail(ErrorKind::read_only, "the {} view is only read", name_of(view));
       const auto folder = item->parent();
       if (!folder) fail(ErrorKind::stale, "it has to be looked up again");
       folder->directory().require_changeable(*item->binding().entry, item->options());
@@ -283,18 +283,19 @@ void Editor::reformat(const std::shared_ptr<Item>& item, std::optional<View> tre
   release(item);
 }
 
-void Editor::make_directory(Node& directory, const std::string& name) {
+void Editor::make_directory(Node& directory, const std::string& name, const Attributes& attributes) {
   const Location parent = location_of(directory);
   attempt("make", *parent.item, name, [&] {
     const auto folder = parent.item->folder();
     const auto item = folder->add(folder->listed_name(name));
     try {
-      committer_.make_directory(*item, *folder, {});
+      item->edits().attributes = attributes;
+committer_.make_directory(*item, *folder, attributes);
     } catch (...) {
       folder->erase(*item);
       throw;
     }
-    item->edits().is_format_free = item->info().has_value();
+    item->edits().is_format_free = item->info() && attributes.empty();
   });
 }
 
@@ -382,7 +383,7 @@ void Editor::rename_to_legal(const std::shared_ptr<Item>& item, Folder& folder,
   release(item);
 }
 
-void Editor::link(Node& file, Node& directory, const std::string& name) {
+void Editor::link(Node& file, Node& directory, const std::string& name, const Attributes& attributes) {
   const Location parent = location_of(directory);
   attempt("link", *parent.item, name, [&] {
     const auto folder = parent.item->folder();
@@ -391,7 +392,7 @@ void Editor::link(Node& file, Node& directory, const std::string& name) {
     if (item->parent() != folder || !item->is_on_medium() || folder->is_temporary(name)) {
       fail(ErrorKind::not_permitted, "only a member can have a second name, in its own library");
     }
-    committer_.link(*item, *folder, folder->stored_name(name));
+    committer_.link(*item, *folder, folder->stored_name(name), label_attributes(attributes));
   });
 }
 

@@ -140,14 +140,22 @@ bool Folder::is_temporary(const std::string& name) const {
   return is_temporary_name(name) && !may_be_a_key && set_aside_from(name) == nullptr;
 }
 
+// "NAME~2" is the second file called NAME.
+std::string Folder::without_repeat(const std::string& name) const {
+  const size_t tilde = name.rfind('~');
+  const bool is_repeat = directory_->takes_repeated_names() && tilde != std::string::npos &&
+                         parse_number(name.substr(tilde + 1)) && peek(name.substr(0, tilde));
+  return is_repeat ? name.substr(0, tilde) : name;
+}
+
 std::string Folder::stored_name(const std::string& name) const {
-  return directory_->stored_name(is_sparse() ? name : unescape_name(name));
+  return directory_->stored_name(is_sparse() ? name : unescape_name(without_repeat(name)));
 }
 
 std::string Folder::listed_name(const std::string& name) const {
   if (Item* aside = set_aside_from(name)) return aside->edits().home_name;
   const std::string stored = stored_name(name);
-  return is_sparse() ? stored : stored.empty() ? to_upper(name) : escape_name(stored);
+  return is_sparse() ? stored : stored.empty() ? to_upper(name) : escape_name(stored) + name.substr(without_repeat(name).size());
 }
 
 std::shared_ptr<Item> Folder::add(const std::string& name) {
@@ -198,11 +206,11 @@ Item* Folder::set_aside_from(std::string_view name) const {
 }
 
 std::vector<std::shared_ptr<Item>> Folder::take_superseded() {
-  const auto superseded =
-      std::ranges::partition(set_aside_, [](const auto& item) { return item->is_set_aside(); });
-  std::vector<std::shared_ptr<Item>> taken(superseded.begin(), superseded.end());
-  set_aside_.erase(superseded.begin(), superseded.end());
-  return taken;
+  const auto is_superseded = [](const auto& item) { return !item->is_set_aside(); };
+  std::vector<std::shared_ptr<Item>> taken;
+  std::ranges::copy_if(set_aside_, std::back_inserter(taken), is_superseded);
+  std::erase_if(set_aside_, is_superseded);
+return taken;
 }
 
 }  // namespace legacyfs

@@ -1,4 +1,5 @@
 #include "fs/image_set.h"
+#include "devices/compressed_image.h"
 
 namespace legacyfs {
 
@@ -53,10 +54,17 @@ std::shared_ptr<HostImage> ImageSet::open_image(const std::string& path) {
   return images_.back();
 }
 
+std::shared_ptr<ImageFile> ImageSet::open_content(const std::string& path) {
+  const auto image = open_image(path);
+  if (options_.text("container") == "flat" || !is_compressed_image(*image)) return image;
+  if (path == written_path_) fail(ErrorKind::read_only, "a compressed image is only read; unpack it to change it");
+  return decompress_image(*image, options_.has("salvage"));
+}
+
 Medium ImageSet::open_medium_at(const std::string& path, const std::string& container) {
-  return open_medium(open_image(path),
+  return open_medium(open_content(path),
                      {container, shadow_paths(options_, host_),
-                      [this](const std::string& further) { return open_image(further); }});
+                      [this](const std::string& further) { return open_content(further); }});
 }
 
 void ImageSet::require_writable() const {
@@ -107,5 +115,12 @@ Space ImageSet::space() const {
 void ImageSet::require_unchanged() const {
   for (const auto& image : images_) image->require_unchanged();
 }
+
+std::vector<HostStatus> ImageSet::statuses() const {
+  std::vector<HostStatus> all;
+  for (const auto& image : images_) all.push_back(image->status());
+  return all;
+}
+
 
 }  // namespace legacyfs

@@ -20,7 +20,9 @@ class ImageSet {
   Timestamp modified() const { return images_.front()->status().modified_ns / 1'000'000'000; }
   Space space() const;
 
-  // Throws once another program has changed one of the images.
+  std::vector<HostStatus> statuses() const;
+
+// Throws once another program has changed one of the images.
   void require_unchanged() const;
 
   bool is_writable() const { return written_ != nullptr; }
@@ -32,7 +34,8 @@ class ImageSet {
 
  private:
   std::shared_ptr<HostImage> open_image(const std::string& path);
-  Medium open_medium_at(const std::string& path, const std::string& container);
+  std::shared_ptr<ImageFile> open_content(const std::string& path);
+Medium open_medium_at(const std::string& path, const std::string& container);
   void add(const std::string& path);
   void require_writable() const;
 

@@ -11,6 +11,7 @@
 #include "fs/names.h"
 #include "fs/records/record_directory.h"
 #include "fs/staging/staging.h"
+#include "fs/fields/field_views.h"
 
 namespace legacyfs {
 namespace {
@@ -160,13 +161,27 @@ std::shared_ptr<Content> Item::content(View view) {
   view = resolve(view);
   Opened& state = opened();
   auto& content = state.contents[view];
-  if (!content) {
-    // Salvage cannot help a file that did not open, and must not show it as empty.
-    const bool salvage =
-        options().has("salvage") && !dynamic_cast<UnreadableFile*>(state.file.get());
-    content =
-        std::make_shared<Content>(state.file, make_renderer(view, *state.info), title(), salvage);
+  if (!content) content = make_content(view);
+return content;
+}
+
+std::shared_ptr<Content> Item::make_content(View view) {
+  const Opened& state = opened();
+  // Salvage cannot help a file that did not open, and must not show it as empty.
+  const bool is_readable = dynamic_cast<UnreadableFile*>(state.file.get()) == nullptr;
+  const bool salvage = options().has("salvage") && is_readable;
+  std::shared_ptr<const RecordFile> records = state.file;
+  std::unique_ptr<const Renderer> renderer;
+  try {
+    renderer = shows_fields(view) && is_readable
+                   ? make_field_renderer(view, std::make_shared<cobol::Layout>(options(), *state.info), salvage)
+                   : make_renderer(view, *state.info);
+  } catch (const Error& error) {
+    return std::make_shared<Content>(std::make_shared<UnreadableFile>(error), make_renderer(View::raw, *state.info), title(), false);
   }
+  auto content = std::make_shared<Content>(std::move(records), std::move(renderer), title(), salvage);
+  if (const auto& cache = place_.context->cache; cache && is_readable)
+    content->keep_scan_in(cache, fmt::format("{}/{}", name_of(view), place_.path));
   return content;
 }
 

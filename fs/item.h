@@ -19,6 +19,7 @@ class Staging;
 struct ItemContext {
   Rules rules;
   std::string image_path;
+  std::shared_ptr<ScanCache> cache;  // may be null
 };
 
 // Where an item is in the tree, and what it takes over from above.
@@ -125,7 +126,8 @@ class Item : public std::enable_shared_from_this<Item> {
  private:
   struct Opened;
 
-  bool is_record() const;
+  std::shared_ptr<Content> make_content(View view);
+bool is_record() const;
   Opened& opened();
   void open(Opened& opened);
 

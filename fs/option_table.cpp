@@ -6,6 +6,7 @@
 #include "formats/registry.h"
 #include "formats/text.h"
 #include "fs/views/view.h"
+#include "formats/cobol/copybook.h"
 
 namespace legacyfs {
 namespace {
@@ -46,7 +47,12 @@ constexpr OptionSpec tree_options[] = {
     {"collate", "native|ascii|ebcdic|cobol6", Scope::file, "the order of those keys"},
     {"dsorg", "NAME", Scope::file,
      "for a new file: sequential, relative, indexed or fixed-relative"},
-    {"salvage", "", Scope::file, "show what can be had from damaged files and past a tape's end"},
+    {"copybook", "FILE", Scope::file, "the record layout for the jsonl and csv views",
+ [](const std::string& value) { cobol::read_copybook(value, cobol::Dialect::ibm); }},
+{"cobol", "ibm|gnucobol", Scope::file, "whose binary and floating-point fields it describes"},
+{"select", "FIELD", Scope::file, "the field whose value chooses among its record types"},
+{"when", "VALUE:NAME", Scope::file, "the record, or redefining item, for one such value", nullptr, true},
+{"salvage", "", Scope::file, "show what can be had from damaged files and past a tape's end"},
     {"nesting", "N", Scope::file, "levels of archives inside files that open as directories; 4",
      require_at_most<limits::nesting>},
     {"rules", "FILE", Scope::volume, "per-file options by glob, in TOML"},
@@ -56,7 +62,9 @@ constexpr OptionSpec tree_options[] = {
     {"with", "IMAGE", Scope::volume, "a further image of the same set", nullptr, true},
     {"shadow", "FILE", Scope::volume, "a compressed pack's shadow files, oldest first; * is 1 to 8",
      nullptr, true},
-    {"ro", "", Scope::volume, "read only, which is the default"},
+    {"nocache", "", Scope::volume, "neither use nor keep sizes in the user's cache directory"},
+{"cache_size", "N", Scope::volume, "the cap of that directory in MiB; 256", require_at_most<1 << 20>},
+{"ro", "", Scope::volume, "read only, which is the default"},
     {"rw", "", Scope::volume, "allow changes"},
     {"write", "", Scope::volume, "the same, also through mount(8), which passes rw unasked"},
     {"force", "", Scope::file, "change files that are protected or have not expired"},

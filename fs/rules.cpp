@@ -111,4 +111,11 @@ std::optional<Options> Rules::options_for(const std::string& path) const {
   return options;
 }
 
+std::vector<Options> Rules::all_options() const {
+  std::vector<Options> all;
+  for (const Rule& rule : rules_) all.push_back(rule.options);
+  return all;
+}
+
+
 }  // namespace legacyfs

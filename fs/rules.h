@@ -15,6 +15,8 @@ class Rules {
   // Nothing if none matches.
   std::optional<Options> options_for(const std::string& path) const;
 
+std::vector<Options> all_options() const;
+
  private:
   struct Rule {
     std::string glob;

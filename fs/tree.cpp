@@ -2,29 +2,43 @@
 
 #include "formats/text.h"
 #include "fs/root_node.h"
+#include "fs/scan_cache.h"
 
 namespace legacyfs {
 
 Tree::Tree(std::vector<std::string> image_paths, const Options& options, Host& host) {
   Rules rules = options.has("rules") ? Rules(options.text("rules")) : Rules();
   images_ = std::make_shared<ImageSet>(std::move(image_paths), options, host);
-  const ItemPlace place{
-      .context = std::make_shared<ItemContext>(ItemContext{std::move(rules), images_->path()}),
+  if (&host == &real_host() && !images_->is_writable()) cache_ = ScanCache::open(images_->statuses(), options);
+  make_root(std::move(rules), options);
+  if (images_->is_writable()) editor_ = std::make_unique<Editor>(*images_, *root_item_);
+}
+
+Tree::Tree(const Tree& other, const Options& options) : images_(other.images_) {
+  make_root(other.root_item_->place().context->rules, options);
+}
+
+Tree::~Tree() {
+  if (cache_) cache_->save();
+}
+
+void Tree::make_root(Rules rules, const Options& options) {
+const ItemPlace place{
+      .context = std::make_shared<ItemContext>(ItemContext{std::move(rules), images_->path(), cache_}),
       .options = std::make_shared<Options>(options),
       .id = root_inode,
       .modified = images_->modified()};
   const Volume& volume = images_->volume();
   root_item_ = std::make_shared<Item>(place, volume.root, volume.labels);
   root_ = make_root_node(images_, root_item_);
-  if (images_->is_writable()) editor_ = std::make_unique<Editor>(*images_, *root_item_);
 }
 
-NodePtr Tree::resolve(std::string_view path) const {
-  NodePtr node = root_;
-  for (const std::string& name : split(path, '/')) {
+NodePtr Hierarchy::resolve(std::string_view inner_path) const {
+  NodePtr node = root();
+  for (const std::string& name : split(inner_path, '/')) {
     if (name.empty() || name == ".") continue;
     node = node->lookup(name);
-    if (!node) fail(ErrorKind::not_found, "{}: there is no {}", images_->path(), path);
+    if (!node) fail(ErrorKind::not_found, "{}: there is no {}", path(), inner_path);
   }
   return node;
 }

@@ -9,22 +9,46 @@ namespace legacyfs {
 
 constexpr uint64_t root_inode = 1;
 
-// A volume as directories and files: what a mount serves and what the commands read.
-class Tree {
+// Directories and files: what a mount serves and what the commands read.
+class Hierarchy {
  public:
-  Tree(std::vector<std::string> image_paths, const Options& options, Host& host = real_host());
+  virtual ~Hierarchy() = default;
 
-  const ImageSet& images() const { return *images_; }
-  const NodePtr& root() const { return root_; }
-  Item& root_item() const { return *root_item_; }
-  // Null unless the tree is writable.
-  Editor* editor() const { return editor_.get(); }
+  virtual const NodePtr& root() const = 0;
+  // Of the image or collection.
+  virtual const std::string& path() const = 0;
+  // Null unless it is writable.
+  virtual Editor* editor() const { return nullptr; }
+  virtual Space space() const { return {}; }
+  // Throws once another program has changed an image.
+  virtual void require_unchanged() const {}
 
   // Throws ErrorKind::not_found.
-  NodePtr resolve(std::string_view path) const;
+  NodePtr resolve(std::string_view inner_path) const;
+};
+
+// The hierarchy of one volume.
+class Tree final : public Hierarchy {
+ public:
+  Tree(std::vector<std::string> image_paths, const Options& options, Host& host = real_host());
+  // The volume that `other` has open, with other options for its files. It is only read.
+  Tree(const Tree& other, const Options& options);
+  ~Tree() override;
+
+  const NodePtr& root() const override { return root_; }
+  const std::string& path() const override { return images_->path(); }
+  Editor* editor() const override { return editor_.get(); }
+  Space space() const override { return images_->space(); }
+  void require_unchanged() const override { images_->require_unchanged(); }
+
+  const ImageSet& images() const { return *images_; }
+  Item& root_item() const { return *root_item_; }
 
  private:
+  void make_root(Rules rules, const Options& options);
+
   std::shared_ptr<ImageSet> images_;
+  std::shared_ptr<ScanCache> cache_;
   std::shared_ptr<Item> root_item_;
   NodePtr root_;
   std::unique_ptr<Editor> editor_;

@@ -12,7 +12,8 @@ struct Arguments {
   std::vector<std::string> paths;  // inside the image
   std::string directory;
   std::string format;
-  std::string serial = "VOL001";
+  std::string manifest;
+std::string serial;
   std::string device;
   std::optional<uint64_t> cylinders;
   std::vector<std::string> option_lists;  // the arguments of -o

@@ -13,6 +13,8 @@ ExitCode ls(const Arguments& arguments);
 ExitCode cat(const Arguments& arguments);
 ExitCode check(const Arguments& arguments);
 ExitCode create(const Arguments& arguments);
+ExitCode extract(const Arguments& arguments);
+ExitCode restore(const Arguments& arguments);
 ExitCode formats(const Arguments& arguments);
 
 // legacyfs as mount(8) and mount.fuse3 call it: IMAGE DIR [-sfnv] [-o OPTIONS].

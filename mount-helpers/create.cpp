@@ -9,7 +9,8 @@ ExitCode create(const Arguments& arguments) {
   const System& system = find_system(arguments.format);
   const auto image =
       std::make_shared<NewImage>(real_host(), arguments.images.front(), arguments.force);
-  create_volume(image, system, {arguments.serial, arguments.device, arguments.cylinders}, options);
+  const std::string serial = arguments.serial.empty() ? "VOL001" : arguments.serial;
+create_volume(image, system, {serial, arguments.device, arguments.cylinders}, options);
   image->publish();
   return ExitCode::success;
 }

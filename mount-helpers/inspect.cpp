@@ -5,6 +5,7 @@
 #include "fs/volume_report.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
+#include "fs/collection.h"
 
 // The commands that only pass on what the tree or the registry has.
 namespace legacyfs::cli {
@@ -16,9 +17,9 @@ ExitCode info(const Arguments& arguments) {
 }
 
 ExitCode cat(const Arguments& arguments) {
-  const Tree tree(arguments.images, arguments.options());
+  const auto tree = open_hierarchy(arguments.images, arguments.options());
   for (const std::string& path : arguments.paths) {
-    tree.resolve(path)->stream([](ByteView bytes) { print(bytes); });
+    tree->resolve(path)->stream([](ByteView bytes) { print(bytes); });
   }
   return ExitCode::success;
 }

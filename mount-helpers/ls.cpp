@@ -3,6 +3,7 @@
 #include "fs/tree.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
+#include "fs/collection.h"
 
 namespace legacyfs::cli {
 namespace {
@@ -40,7 +41,12 @@ class Lister {
     if (!arguments_.json && !arguments_.long_listing) return print(log::printable(path) + "\n");
     const NodeStatus status = node.status();
     const bool is_directory = status.type == NodeType::directory;
-    const Json attributes = to_json_object(node.attributes());
+    Json attributes = Json::object();
+    // In a collection, one bad image does not stop the rest.
+    result_ = std::max(result_, report_failure([&] {
+      attributes = to_json_object(node.attributes());
+      return ExitCode::success;
+    }));
     if (arguments_.json) {
       entries_.push_back({{"name", path.substr(path.rfind('/') + 1)},
                           {"path", path},
@@ -67,12 +73,9 @@ class Lister {
 }  // namespace
 
 ExitCode ls(const Arguments& arguments) {
-  const Tree tree(arguments.images, arguments.options());
+  const auto tree = open_hierarchy(arguments.images, arguments.options());
   const std::string path = arguments.paths.empty() ? "" : arguments.paths.front();
-  for (const std::string& fault : tree.images().volume().damage) {
-    log::warning(tree.images().path() + ": " + fault);
-  }
-  return Lister(arguments).run(*tree.resolve(path), path);
+return Lister(arguments).run(*tree->resolve(path), path);
 }
 
 }  // namespace legacyfs::cli

@@ -9,6 +9,7 @@
 #include "mount-helpers/commands.h"
 #include "mount-helpers/daemon.h"
 #include "mount-helpers/farewell.h"
+#include "fs/collection.h"
 
 namespace legacyfs::cli {
 namespace {
@@ -52,10 +53,9 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
   };
   Farewell last_words;
   {
-    Tree tree(arguments.images, options);
-    for (const std::string& fault : tree.images().volume().damage)
-      log::warning(tree.images().path() + ": " + fault);
-    if (options.has("log")) log::send_to_file(options.text("log"));
+    const auto opened = open_hierarchy(arguments.images, options, settings.directory);
+Hierarchy& tree = *opened;
+if (options.has("log")) log::send_to_file(options.text("log"));
     settings.kernel_options.emplace_back(tree.editor() == nullptr ? "ro" : "rw");
     last_words.code = report_failure([&] {
       fuse::serve(tree, settings);
@@ -105,7 +105,7 @@ ExitCode mount_helper(std::span<const std::string> words) {
   arguments.directory = operands[1];
   arguments.is_from_mount_8 = true;
   if (!is_fake) return mount(arguments);
-  const Tree tree(arguments.images, arguments.options());
+  open_hierarchy(arguments.images, arguments.options());
   return ExitCode::success;
 }
 

@@ -35,7 +35,7 @@ Bytes read_up_to(const HostFile& file, uint64_t offset, size_t size) {
 }  // namespace
 
 std::string Journal::path_for(Host& host, const std::string& image_path) {
-  return host.resolve(image_path) + ".legacyfs-journal";
+  return host.resolve(image_path) + suffix;
 }
 
 Journal::Journal(std::unique_ptr<HostFile> file) : file_(std::move(file)) {

@@ -186,7 +186,7 @@ Change Library::store(const NewFile& file, Entry* replaced) {
   }
   const Bytes name = member_name(file.name);
   const WrittenMember written = write_member(*part_.pack, part_.address, members_, file.records);
-  if (renewed.empty()) renewed.push_back({.name = name});
+  if (renewed.empty()) renewed.push_back({.name = name, .flags = file.label("alias") ? Member::alias_flag : uint8_t{0}});
   for (Member& member : renewed) {
     member.ttr = written.ttr;
     if (member.name == name)
@@ -215,10 +215,21 @@ Change Library::rename(Entry& entry, const std::string& name, Entry* replaced) {
   return {entry_for(member), has_moved};
 }
 
-Change Library::link(Entry& entry, const std::string& name) {
+Change Library::link(Entry& entry, const std::string& name, const Attributes& labels) {
   Member alias = *find(entry);
   alias.name = member_name(name);
-  alias.flags |= Member::alias_flag;
+  const auto label = [&](std::string_view wanted) { return find_attribute(labels, wanted); };
+  alias.flags &= ~Member::alias_flag;
+  if (labels.empty() || label("alias")) alias.flags |= Member::alias_flag;
+  // An alias of a load module has its own entry point, and the addresses of the same blocks.
+  const Bytes own = from_hex(label("user_data").value_or("")).value_or(Bytes());
+  if (own.size() % 2 == 0 && own.size() / 2 <= Member::halfword_count_bits && !labels.empty() &&
+      own.size() >= 4 * alias.address_count()) {
+    const Bytes shared = alias.user_data;
+    alias.set_user_data(own);
+    for (size_t i = 0; i < alias.address_count(); ++i)
+      write_bytes(alias.user_data, alias.address_field(i), slice(shared, alias.address_field(i)));
+  }
   insert(alias);
   save_directory();
   return {.moves_others = true};

@@ -20,7 +20,7 @@ class Library final : public Directory {
   Change store(const NewFile& file, Entry* replaced) override;
   Change remove(Entry& entry) override;
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
-  Change link(Entry& entry, const std::string& name) override;
+  Change link(Entry& entry, const std::string& name, const Attributes& labels) override;
 
  private:
   std::shared_ptr<Entry> entry_for(pds::Member member) const;

@@ -15,11 +15,11 @@ struct WrittenMember {
 };
 
 // The directory is not written; save it next.
-WrittenMember write_member(Pack& pack, vtoc::Address library, std::vector<pds::Member>& members,
+WrittenMember write_member(Pack& pack, vtoc::Address address, std::vector<pds::Member>& members,
                            const RecordFile& records);
 
 // Enlarges the directory if need be. Returns whether members moved.
-bool save_directory(Pack& pack, vtoc::Address library, std::vector<pds::Member>& members);
+bool save_directory(Pack& pack, vtoc::Address address, std::vector<pds::Member>& members);
 
 // Gives a new label its tracks and an empty directory.
 vtoc::Label make_library(Pack& pack, const vtoc::Label& label);

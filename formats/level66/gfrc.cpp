@@ -224,7 +224,7 @@ uint64_t RecordControl::word() const {
 
 std::optional<GfrcLayout> probe_gfrc(ByteView first_block, bool is_on_disk) {
   for (const Recording recording :
-       {Recording::nine_track, Recording::seven_track, Recording::byte_mode}) {
+       {Recording::seven_track, Recording::nine_track, Recording::byte_mode}) {
     const Words words(first_block, word_bits, recording);
     if (words.size() < 2 ||
         (recording == Recording::seven_track && guess_recording(first_block) != recording))

@@ -119,6 +119,13 @@ size_t find_slot_words(const Interval& first, const Options& options) {
   return words;
 }
 
+// A deleted slot keeps its length, and so looks like the first record of a sequential file.
+bool starts_with_deleted_slot(const Interval& first, const Options& options) {
+  if (left_half(first[2]) != 0) return false;
+  const auto slots = walk_relative(first, find_slot_words(first, options));
+  return slots && std::ranges::any_of(*slots, &RecordPlace::is_live);
+}
+
 Survey survey_uff(const WordImage& image, const Options& options) {
   const auto region = find_region(image, options, 2);
   if (!region)
@@ -127,7 +134,7 @@ Survey survey_uff(const WordImage& image, const Options& options) {
   Interval first = image.read(region->start, region->stride);
   first.resize(region->stride);
   const std::string wanted = to_lower(options.text("dsorg"));
-  const bool is_relative = wanted.empty() ? bits_of(first[2], 35, 34) != 0 || first[2] == 0
+  const bool is_relative = wanted.empty() ? bits_of(first[2], 35, 34) != 0 || first[2] == 0 || starts_with_deleted_slot(first, options)
                                           : wanted == "relative" || wanted == "rr";
   const bool is_indexed = wanted.empty()
                               ? !is_relative && first[3] == 0 && right_half(first.back()) != 0

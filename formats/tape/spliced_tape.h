@@ -37,7 +37,8 @@ class SplicedTape : public Directory {
   explicit SplicedTape(std::shared_ptr<Tape> own_tape) : tape(std::move(own_tape)) {}
 
   Listing list() override { return listing; }
-  void require_changeable(Entry& entry, const Options& options) const override;
+  bool takes_repeated_names() const override { return true; }
+void require_changeable(Entry& entry, const Options& options) const override;
   Change store(const NewFile& file, Entry* replaced) override;
   Change remove(Entry& entry) override;
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override;

@@ -40,14 +40,14 @@ void readlink(fuse_req_t request, fuse_ino_t inode) {
 void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   if ((file->flags & O_ACCMODE) != O_RDONLY) {
     return change(request, [&](Mount& mount, Editor& editor) {
-      mount.tree.images().require_unchanged();
+      mount.tree.require_unchanged();
       file->fh =
           mount.remember({editor.open(*mount.inodes.find(inode), (file->flags & O_TRUNC) != 0)});
       if (fuse_reply_open(request, file) != 0) editor.close(mount.take(file->fh).writer);
     });
   }
   answer(request, [&](Mount& mount) {
-    mount.tree.images().require_unchanged();
+    mount.tree.require_unchanged();
     const NodePtr node = mount.inodes.find(inode);
     // Through the page cache a short read means the end of the file, and an error costs a whole
     // page. Direct reads deliver every byte before the damage, and then fail.
@@ -110,7 +110,7 @@ void readdir(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset, fu
 void statfs(fuse_req_t request, fuse_ino_t) {
   constexpr uint64_t unit = 512;
   answer(request, [&](Mount& mount) {
-    const Space space = mount.tree.images().space();
+    const Space space = mount.tree.space();
     struct statvfs result {};
     result.f_bsize = result.f_frsize = unit;
     result.f_blocks = (space.total_bytes + unit - 1) / unit;

@@ -17,7 +17,7 @@ struct OpenFile {
 };
 
 struct Mount {
-  Tree& tree;
+  Hierarchy& tree;
   const MountSettings& settings;
   InodeTable inodes;
 

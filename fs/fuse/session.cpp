@@ -66,7 +66,7 @@ Session make_session(Mount& mount) {
 
 }  // namespace
 
-void serve(Tree& tree, const MountSettings& settings) {
+void serve(Hierarchy& tree, const MountSettings& settings) {
   fuse_set_log_func(forward_to_log);
   Mount mount{tree, settings, InodeTable(tree.root())};
   const Session session = make_session(mount);

@@ -22,6 +22,6 @@ struct MountSettings {
 };
 
 // Mounts `tree` and serves it until it is unmounted or a signal ends it.
-void serve(Tree& tree, const MountSettings& settings);
+void serve(Hierarchy& tree, const MountSettings& settings);
 
 }  // namespace legacyfs::fuse

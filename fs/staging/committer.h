@@ -16,7 +16,7 @@ class Committer {
   void save(Item& item, Folder& folder, const std::string& file_name, Item* replaced);
   void remove(Item& item, Folder& folder);
   void rename(Item& item, Folder& folder, const std::string& stored_name, Item* replaced);
-  void link(Item& item, Folder& folder, const std::string& stored_name);
+  void link(Item& item, Folder& folder, const std::string& stored_name, const Attributes& labels);
   // Makes the directory, or makes an empty one anew in the format that `attributes` give.
   void make_directory(Item& item, Folder& folder, const Attributes& attributes);
 

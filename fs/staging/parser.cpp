@@ -5,6 +5,7 @@
 #include "formats/charset/charset.h"
 #include "formats/charset/unicode.h"
 #include "formats/charset/user_text.h"
+#include "fs/fields/json_record.h"
 
 namespace legacyfs {
 namespace {
@@ -72,22 +73,21 @@ class ParsedFile final : public RecordFile {
 RecordParser::RecordParser(Encoding encoding, bool keeps_records)
     : encoding_(std::move(encoding)), keeps_records_(keeps_records) {
   shape_.kind = encoding_.view == View::text  ? Shape::Kind::text
-                : encoding_.view == View::rdw ? Shape::Kind::records
-                                              : Shape::Kind::bytes;
+                : encoding_.view == View::raw ? Shape::Kind::bytes : Shape::Kind::records;
   if (encoding_.pattern) pattern_ = encoding_.pattern->scan();
 }
 
 void RecordParser::feed(ByteView bytes) {
-  if (encoding_.view == View::text) return feed_text(as_text(bytes));
+  if (encoding_.has_lines()) return feed_text(as_text(bytes));
   encoding_.view == View::raw ? feed_raw(bytes) : feed_described(bytes);
 }
 
 void RecordParser::finish() {
-  if (encoding_.view == View::text && !wide_encoding_) feed_utf8(std::exchange(wide_rest_, {}));
+  if (encoding_.has_lines() && !wide_encoding_) feed_utf8(std::exchange(wide_rest_, {}));
   if (is_between_records()) return;
   const bool is_cut_anywhere =
       encoding_.view == View::raw && !(encoding_.format && encoding_.format->is_fixed());
-  if (encoding_.view == View::text && wide_rest_.empty()) {
+  if (encoding_.has_lines() && wide_rest_.empty()) {
     add_line(as_text(unfinished_.view()), std::nullopt);
   } else if (is_cut_anywhere) {
     add(unfinished_.view());
@@ -154,7 +154,7 @@ void RecordParser::add_lines(std::string_view lines) {
   unfinished_.append(as_bytes(lines.substr(at)));
   // A line that is too long already need not wait for its end.
   const std::string_view started = as_text(unfinished_.view());
-  if (started.size() <= encoding_.longest) return;
+  if (started.size() <= (encoding_.layout ? 4 * limits::record_size : encoding_.longest)) return;
   const std::string_view used = started.substr(0, started.find_last_not_of(' ') + 1);
   const auto characters =
       static_cast<size_t>(std::ranges::count_if(used, [](char c) { return (c & 0xC0) != 0x80; }));
@@ -166,6 +166,7 @@ void RecordParser::add_lines(std::string_view lines) {
 }
 
 void RecordParser::add_line(std::string_view line, std::optional<ByteView> encoded) {
+if (encoding_.layout) return add_json(line);
   const bool is_fixed = encoding_.format && encoding_.format->is_fixed();
   if (line.ends_with(' ')) {
     shape_.has_trailing_blanks = true;
@@ -193,13 +194,31 @@ void RecordParser::add_line(std::string_view line, std::optional<ByteView> encod
     encoding_.charset->pad(records_, start, sizes_.back() = encoding_.format->lrecl);
 }
 
-size_t RecordParser::next_raw_length() {
+void RecordParser::add_json(std::string_view line) {
+  if (trim(line).empty()) return;
+  const bool is_fixed = encoding_.format && encoding_.format->is_fixed();
+  try {
+    const Bytes record = record_from_json(*encoding_.layout, line, next_of_pattern().value_or(ByteView()),
+                                          is_fixed ? encoding_.format->lrecl : 0);
+    if (record.size() > encoding_.longest)
+      fail(ErrorKind::too_long, "it makes {} bytes and the records hold {}", record.size(), encoding_.longest);
+    add(record);
+  } catch (const Error& error) {
+    throw error.within(fmt::format("line {}", shape_.records + 1));
+  }
+}
+
+std::optional<ByteView> RecordParser::next_of_pattern() {
   while (pattern_ && pattern_index_ >= pattern_batch_.records.size()) {
     pattern_index_ = 0;
     if (!pattern_->next(pattern_batch_)) pattern_.reset();
   }
+  return pattern_ ? std::optional(pattern_batch_.records[pattern_index_++]) : std::nullopt;
+}
+
+size_t RecordParser::next_raw_length() {
   constexpr size_t usual_block = 32760;
-  if (pattern_) return pattern_batch_.records[pattern_index_++].size();
+  if (const auto record = next_of_pattern()) return record->size();
   const bool is_limited =
       encoding_.format && (encoding_.format->is_fixed() || encoding_.format->blksize > 0);
   return std::max<size_t>(

@@ -5,6 +5,7 @@
 #include "formats/charset/catalog.h"
 #include "formats/text.h"
 #include "fs/option_table.h"
+#include "fs/fields/predecessors.h"
 
 namespace legacyfs {
 namespace {
@@ -12,8 +13,7 @@ namespace {
 constexpr std::string_view label_prefix = "user.legacyfs.";
 
 std::string value_of(const Attributes& attributes, std::string_view name) {
-  const auto found = std::ranges::find(attributes, name, &Attributes::value_type::first);
-  return found == attributes.end() ? "" : found->second;
+  return find_attribute(attributes, name).value_or("");
 }
 
 bool is_alike(const FileInfo& a, const FileInfo& b) {
@@ -82,6 +82,11 @@ Plan::Plan(Item& item, Folder& folder, Item* replaced)
   if (encoding_.view == View::text && info_.text_of != nullptr) {
     fail(ErrorKind::not_permitted, "its text is only part of each record; write the raw view");
   }
+  if (encoding_.view == View::jsonl) {
+    FileInfo described = info_;
+    if (!encoding_.format) described.format = {};
+    encoding_.layout = std::make_shared<cobol::Layout>(options_, described);
+  }
   keep_raw_boundaries();
 }
 
@@ -122,7 +127,7 @@ View Plan::choose_view() const {
       view == View::automatic && !named.empty()) {
     view = find_view(named);
   }
-  if (view == View::print || shows_records(view))
+  if (is_only_read(view) || shows_records(view))
     fail(ErrorKind::read_only, "no whole file is written in the {} view", name_of(view));
   if (view != View::automatic) return view;
   const bool has_records = replaced_ != nullptr && replaced_->content(view)->summary().size > 0;
@@ -143,11 +148,18 @@ void Plan::keep_raw_boundaries() {
     encoding_.pattern = replaced_->copy_of_records();
 }
 
+void Plan::keep_unshown_bytes() {
+  if (!encoding_.layout || replaced_ == nullptr || appends()) return;
+  encoding_.pattern = find_predecessors(*encoding_.layout, *replaced_->file(),
+      *parsed_records(staging_, 0, encoding_, info_), replaced_->info()->key);
+}
+
 void Plan::store_whole() {
   const bool was_appending = std::exchange(start_, 0) > 0;
   staging_.leave_medium();
   if (was_appending && encoding_.view == View::raw && !info_.format.is_fixed())
     encoding_.pattern = replaced_->copy_of_records();
+  if (was_appending) keep_unshown_bytes();
 }
 
 Shape Plan::check() {
@@ -173,7 +185,8 @@ void Plan::settle() {
            "raw bytes of another size do not say where its records end; write the rdw view");
     }
   }
-  Shape shape = check();
+  keep_unshown_bytes();
+Shape shape = check();
   if (encoding_.format) return;
   if (replaced_ != nullptr && holds(info_.format, shape) &&
       ask_for_format(shape).organization == info_.organization)

@@ -4,6 +4,7 @@
 
 #include "devices/limits.h"
 #include "devices/log.h"
+#include "fs/scan_cache.h"
 
 namespace legacyfs {
 namespace {
@@ -14,6 +15,9 @@ constexpr size_t most_records_in_chunk = 16 << 10;
 // A small file is usually read right after it is sized.
 constexpr size_t chunks_kept_from_scan = 4;
 constexpr size_t most_damage_logged = 10;
+
+// A checkpoint in the scan cache.
+using ScanRow = std::array<uint64_t, 10>;
 
 ChunkCache& chunk_cache() {
   static ChunkCache cache(8 << 20);
@@ -54,8 +58,11 @@ ContentSummary Content::walk(Checkpoint start, const ChunkSink& sink) const {
       close_chunk(bytes.size());
       start.hole = std::make_shared<Error>(explain(*batch.damage, state.records));
     }
-    renderer_->render(batch, state, bytes);
-    state.records += batch.records.size();
+    if (auto fault = render(batch, state, bytes); fault && !start.hole) {
+      close_chunk(bytes.size());
+      start.hole = std::make_shared<Error>(fault->within(path_));
+      batch.damage = std::move(fault);
+    }
     for (const ByteView record : batch.records) {
       state.record_bytes += record.size();
       state.longest_record = std::max<size_t>(state.longest_record, record.size());
@@ -74,6 +81,18 @@ ContentSummary Content::walk(Checkpoint start, const ChunkSink& sink) const {
   summary.record_bytes = state.record_bytes;
   summary.longest_record = state.longest_record;
   return summary;
+}
+
+// A fault of the view costs the rest of the batch.
+std::optional<Error> Content::render(const RecordBatch& batch, RenderState& state, Buffer& out) const {
+  std::optional<Error> fault;
+  try {
+    renderer_->render(batch, state, out);
+  } catch (const Error& error) {
+    fault = error;
+  }
+  state.records += batch.records.size();
+  return fault;
 }
 
 // False once there is too much damage to go on.
@@ -110,16 +129,52 @@ void Content::continue_from(const Content& earlier) {
 
 const ContentSummary& Content::summary() {
   const std::scoped_lock lock(scan_mutex_);
-  if (summary_) return *summary_;
+  if (summary_ || recall_scan()) return *summary_;
   while (!checkpoints_.empty() && checkpoints_.back().offset >= resume_at_.offset)
     checkpoints_.pop_back();
-  return summary_.emplace(walk(resume_at_, [&](const Checkpoint& start, Buffer& bytes) {
+  summary_.emplace(walk(resume_at_, [&](const Checkpoint& start, Buffer& bytes) {
     if (!start.hole && checkpoints_.size() < chunks_kept_from_scan) {
       chunk_cache().get({cache_id_, checkpoints_.size()},
                         [&] { return std::make_shared<Buffer>(std::exchange(bytes, {})); });
     }
     checkpoints_.push_back(start);
   }));
+  keep_scan();
+  return *summary_;
+}
+
+void Content::keep_scan_in(std::shared_ptr<ScanCache> cache, std::string key) {
+  scan_cache_ = std::move(cache);
+  scan_key_ = std::move(key);
+}
+
+// The summary comes last, as a checkpoint at the end. A damaged file is scanned every time.
+void Content::keep_scan() const {
+  if (!scan_cache_ || summary_->first_damage) return;
+  std::string rows;
+  const auto add = [&](uint64_t offset, const Bookmark& mark, const RenderState& state) {
+    const ScanRow row = {offset, mark.position, mark.ordinal, mark.part, mark.offset, state.records,
+                         state.record_bytes, state.longest_record, state.has_printed, state.is_line_open};
+    rows.append(reinterpret_cast<const char*>(row.data()), sizeof row);
+  };
+  for (const Checkpoint& start : checkpoints_) add(start.offset, start.bookmark, start.state);
+  add(summary_->size, {}, {summary_->records, summary_->record_bytes, static_cast<uint32_t>(summary_->longest_record)});
+  scan_cache_->add(scan_key_, std::move(rows));
+}
+
+bool Content::recall_scan() {
+  const std::string rows = scan_cache_ ? scan_cache_->find(scan_key_).value_or("") : "";
+  if (rows.size() < sizeof(ScanRow)) return false;
+  for (size_t at = 0; at + sizeof(ScanRow) <= rows.size(); at += sizeof(ScanRow)) {
+    ScanRow row;
+    std::memcpy(row.data(), rows.data() + at, sizeof row);
+    const auto narrow = [&](size_t i) { return static_cast<uint32_t>(row[i]); };
+    checkpoints_.push_back({row[0], {row[1], row[2], narrow(3), narrow(4)}, {row[5], row[6], narrow(7), row[8] != 0, row[9] != 0}});
+  }
+  const Checkpoint& last = checkpoints_.back();
+  summary_ = {last.offset, last.state.records, last.state.record_bytes, last.state.longest_record};
+  checkpoints_.pop_back();
+  return true;
 }
 
 uint64_t Content::chunk_end(size_t index) const {
@@ -135,8 +190,7 @@ Chunk Content::render_chunk(size_t index) const {
   const auto cursor = file_->scan(start.bookmark);
   for (RecordBatch batch; bytes->size() < size && cursor->next(batch);) {
     if (batch.damage && !salvage_) continue;  // the hole that ended the file, before this chunk
-    renderer_->render(batch, state, *bytes);
-    state.records += batch.records.size();
+    render(batch, state, *bytes);
   }
   if (bytes->size() < size) renderer_->finish(state, *bytes);
   if (bytes->size() != size) {

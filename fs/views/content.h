@@ -17,6 +17,8 @@ struct Slices {
   size_t add(Chunk chunk, uint64_t offset, size_t size);
 };
 
+class ScanCache;
+
 using ByteSink = std::function<void(ByteView)>;
 
 // What a scan of a file in one view finds.
@@ -40,7 +42,10 @@ class Content {
   // Spares the scan of the records that `earlier` had, which start this file too.
   void continue_from(const Content& earlier);
 
-  const ContentSummary& summary();
+  // Takes the scan from `cache` if it is there, and else puts it there.
+void keep_scan_in(std::shared_ptr<ScanCache> cache, std::string key);
+
+const ContentSummary& summary();
   bool has_holes() { return summary().first_damage && !salvage_; }
 
   // Stops short at the end or before a hole; throws the damage if `offset` is in one.
@@ -60,7 +65,10 @@ class Content {
   using ChunkSink = std::function<void(const Checkpoint&, Buffer&)>;
 
   ContentSummary walk(Checkpoint start, const ChunkSink& sink) const;
-  bool note_damage(const Error& damage, ContentSummary& summary) const;
+  std::optional<Error> render(const RecordBatch& batch, RenderState& state, Buffer& out) const;
+bool recall_scan();
+void keep_scan() const;
+bool note_damage(const Error& damage, ContentSummary& summary) const;
   Error explain(const Error& damage, uint64_t records_before) const;
   Chunk render_chunk(size_t index) const;
   uint64_t chunk_end(size_t index) const;
@@ -70,6 +78,8 @@ class Content {
   std::string path_;
   bool salvage_;
   uint64_t cache_id_;
+std::shared_ptr<ScanCache> scan_cache_;
+std::string scan_key_;
 
   std::mutex scan_mutex_;
   std::optional<ContentSummary> summary_;

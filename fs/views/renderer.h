@@ -20,7 +20,8 @@ class Renderer {
  public:
   virtual ~Renderer() = default;
 
-  virtual void render(const RecordBatch& batch, RenderState& state, Buffer& out) const = 0;
+  // Throws ErrorKind::damaged at a record that has no form in the view, after those before it.
+virtual void render(const RecordBatch& batch, RenderState& state, Buffer& out) const = 0;
   virtual void finish(RenderState&, Buffer&) const {}
 };
 

@@ -32,8 +32,9 @@ TEST_CASE("damaged spanned records are reported and their neighbours salvaged") 
       {{hex("00090000 00500000 C1"), whole}, "claims 80 bytes"},
       {{hex("00090000 00020000 C1"), whole}, "no record descriptor"},
   }));
-  CHECK_FAILS(Opened(variable_tape(blocks)).read("DATA"), damaged, cause);
-  CHECK(Opened(variable_tape(blocks), "salvage,view=text").read("DATA") == "OK\n");
+  const Bytes tape = variable_tape(blocks);
+CHECK_FAILS(Opened(tape).read("DATA"), damaged, cause);
+  CHECK(Opened(tape, "salvage,view=text").read("DATA") == "OK\n");
 }
 
 TEST_CASE("a record too long for one descriptor is shown in segments") {

@@ -1,0 +1,69 @@
+#include "fs/backup/comparison.h"
+
+#include <unordered_map>
+#include <unordered_set>
+
+namespace legacyfs {
+namespace {
+
+class Comparison {
+ public:
+  explicit Comparison(const Manifest& manifest) : entries_(entries_on_medium(manifest)) {
+    for (size_t i = 0; i < entries_.size(); ++i) unseen_[entries_[i].path] = i;
+  }
+
+  std::vector<std::string> run(Node& root) {
+    compare_children(root, "");
+    for (const ManifestEntry& entry : entries_) {
+      if (unseen_.contains(entry.path)) differences_.push_back(entry.path + ": it is missing");
+    }
+    return std::move(differences_);
+  }
+
+ private:
+  void compare_children(Node& directory, const std::string& prefix) {
+    size_t last = 0;
+    for_each_child(directory, [&](const std::string& name, Node& child) {
+      const std::string path = prefix + name;
+      const auto index = unseen_.extract(path);
+      if (!index) return differences_.push_back(path + ": it is not in the manifest");
+      if (std::exchange(last, index.mapped()) > index.mapped())
+        differences_.push_back(path + ": it is out of the manifest's order");
+      try {
+        child.type() == NodeType::directory ? compare_children(child, path + "/")
+                                            : compare_file(child, entries_[index.mapped()]);
+      } catch (const Error& error) {
+        if (!error.is_in_medium()) throw;
+        differences_.push_back(path + ": it cannot be read to its end");
+      }
+    });
+  }
+
+  void compare_file(Node& file, const ManifestEntry& entry) {
+    if (sha256_of(file) != entry.records_sha256)
+      differences_.push_back(entry.path + ": its records differ from the manifest's");
+  }
+
+  std::vector<ManifestEntry> entries_;
+  std::unordered_map<std::string, size_t> unseen_;
+  std::vector<std::string> differences_;
+};
+}  // namespace
+
+
+std::vector<ManifestEntry> entries_on_medium(const Manifest& manifest) {
+  std::vector<ManifestEntry> entries;
+  for (const ManifestEntry& entry : manifest.entries) {
+    if (entries.empty() || entries.back().type != "archive" || !entry.path.starts_with(entries.back().path + "/"))
+      entries.push_back(entry);
+  }
+  return entries;
+}
+
+std::vector<std::string> compare_with_manifest(const Tree& tree, const Manifest& manifest) {
+  Options options = tree.root_item().options();
+  options.set("nesting", "0");
+  return Comparison(manifest).run(*Tree(tree, options).resolve(".views/rdw"));
+}
+
+}  // namespace legacyfs

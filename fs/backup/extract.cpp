@@ -1,0 +1,260 @@
+#include "fs/backup/extract.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <fstream>
+#include <unordered_map>
+#include "devices/log.h"
+#include "devices/sha256.h"
+#include "formats/charset/code_page.h"
+#include "fs/backup/manifest.h"
+#include "fs/backup/output_directory.h"
+#include "fs/tree.h"
+
+namespace legacyfs {
+namespace {
+
+const std::string progress_path = ".legacyfs/progress";
+const std::string unfinished_path = ".legacyfs/unfinished";
+
+std::string source_of(const ImageSet& images, const Options& options) {
+  std::string source;
+  for (const HostStatus& image : images.statuses())
+    source += fmt::format("{} {}\n", image.size, image.modified_ns);
+  for (const auto& [name, value] : options.values()) {
+    if (name != "nocache" && name != "cache_size") source += fmt::format("{}={}\n", name, value);
+  }
+  return sha256_of(as_bytes(source + images.volume().serial));
+}
+
+Options without_nesting(Options options) {
+  options.set("nesting", "0");
+  return options;
+}
+
+// Whether the records follow from the bytes that were shown.
+bool is_reversible(View view, const FileInfo& info) {
+  if (view == View::raw) return info.format.is_fixed();
+  return view == View::rdw || (view == View::text && info.text_of == nullptr &&
+                               dynamic_cast<const CodePage*>(info.charset.get()) != nullptr);
+}
+
+class Extractor {
+ public:
+  Extractor(const std::vector<std::string>& images, const Options& options, const std::string& directory,
+            const std::string& inner, ProgressSink progress)
+      : tree_(images, options),
+        flat_tree_(tree_, without_nesting(options)),
+        out_(directory, inner, (tree_.images().statuses().front().mode & 0044) | 0600),
+        progress_(std::move(progress)) {
+    const Volume& volume = tree_.images().volume();
+    manifest_ = {.source = source_of(tree_.images(), options),
+                 .system = std::string(tree_.images().system().name),
+                 .container = tree_.images().media().front().container_kind,
+                 .serial = volume.serial,
+                 .labels = volume.labels,
+                 .damage = volume.damage};
+  }
+
+  Outcome run() {
+    resume();
+    for (const std::string& fault : manifest_.damage) outcome_.problems.push_back(damage("{}: {}", tree_.path(), fault));
+    if (const std::string fault = add_children(*tree_.root(), "", true, {0, 1}); !fault.empty())
+      manifest_.damage.push_back(fault);
+    if (!has_all_attributes_)
+      log::warning(out_.path() + " did not take every extended attribute; the manifest has them all");
+
+    const Descriptor file = out_.open_own(unfinished_path, O_WRONLY | O_TRUNC);
+    write_manifest(manifest_, [&](ByteView bytes) { out_.write(file, bytes); });
+    out_.sync();
+    out_.remove(std::string(manifest_path));
+    out_.rename(unfinished_path, std::string(manifest_path));
+    out_.remove(progress_path);
+    return std::move(outcome_);
+  }
+
+ private:
+  struct Span {
+    double start;
+    double size;
+  };
+
+  // The progress file names each file before it appears, so whatever else is there is not ours.
+  void resume() {
+    lock_ = out_.directory(std::string(own_directory));
+    if (flock(lock_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+      fail(ErrorKind::busy, "another extract is writing to {}", out_.path());
+    const auto require_same = [&](const std::string& source) {
+      if (source != manifest_.source)
+        fail(ErrorKind::exists, "{} was extracted from another image, or with other options", out_.path());
+    };
+    if (out_.status(std::string(manifest_path))) {
+      Manifest earlier = read_manifest(out_.path());
+      require_same(earlier.source);
+      for (ManifestEntry& entry : earlier.entries) done_[entry.path] = std::move(entry);
+    }
+    std::ifstream lines(out_.path() + "/" + progress_path);
+    std::string line;
+    const bool has_begun = std::getline(lines, line) && !lines.eof();
+    if (has_begun) require_same(line);
+    while (std::getline(lines, line)) {
+      try {
+        const ManifestEntry entry = parse_manifest_entry(line);
+        done_[entry.path] = entry;
+      } catch (const Error&) {
+        log::debug("an entry of the interrupted run was cut off");
+      }
+    }
+    progress_file_ = out_.open_own(progress_path, O_WRONLY | (has_begun ? O_APPEND : O_TRUNC));
+    out_.write(progress_file_, as_bytes(has_begun ? "\n" : manifest_.source + "\n"));
+  }
+
+  // Returns what went wrong, if anything.
+  std::string attempt(const std::function<void()>& work) {
+    try {
+      work();
+      return "";
+    } catch (const Error& error) {
+      if (error.kind() == ErrorKind::io || error.kind() == ErrorKind::no_space) throw;
+      outcome_.problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(), error.what());
+      return error.what();
+    }
+  }
+
+  // Files inside an archive are not `on_medium`: a restore stores the archive, and not them.
+  std::string add_children(Node& directory, const std::string& prefix, bool on_medium, Span span) {
+    std::vector<std::string> names;
+    std::string fault = attempt([&] {
+      directory.list(0, [&](const ListedName& listed) {
+        names.emplace_back(listed.name);
+        return true;
+      });
+    });
+    span.size /= static_cast<double>(std::max<size_t>(names.size(), 1));
+    for (const std::string& name : names) {
+      const size_t index = manifest_.entries.size();
+      manifest_.entries.push_back({.path = prefix + name, .type = "file"});
+      const std::string own_fault = attempt([&] {
+        const NodePtr node = directory.lookup(name);
+        node->type() == NodeType::directory ? add_directory(*node, index, on_medium, span)
+                                            : add_file(*node, manifest_.entries[index], on_medium, span);
+      });
+      if (!own_fault.empty()) manifest_.entries[index].damage = own_fault;
+      span.start += span.size;
+    }
+    return fault;
+  }
+
+  void add_directory(Node& node, size_t index, bool on_medium, Span span) {
+    ManifestEntry entry = manifest_.entries[index];
+    const NodePtr records = on_medium ? flat_tree_.resolve(".views/rdw/" + entry.path) : nullptr;
+    const bool is_archive = records && records->type() == NodeType::file;
+    entry.type = is_archive ? "archive" : "directory";
+    entry.modified = node.status().modified.tv_sec;
+    entry.attributes = (is_archive ? *records : node).attributes();
+    if (is_archive) entry.damage = attempt([&] { keep_records(*records, entry); });
+    manifest_.entries[index] = entry;
+    const Descriptor directory = out_.directory(entry.path);
+    const std::string fault = add_children(node, entry.path + "/", on_medium && !is_archive, span);
+    if (!fault.empty()) manifest_.entries[index].damage = fault;
+    has_all_attributes_ &= OutputDirectory::describe(directory, entry.modified, node.attributes());
+  }
+
+  void add_file(Node& node, ManifestEntry& entry, bool on_medium, Span span) {
+    if (!is_done(entry)) write_file(node, entry, on_medium, span);
+    if (entry.attribute("user.legacyfs.damage").empty()) {
+      first_names_.emplace(node.inode(), entry.path);
+    } else {
+      outcome_.problems.push_back(damage("{}: {}: {}; it is salvaged", tree_.path(), entry.path, entry.damage));
+    }
+    ++outcome_.files;
+  }
+
+  // A file that was edited since has another time, and stays. A crash may have cut one short.
+  bool is_done(ManifestEntry& entry) {
+    const auto earlier = done_.extract(entry.path);
+    const auto status = out_.status(entry.path);
+    if (!earlier || !earlier.mapped().is_extracted() || !status) return false;
+    if (status->st_mtim.tv_sec == earlier.mapped().modified &&
+        static_cast<uint64_t>(status->st_size) != earlier.mapped().size) {
+      out_.remove(entry.path);
+      return false;
+    }
+    entry = earlier.mapped();
+    outcome_.bytes += entry.size;
+    return true;
+  }
+
+  void write_file(Node& node, ManifestEntry& entry, bool on_medium, Span span) {
+    if (out_.status(entry.path))
+      fail(ErrorKind::exists, "{}/{} is in the way, and is left as it is", out_.path(), entry.path);
+    const NodeStatus status = node.status();
+    entry.modified = status.modified.tv_sec;
+    entry.attributes = node.attributes();
+    entry.damage = entry.attribute("user.legacyfs.damage");
+    const Descriptor file = out_.open_own(unfinished_path, O_WRONLY | O_TRUNC);
+    Sha256 digest;
+    uint64_t size = 0;
+    const ContentSummary summary = node.stream([&](ByteView bytes) {
+      out_.write(file, bytes);
+      digest.add(bytes);
+      size += bytes.size();
+      outcome_.bytes += bytes.size();
+      progress_(span.start + span.size * static_cast<double>(size) / static_cast<double>(status.size), outcome_);
+    });
+    has_all_attributes_ &= OutputDirectory::describe(file, entry.modified, entry.attributes);
+    if (on_medium) describe_records(*node.location()->item, entry);
+    if (status.links > 1 && first_names_.contains(node.inode())) entry.alias_of = first_names_[node.inode()];
+    ManifestEntry whole = entry;
+    whole.size = size;
+    whole.records = summary.records;
+    whole.sha256 = digest.finish();
+    out_.write(progress_file_, as_bytes(to_json_line(whole) + "\n"));
+    entry.alias_of.empty() ? out_.rename(unfinished_path, entry.path) : out_.link(entry.alias_of, entry.path);
+    entry = std::move(whole);
+  }
+
+  void describe_records(Item& item, ManifestEntry& entry) {
+    for (const char* name : {"codepage", "newline", "copybook", "cobol", "select", "when"}) {
+      if (item.options().has(name)) entry.options.emplace_back(name, item.options().text(name));
+    }
+    const NodePtr records = tree_.resolve(".views/rdw/" + entry.path);
+    if (is_reversible(item.resolve(item.view_in(std::nullopt)), *item.info())) {
+      entry.records_sha256 = sha256_of(*records);
+    } else {
+      keep_records(*records, entry);
+    }
+  }
+
+  void keep_records(Node& records, ManifestEntry& entry) {
+    const Descriptor file = out_.open_own(entry.kept_path(), O_WRONLY | O_TRUNC);
+    Sha256 digest;
+    records.stream([&](ByteView bytes) {
+      out_.write(file, bytes);
+      digest.add(bytes);
+    });
+    entry.records_sha256 = digest.finish();
+    entry.has_kept_records = true;
+  }
+
+  Tree tree_;
+  Tree flat_tree_;
+  OutputDirectory out_;
+  ProgressSink progress_;
+  Manifest manifest_;
+  Outcome outcome_;
+  Descriptor lock_;
+  Descriptor progress_file_;
+  std::unordered_map<std::string, ManifestEntry> done_;
+  std::unordered_map<uint64_t, std::string> first_names_;
+  bool has_all_attributes_ = true;
+};
+}  // namespace
+
+
+Outcome extract_volume(const std::vector<std::string>& images, const Options& options,
+                       const std::string& directory, const std::string& inner, const ProgressSink& progress) {
+  return Extractor(images, options, directory, inner, progress).run();
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,188 @@
+#include "fs/backup/restore.h"
+
+#include <sys/stat.h>
+#include <filesystem>
+#include <set>
+#include "devices/log.h"
+#include "devices/new_image.h"
+#include "devices/sha256.h"
+#include "formats/registry.h"
+#include "fs/backup/comparison.h"
+#include "fs/new_volume.h"
+#include "formats/text.h"
+
+namespace legacyfs {
+namespace {
+
+namespace files = std::filesystem;
+
+void for_each_piece(const std::string& path, const std::function<void(uint64_t, ByteView)>& visit) {
+  if (files::is_symlink(path)) fail(ErrorKind::usage, "{} is a link, which is not followed", path);
+  const auto file = real_host().open(path);
+  Bytes piece(std::clamp<uint64_t>(file->status().size, 1, 1 << 20));
+  for (uint64_t at = 0, count = 0; (count = file->read(at, piece)) > 0; at += count)
+    visit(at, slice(piece, {0, count}));
+}
+
+std::string sha256_of_file(const std::string& path) {
+  Sha256 digest;
+  for_each_piece(path, [&](uint64_t, ByteView bytes) { digest.add(bytes); });
+  return digest.finish();
+}
+
+class Restorer {
+ public:
+  Restorer(std::string directory, const Manifest& manifest) : directory_(std::move(directory) + "/") {
+    std::set<std::string> known;
+    for (const ManifestEntry& entry : manifest.entries) {
+      known.insert(entry.path);
+      if (entry.is_extracted() && exists(entry) && sha256_of_file(directory_ + entry.path) != entry.sha256)
+        edited_.insert(entry.path);
+    }
+    entries_ = entries_on_medium(manifest);
+    add_new_entries(known);
+    require_whole_archives(manifest);
+  }
+
+  Outcome store_all(Tree& tree, const ProgressSink& progress) {
+    for (const ManifestEntry& entry : entries_) {
+      if (!entry.damage.empty()) outcome_.problems.push_back(damage("{} was extracted with damage: {}", entry.path, entry.damage));
+      const bool is_lost = entry.type == "archive" ? !entry.has_kept_records
+                                                   : entry.type == "file" && !entry.is_extracted();
+      if (!exists(entry) && !is_lost) log::warning(entry.path + " was removed, and is left out");
+      if (exists(entry) && !(is_lost && entry.type == "archive")) store(tree, entry);
+      progress(static_cast<double>(&entry - entries_.data() + 1) / static_cast<double>(entries_.size()), outcome_);
+    }
+    for (const std::string& unsaved : tree.editor()->finish()) fail(ErrorKind::bad_name, "{}", unsaved);
+    return std::move(outcome_);
+  }
+
+  void verify(const Tree& tree) const {
+    for (const ManifestEntry* entry : unchanged_) {
+      if (sha256_of(*tree.resolve(".views/rdw/" + entry->path)) != entry->records_sha256)
+        fail(ErrorKind::bad_record, "{}: this volume cannot hold its records exactly", entry->path);
+    }
+  }
+
+ private:
+  bool exists(const ManifestEntry& entry) const { return files::exists(files::symlink_status(directory_ + entry.path)); }
+
+  void add_new_entries(const std::set<std::string>& known) {
+    std::map<std::string, bool> added;
+    for (auto next = files::recursive_directory_iterator(directory_); next != end(next); ++next) {
+      const std::string path = next->path().string().substr(directory_.size());
+      if (next->path().filename().string().starts_with('.') || next->is_symlink()) next.disable_recursion_pending();
+      if (next->path().filename().string().starts_with('.')) continue;
+      if (next->is_symlink()) fail(ErrorKind::usage, "{}{} is a link, which is not followed", directory_, path);
+      if (known.contains(path)) continue;
+      if (path.ends_with('~')) {
+        log::warning(path + " is an editor's backup, and is left out");
+      } else {
+        added[path] = next->is_directory();
+      }
+    }
+    for (const auto& [path, is_directory] : added) {
+      entries_.push_back({.path = path, .type = is_directory ? "directory" : "file", .sha256 = "new"});
+      edited_.insert(path);
+    }
+  }
+
+  void require_whole_archives(const Manifest& manifest) const {
+    std::set<std::string> changed = edited_;
+    for (const ManifestEntry& entry : manifest.entries) {
+      if (entry.is_extracted() && !exists(entry)) changed.insert(entry.path);
+    }
+    for (const ManifestEntry& entry : entries_) {
+      const auto inside = changed.lower_bound(entry.path + "/");
+      if (entry.type == "archive" && exists(entry) && inside != changed.end() && inside->starts_with(entry.path + "/"))
+        fail(ErrorKind::read_only, "{} has changed, but {} is an archive, which is only stored whole", *inside, entry.path);
+    }
+  }
+
+  void store(Tree& tree, const ManifestEntry& entry) {
+    const bool is_edited = edited_.contains(entry.path) || (entry.type == "file" && !entry.is_extracted());
+    const bool uses_kept = entry.has_kept_records && !is_edited;
+    std::string view = uses_kept ? "rdw" : entry.attribute("user.legacyfs.view");
+    const size_t start = entry.path.rfind('/') + 1;
+    const NodePtr parent = tree.resolve(fmt::format(".views/{}/{}", view.empty() ? "auto" : view, entry.path.substr(0, start)));
+    const std::string name = entry.path.substr(start);
+    Editor& editor = *tree.editor();
+    if (entry.type == "directory") return editor.make_directory(*parent, name, entry.attributes);
+    if (!entry.alias_of.empty() && stored_.contains(entry.alias_of) &&
+        sha256_of_file(directory_ + entry.path) == sha256_of_file(directory_ + entry.alias_of)) {
+      return editor.link(*tree.resolve(entry.alias_of), *parent, name, entry.attributes);
+    }
+
+    editor.create(*parent, name, true);
+const NodePtr file = parent->lookup(name);
+use_options(*file->location()->item, entry);
+    const bool has_stale_statistics = is_edited && !entry.attribute("user.legacyfs.ispf.lines").empty();
+for (const auto& [attribute, value] : entry.attributes) {
+ if (!has_stale_statistics || !(attribute.ends_with(".user_data") || attribute.ends_with(".ttr"))) editor.set_attribute(*file, attribute, value);
+}
+    const Writer writer = editor.open(*file, false);
+    for_each_piece(directory_ + (uses_kept ? entry.kept_path() : entry.path), [&](uint64_t at, ByteView bytes) {
+      editor.write(writer, at, bytes);
+      outcome_.bytes += bytes.size();
+    });
+    if (!is_edited) editor.set_modified(*file, {.tv_sec = entry.modified});
+    editor.sync(writer);
+    editor.close(writer);
+    stored_.insert(entry.path);
+    if (!is_edited) unchanged_.push_back(&entry);
+    ++outcome_.files;
+  }
+
+  // The text goes back through the code page that it came through.
+  static void use_options(Item& item, const ManifestEntry& entry) {
+    auto options = std::make_shared<Options>(item.options());
+    if (const std::string page = entry.attribute("user.legacyfs.codepage"); !page.empty())
+      options->set("codepage", page);
+    for (const auto& [name, value] : entry.options) options->set(name, value);
+    item.set_options(std::move(options));
+  }
+
+  std::string directory_;
+  std::vector<ManifestEntry> entries_;
+  std::set<std::string> edited_;
+  std::set<std::string> stored_;
+  std::vector<const ManifestEntry*> unchanged_;
+  Outcome outcome_;
+};
+}  // namespace
+
+
+Outcome restore_volume(const std::string& directory, const RestoreTarget& target, const Options& given,
+                       const ProgressSink& progress) {
+  const Manifest manifest = read_manifest(directory);
+  const System& system = find_system(target.format.empty() ? manifest.system : target.format);
+  Restorer restorer(directory, manifest);
+
+  Options options = given;
+  if (!options.has("container")) {
+    const std::string by_name = container_for_name(target.path);
+    options.set("container", by_name.empty() ? manifest.container : by_name);
+  }
+  NewVolume volume = target.volume;
+  if (volume.serial.empty()) volume.serial = manifest.serial;
+  if (system.name == manifest.system) volume.labels = manifest.labels;
+  const auto image = std::make_shared<NewImage>(real_host(), target.path, target.may_replace);
+  create_volume(image, system, volume, options);
+
+  const std::vector<std::string> unfinished = {image->close()};
+  options.erase("container");
+  options.set("format", std::string(system.name));
+  options.set("nesting", "0");
+  for (const char* flag : {"nocache", "force", "write"}) options.set(flag, "");
+  Outcome outcome;
+  {
+    Tree tree(unfinished, options);
+    outcome = restorer.store_all(tree, progress);
+  }
+  options.erase("write");
+  restorer.verify(Tree(unfinished, options));
+  image->publish();
+  return outcome;
+}
+
+}  // namespace legacyfs

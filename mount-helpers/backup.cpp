@@ -1,0 +1,81 @@
+#include <filesystem>
+#include "devices/log.h"
+#include "fs/backup/extract.h"
+#include "fs/backup/restore.h"
+#include "fs/collection.h"
+#include "fs/json_text.h"
+#include "mount-helpers/commands.h"
+#include "mount-helpers/output.h"
+#include "mount-helpers/progress_bar.h"
+
+namespace legacyfs::cli {
+namespace {
+
+ExitCode report(const Arguments& arguments, const std::string& image, const Outcome& outcome) {
+  ExitCode code = ExitCode::success;
+  std::vector<std::string> problems;
+  for (const Error& problem : outcome.problems) {
+    code = std::max(code, exit_code_for(problem.kind()));
+    log::error(problems.emplace_back(problem.what()));
+  }
+  if (arguments.json) {
+    print(to_json_text({{"version", 1}, {"image", image}, {"files", outcome.files},
+                        {"bytes", outcome.bytes}, {"problems", problems}}));
+  } else {
+    print(fmt::format("{}: {} files, {} bytes{}\n", log::printable(image), outcome.files, outcome.bytes,
+                      problems.empty() ? "" : fmt::format(", {} problems", problems.size())));
+  }
+  return code;
+}
+
+// An image that does not open is damage to the collection, and the others go on.
+Outcome extract_collection(const Arguments& arguments, const Options& options, ProgressBar& bar) {
+  const std::string& shelf = arguments.images.front();
+  const std::string target = std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.directory));
+  if ((target + "/").starts_with(std::filesystem::canonical(shelf).string() + "/"))
+    fail(ErrorKind::usage, "{} is inside the collection", arguments.directory);
+  const std::vector<std::string> images = list_images(shelf);
+  Outcome total;
+  for (size_t i = 0; i < images.size(); ++i) {
+    try {
+      const Outcome own = extract_volume({shelf + "/" + images[i]}, options, arguments.directory, images[i],
+          [&](double share, const Outcome& so_far) {
+            bar.show((static_cast<double>(i) + share) / static_cast<double>(images.size()),
+                     {total.files + so_far.files, total.bytes + so_far.bytes});
+          });
+      total.files += own.files;
+      total.bytes += own.bytes;
+      total.problems.insert(total.problems.end(), own.problems.begin(), own.problems.end());
+    } catch (const Error& error) {
+      total.problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(), error.what());
+    }
+  }
+  return total;
+}
+}  // namespace
+
+
+ExitCode extract(const Arguments& arguments) {
+  Options options = arguments.options();
+  options.set("ro", "");
+  ProgressBar bar;
+  const Outcome outcome =
+      is_collection(arguments.images)
+          ? extract_collection(arguments, options, bar)
+          : extract_volume(arguments.images, options, arguments.directory, "",
+                           std::bind_front(&ProgressBar::show, &bar));
+  bar.wipe();
+  return report(arguments, arguments.images.front(), outcome);
+}
+
+ExitCode restore(const Arguments& arguments) {
+  const RestoreTarget target{arguments.images.front(), arguments.force, arguments.format,
+                             {arguments.serial, arguments.device, arguments.cylinders}};
+  ProgressBar bar;
+  const Outcome outcome = restore_volume(arguments.directory, target, arguments.options(),
+                                         std::bind_front(&ProgressBar::show, &bar));
+  bar.wipe();
+  return report(arguments, target.path, outcome);
+}
+
+}  // namespace legacyfs::cli
