@@ -4,6 +4,7 @@ project(legacyfs VERSION 1.0.0 LANGUAGES CXX
 
 option(LEGACYFS_TESTS "Build the tests and benchmarks" OFF)
 option(LEGACYFS_WERROR "Treat warnings as errors" OFF)
+set(LEGACYFS_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -19,6 +20,11 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
                     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<BOOL:${LEGACYFS_WERROR}>:-Werror>)
 add_compile_definitions(_FILE_OFFSET_BITS=64)
 include_directories(${PROJECT_SOURCE_DIR})
+if(LEGACYFS_SANITIZE)
+  add_compile_options(-fsanitize=${LEGACYFS_SANITIZE} -fno-sanitize-recover=all -gline-tables-only)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${LEGACYFS_SANITIZE})
+endif()
 
 find_package(Threads REQUIRED)
 find_package(LibLZMA REQUIRED)
@@ -41,6 +47,10 @@ function(add_floor folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(legacyfs_${folder} STATIC ${sources})
   target_link_libraries(legacyfs_${folder} ${ARGN})
+  if(LEGACYFS_SANITIZE)
+    target_precompile_headers(legacyfs_${folder} PRIVATE <algorithm> <functional> <map> <memory> <mutex>
+                              <fmt/format.h>)
+  endif()
 endfunction()
 
 add_floor(devices PUBLIC fmt::fmt Threads::Threads

@@ -75,7 +75,9 @@ class Directory {
   // These are asked before any data is written, so that a refusal comes early.
   // The name as the medium would hold it; empty where it holds none. Throws ErrorKind::bad_name.
   virtual std::string stored_name(const std::string& name) const;
-  virtual bool takes_repeated_names() const { return false; }
+  // The same for a name that a real medium had, which may break the rules for new ones.
+virtual std::string copied_name(const std::string& name) const { return stored_name(name); }
+virtual bool takes_repeated_names() const { return false; }
 // Throws if the entry may not be replaced, renamed or removed.
   virtual void require_changeable(Entry& entry, const Options& options) const;
   virtual FileInfo new_file(const Options& options, const Shape& shape) const;

@@ -137,7 +137,7 @@ void Folder::insert(const std::shared_ptr<Item>& item, const std::string& name, 
 
 bool Folder::is_temporary(const std::string& name) const {
   const bool may_be_a_key = is_sparse() && parse_number(name);
-  return is_temporary_name(name) && !may_be_a_key && set_aside_from(name) == nullptr;
+  return is_temporary_name(name) && !place_.options->has(exact_copy) && !may_be_a_key && set_aside_from(name) == nullptr;
 }
 
 // "NAME~2" is the second file called NAME.
@@ -149,7 +149,8 @@ std::string Folder::without_repeat(const std::string& name) const {
 }
 
 std::string Folder::stored_name(const std::string& name) const {
-  return directory_->stored_name(is_sparse() ? name : unescape_name(without_repeat(name)));
+  const std::string own = is_sparse() ? name : unescape_name(without_repeat(name));
+return place_.options->has(exact_copy) ? directory_->copied_name(own) : directory_->stored_name(own);
 }
 
 std::string Folder::listed_name(const std::string& name) const {

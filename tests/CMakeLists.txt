@@ -26,6 +26,10 @@ target_link_libraries(make-tape PRIVATE legacyfs_formats BZip2::BZip2 PkgConfig:
 add_executable(exercise programs/exercise.cpp)
 target_link_libraries(exercise PRIVATE Threads::Threads)
 
+add_executable(fuzz EXCLUDE_FROM_ALL fuzz/targets.cpp)
+target_link_libraries(fuzz PRIVATE test_support)
+target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+
 # Each @test of a bats file is one CTest test.
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS *.bats)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scripts})

@@ -85,7 +85,7 @@ std::shared_ptr<const CodePage> code_of_standard_label(ByteView block) {
 
 Label new_label(const std::string& multifile_id, const std::string& file_id, Timestamp created) {
   const std::string date = labels::date_digits(created).substr(1);
-  return Label(fmt::format("{:0<80}", fmt::format("{}0{:<6} 0{:<6} 001{}01{}", label::start,
+  return Label(fmt::format("{:0<80}", fmt::format("{}0{:<6} 0{:<7}001{}01{}", label::start,
                                                   multifile_id, file_id, date, "00000")));
 }
 
@@ -181,6 +181,10 @@ SplicedTape::Counts LabeledTape::write_data(TapeWriter& writer, const NewFile& f
     counts.records += format.is_fixed() ? block.size() / format.lrecl : 1;
   });
   return counts;
+}
+
+std::string LabeledTape::copied_name(const std::string& name) const {
+  return checked_name(name, label::file_id.size + 1, "a Burroughs label holds up to 7 characters");
 }
 
 void LabeledTape::write_new_file(TapeWriter& writer, const NewFile& file) const {

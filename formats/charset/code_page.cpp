@@ -124,7 +124,11 @@ std::string CodePage::to_latin1(ByteView bytes) const {
 
 Bytes CodePage::from_latin1(std::string_view text) const {
   Buffer bytes;
-  encode(latin1_to_utf8(text), bytes);
+  for (const char c : text) {
+    const auto byte = static_cast<uint8_t>(c);
+    const bool kept_its_value = byte >= 0x80 && !table_[byte] && !byte_for(byte);
+    kept_its_value ? bytes.append(byte) : encode(latin1_to_utf8({&c, 1}), bytes);
+  }
   return to_bytes(bytes.view());
 }
 

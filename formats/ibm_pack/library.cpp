@@ -5,6 +5,7 @@
 #include "formats/ibm_pack/data_sets.h"
 #include "formats/ibm_pack/library_space.h"
 #include "formats/text.h"
+#include "devices/log.h"
 
 namespace legacyfs::ibm {
 namespace {
@@ -93,12 +94,14 @@ void restore_addresses(const DataSet& library, const NewFile& file, Member& memb
   member.flags |= numbers.size() << 5 & Member::address_count_bits;
   for (size_t i = 0; i < member.address_count(); ++i) {
     const uint64_t number = parse_number(numbers[i]).value_or(UINT64_MAX);
-    if (number > addresses.size() || member.has_note_list()) {
+    if (number > addresses.size() || (member.has_note_list() && !file.options.has(exact_copy))) {
       fail(ErrorKind::not_permitted,
            "it is a load module with addresses that cannot be worked out for a copy");
     }
     write_be(member.user_data, member.address_field(i), number == 0 ? 0 : addresses[number - 1]);
   }
+  if (member.has_note_list())
+    log::warning(file.name + " has a note list, whose disk addresses are stale; link it again before it runs");
 }
 
 }  // namespace
@@ -130,6 +133,10 @@ std::string Library::stored_name(const std::string& name) const {
   return checked_name(name, pds::name_size,
                       "a member name has up to 8 letters and digits, and starts with a letter",
                       is_simple_name);
+}
+
+std::string Library::copied_name(const std::string& name) const {
+  return name.size() <= pds::name_size && to_upper(name) == name ? name : stored_name(name);
 }
 
 void Library::require_writable(const Options& options) const {

@@ -15,7 +15,8 @@ class Library final : public Directory {
 
   std::string stored_name(const std::string& name) const override;
   void require_changeable(Entry& entry, const Options& options) const override;
-  FileInfo new_file(const Options& options, const Shape& shape) const override;
+  std::string copied_name(const std::string& name) const override;
+FileInfo new_file(const Options& options, const Shape& shape) const override;
   uint64_t room_for(Entry* replaced) const override;
   Change store(const NewFile& file, Entry* replaced) override;
   Change remove(Entry& entry) override;

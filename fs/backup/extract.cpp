@@ -208,6 +208,7 @@ class Extractor {
     ManifestEntry whole = entry;
     whole.size = size;
     whole.records = summary.records;
+whole.longest_record = summary.longest_record;
     whole.sha256 = digest.finish();
     out_.write(progress_file_, as_bytes(to_json_line(whole) + "\n"));
     entry.alias_of.empty() ? out_.rename(unfinished_path, entry.path) : out_.link(entry.alias_of, entry.path);

@@ -32,7 +32,8 @@ ManifestEntry entry_in(const Json& object) {
           .attributes = attributes_in(object, "attributes"),
           .size = object.value("size", uint64_t{0}),
           .records = object.value("records", uint64_t{0}),
-          .sha256 = object.value("sha256", ""),
+          .longest_record = object.value("longest_record", uint64_t{0}),
+.sha256 = object.value("sha256", ""),
           .alias_of = object.contains("alias_of") ? checked_path(object["alias_of"]) : "",
           .records_sha256 = object.value("records_sha256", ""),
           .has_kept_records = object.value("kept_records", false),
@@ -60,7 +61,7 @@ std::string to_line(const Json& value) { return value.dump(-1, ' ', true, Json::
 std::string to_json_line(const ManifestEntry& entry) {
   Json object = {{"path", entry.path}, {"type", entry.type}, {"modified", format_time(entry.modified)}};
   if (entry.is_extracted())
-    object.update({{"size", entry.size}, {"records", entry.records}, {"sha256", entry.sha256}});
+    object.update({{"size", entry.size}, {"records", entry.records}, {"longest_record", entry.longest_record}, {"sha256", entry.sha256}});
   if (!entry.alias_of.empty()) object["alias_of"] = entry.alias_of;
   if (!entry.records_sha256.empty()) object["records_sha256"] = entry.records_sha256;
   if (entry.has_kept_records) object["kept_records"] = true;

@@ -22,6 +22,7 @@ struct ManifestEntry {
   // Of a file as it was shown.
   uint64_t size = 0;
   uint64_t records = 0;
+uint64_t longest_record = 0;
   std::string sha256;
   std::string alias_of;
 

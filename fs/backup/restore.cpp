@@ -120,7 +120,9 @@ use_options(*file->location()->item, entry);
 for (const auto& [attribute, value] : entry.attributes) {
  if (!has_stale_statistics || !(attribute.ends_with(".user_data") || attribute.ends_with(".ttr"))) editor.set_attribute(*file, attribute, value);
 }
-    const Writer writer = editor.open(*file, false);
+    if (entry.attribute("user.recfm") == "U" && parse_number(entry.attribute("user.blksize")) < entry.longest_record)
+  editor.set_attribute(*file, "user.blksize", std::to_string(entry.longest_record));
+const Writer writer = editor.open(*file, false);
     for_each_piece(directory_ + (uses_kept ? entry.kept_path() : entry.path), [&](uint64_t at, ByteView bytes) {
       editor.write(writer, at, bytes);
       outcome_.bytes += bytes.size();
@@ -173,7 +175,7 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
   options.erase("container");
   options.set("format", std::string(system.name));
   options.set("nesting", "0");
-  for (const char* flag : {"nocache", "force", "write"}) options.set(flag, "");
+  for (const char* flag : {"nocache", "force", "write", exact_copy}) options.set(flag, "");
   Outcome outcome;
   {
     Tree tree(unfinished, options);

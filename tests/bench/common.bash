@@ -7,6 +7,7 @@ PATH=$build:$build/tests:$PATH
 work=$(mktemp -d)
 trap 'fusermount3 -quz "$work/mnt" || true; rm -rf "$work"' EXIT
 cd "$work" && mkdir mnt
+export XDG_CACHE_HOME=$work/cache
 
 # seconds COMMAND [PREPARE]: the median wall time of three runs, after one to warm the page cache.
 seconds() {

@@ -1,0 +1,35 @@
+#include <sys/resource.h>
+#include "tests/support/testing.h"
+#include "tests/support/fixtures.h"
+#include "tests/support/mutations.h"
+
+namespace legacyfs::test {
+
+TEST_CASE("every fixture is sound") {
+  for (const Fixture& fixture : fixtures()) {
+    CAPTURE(fixture.name);
+    CHECK(Opened(fixture.build(), fixture.options).problems().empty());
+  }
+}
+
+// The alarm ends a hang; it is no measure of speed.
+TEST_CASE("cut and corrupted images of every format give errors and exact sizes") {
+  const char* wanted = std::getenv("LEGACYFS_DAMAGE_ROUNDS");
+  const unsigned rounds = wanted != nullptr ? std::stoi(wanted) : 25;
+  for (const Fixture& fixture : fixtures()) {
+    const Bytes sound = fixture.build();
+    for (unsigned seed = 0; seed < rounds; ++seed) {
+      CAPTURE(fixture.name, seed);
+      std::mt19937 random(seed);
+      const Bytes image = mutated(sound, random);
+      alarm(10);
+      CHECK_NOTHROW(read_everything(image, fixture.options + (seed % 2 == 0 ? "" : ",salvage")));
+      alarm(0);
+    }
+  }
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  CHECK(usage.ru_maxrss < 1 << 20);
+}
+
+}  // namespace legacyfs::test

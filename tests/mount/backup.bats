@@ -1,0 +1,137 @@
+#!/usr/bin/env bats
+load ../support/common
+
+records_of() { legacyfs ls -R "$1" -o nesting=0 --json | jq -r '.[] | select(.type == "file") | ".views/rdw/" + .path' |
+  xargs -d '\n' legacyfs cat -o nesting=0 "$1" | sha256sum; }
+
+# run_page NAME: runs the sh blocks of a page of the manual.
+run_page() {
+  # shellcheck disable=SC2016
+  sed -n '/^```sh$/,/^```$/{/^```/!p}' "$project/docs/$1.md" >page.sh
+  bash -euo pipefail page.sh 3>&-
+}
+
+@test "extract writes what the mount shows, and restore gives the same records" {
+  for pair in sample.aws:tap spanned.aws:het ansi.tap:aws sample.ckd:cckd exchange.img:img gcos6.img:img \
+    gfrc-tape.simh:tap series2000-tape.p7b:tap burroughs-tape.aws:tap burroughs-library.simh:aws cyber-tape.simh:tap; do
+    image=${pair%:*}
+    fixture "$image"
+    legacyfs extract "$image" "out/$image"
+    mount_image "$image"
+    diff -r --exclude .legacyfs mnt "out/$image"
+    unmount_image
+    legacyfs restore "out/$image" "$image.${pair#*:}"
+    legacyfs check "$image.${pair#*:}" --manifest "out/$image"
+    same "$(records_of "$image.${pair#*:}")" "$(records_of "$image")"
+  done
+  jq -r '.files[] | "\(.sha256)  out/sample.aws/\(.path)"' out/sample.aws/.legacyfs/manifest.json | sha256sum --check
+  same "$(attribute out/sample.aws/CARDS recfm) $(date -r out/sample.aws/CARDS +%Y)" "FB 1978"
+}
+
+@test "restore stores edited and added files, and refuses what does not fit" {
+  fixture sample.aws; legacyfs extract sample.aws out
+  echo EDITED >out/CARDS; echo added >out/NEW; rm out/NOTES
+  legacyfs restore out new.aws
+  hercules_tool hetget -a -s new.aws first 1
+  same "$(cat first) $(legacyfs ls new.aws | xargs)" "EDITED CARDS PACKED REPORT EMPTY NEW"
+  run -1 legacyfs check new.aws --manifest out
+  contains "$output" "CARDS: its records differ"; contains "$output" "NOTES: it is missing"
+  run -6 legacyfs restore out new.aws
+  printf '%081d\n' 0 >out/CARDS
+  run -6 legacyfs restore out other.aws
+  [[ ! -e other.aws ]]
+  sed -i 's|"path":"PACKED"|"path":"../PACKED"|' out/.legacyfs/manifest.json
+  run -2 legacyfs restore out other.aws
+}
+
+@test "extract resumes, and touches nothing that is not its own" {
+  fixture sample.aws; fixture sample.ckd; fixture ansi.tap
+  numbered_lines 50000 | make-tape F 49000 | cat >two.aws
+  run ! bash -c 'ulimit -f 100; legacyfs extract two.aws big'
+  [[ ! -e big/DATA1 ]]
+  legacyfs extract two.aws big
+  inode=$(stat -c %i big/DATA1); rm big/DATA2
+  legacyfs extract two.aws big
+  same "$(stat -c %i big/DATA1) $(cat big/DATA* | wc -l)" "$inode 50000"
+  run -6 legacyfs extract ansi.tap big
+
+  mkdir out pack elsewhere; echo mine >out/CARDS; ln -s ../elsewhere/target out/NOTES
+  run -6 legacyfs extract sample.aws out
+  ln -s ../elsewhere "pack/$(legacyfs ls -l sample.ckd | sed -n 's|^dir.* \(.*\)/$|\1|p' | head -1)"
+  run -6 legacyfs extract sample.ckd pack
+  same "$(cat out/CARDS; ls elsewhere)" mine
+  [[ -f out/PACKED ]]
+}
+
+@test "a damaged file is left out of an extract unless it is salvaged" {
+  numbered_lines 5000 | make-tape F 2500 | head -c 300000 >cut.aws
+  run -1 legacyfs extract cut.aws out
+  same "$(ls out)" DATA1
+  run -1 legacyfs extract cut.aws salvaged -o salvage
+  [[ -s salvaged/DATA2 ]]
+  echo junk >junk
+  run -3 legacyfs extract junk none
+}
+
+@test "a collection shows each image, compressed or not, and goes on past a bad one" {
+  mkdir -p shelf/box; fixture sample.aws; echo junk >shelf/bad.tap
+  for tool in gzip bzip2 xz zstd; do
+    { head -c 5000 sample.aws | $tool; tail -c +5001 sample.aws | $tool; } >"shelf/box/reel.$tool"
+    head -c -9 "shelf/box/reel.$tool" >short
+    run -1 legacyfs ls short
+    contains "$output" "cut off"
+  done
+  for i in $(seq 40); do ln sample.aws "shelf/$i.aws"; done
+  run -6 legacyfs mount shelf/box/reel.xz mnt -o rw
+  mount_image shelf
+  same "$(grep -rlx 'LINE 2500' mnt 2>/dev/null | wc -l)" 44
+  same "$(find mnt/*.aws -printf '%i\n' | sort | uniq -d)" ""
+  cmp mnt/1.aws/.views/raw/PACKED mnt/box/reel.zstd/PACKED
+  run ! ls mnt/bad.tap
+  unmount_image
+  run -1 --separate-stderr legacyfs check shelf --json
+  same "$(jq -r '.images[] | select(.sound | not) | .image' <<<"$output")" shelf/bad.tap
+  run -1 legacyfs extract shelf out
+  numbered_lines 2500 | cmp - out/box/reel.gzip/CARDS
+}
+
+@test "the cache is private, and is not believed when stale or damaged" {
+  size() { legacyfs ls --json tape.aws "$@" | jq '.[0].size'; }
+  numbered_lines 90000 | tee text | make-tape F >tape.aws; sleep 0.1
+  size -o nocache; [[ ! -e cache ]]
+  same "$(size) $(stat -c %a cache/legacyfs cache/legacyfs/* | xargs)" "$(wc -c <text) 700 600"
+  mount_image tape.aws; cmp text mnt/DATA1; unmount_image
+  for file in cache/legacyfs/*; do printf XXXX | dd of="$file" bs=1 seek=300 conv=notrunc status=none; done
+  same "$(size)" "$(wc -c <text)"
+  touch -r tape.aws time; sed s/LINE/LINES/ text | make-tape F | dd of=tape.aws conv=notrunc status=none
+  touch -r time tape.aws; sleep 0.1
+  same "$(size)" $(($(wc -c <text) + 90000))
+  size -o cache_size=0,view=raw
+  same "$(ls cache/legacyfs)" ""
+}
+
+@test "the commands of the backup page work" {
+  mkdir shelf; fixture sample.het; fixture ansi.tap; cp sample.het reel.het; mv sample.het ansi.tap shelf
+  run_page backup
+  same "$(records_of copy.tap)" "$(records_of reel.het)"
+  same "$(records_of fromtar.aws)" "$(records_of reel.het)"
+  same "$(jq -s 'map(.sound) | length' index.jsonl) $(cat copied)" "2 "
+}
+
+@test "the commands of the migration page work" {
+  printf '\xf0\xf0\xf4\xf1\xf7\xc1\xc4\xc1\x40\x40\x00\x12\x34\x5d\x99' >master.dat
+  run_page migration
+  same "$(tail -1 master.csv)" "417,ADA,-123.45"
+  same "$(od -An -tx1 -j10 master.dat | xargs)" "00 10 00 0c 99"
+}
+
+@test "field values agree with a COBOL program over seeded records" {
+  cobc -x -free "$project/tests/programs/fields.cob" -I "$project/tests/programs"
+  ./fields write 2000; ./fields print >expected
+  options=lrecl=$(($(wc -c <fields.dat) / 2000)),codepage=ascii,cobol=gnucobol,copybook=$project/tests/programs/fields.cpy
+  legacyfs cat fields.dat .views/csv/fields.dat -o "$options" | tail -n +2 | diff - <(tr -d ' ' <expected)
+  legacyfs cat fields.dat .views/jsonl/fields.dat -o "$options" >lines
+  cp fields.dat original; truncate -s $(($(wc -c <original) / 2000)) fields.dat
+  mount_image fields.dat "rw,$options"; cp lines mnt/.views/jsonl/fields.dat; unmount_image
+  cmp fields.dat original
+}
