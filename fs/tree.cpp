@@ -9,13 +9,19 @@ namespace legacyfs {
 Tree::Tree(std::vector<std::string> image_paths, const Options& options, Host& host) {
   Rules rules = options.has("rules") ? Rules(options.text("rules")) : Rules();
   images_ = std::make_shared<ImageSet>(std::move(image_paths), options, host);
-  if (&host == &real_host() && !images_->is_writable()) cache_ = ScanCache::open(images_->statuses(), options);
+  if (&host == &real_host() && !images_->is_writable())
+    cache_ = ScanCache::open(images_->statuses(), options);
   make_root(std::move(rules), options);
   if (images_->is_writable()) editor_ = std::make_unique<Editor>(*images_, *root_item_);
 }
 
-Tree::Tree(const Tree& other, const Options& options) : images_(other.images_) {
-  make_root(other.root_item_->place().context->rules, options);
+std::unique_ptr<Tree> Tree::with_whole_archives() const {
+  Options options = root_item_->options();
+  options.set("nesting", "0");
+  std::unique_ptr<Tree> flat(new Tree());
+  flat->images_ = images_;
+  flat->make_root(root_item_->place().context->rules, options);
+  return flat;
 }
 
 Tree::~Tree() {
@@ -23,11 +29,11 @@ Tree::~Tree() {
 }
 
 void Tree::make_root(Rules rules, const Options& options) {
-const ItemPlace place{
-      .context = std::make_shared<ItemContext>(ItemContext{std::move(rules), images_->path(), cache_}),
-      .options = std::make_shared<Options>(options),
-      .id = root_inode,
-      .modified = images_->modified()};
+  const ItemPlace place{.context = std::make_shared<ItemContext>(
+                            ItemContext{std::move(rules), images_->path(), cache_}),
+                        .options = std::make_shared<Options>(options),
+                        .id = root_inode,
+                        .modified = images_->modified()};
   const Volume& volume = images_->volume();
   root_item_ = std::make_shared<Item>(place, volume.root, volume.labels);
   root_ = make_root_node(images_, root_item_);

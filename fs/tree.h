@@ -31,8 +31,6 @@ class Hierarchy {
 class Tree final : public Hierarchy {
  public:
   Tree(std::vector<std::string> image_paths, const Options& options, Host& host = real_host());
-  // The volume that `other` has open, with other options for its files. It is only read.
-  Tree(const Tree& other, const Options& options);
   ~Tree() override;
 
   const NodePtr& root() const override { return root_; }
@@ -41,10 +39,14 @@ class Tree final : public Hierarchy {
   Space space() const override { return images_->space(); }
   void require_unchanged() const override { images_->require_unchanged(); }
 
+  // The same volume, with archives as the files that they are. It is only read.
+  std::unique_ptr<Tree> with_whole_archives() const;
+
   const ImageSet& images() const { return *images_; }
   Item& root_item() const { return *root_item_; }
 
  private:
+  Tree() = default;
   void make_root(Rules rules, const Options& options);
 
   std::shared_ptr<ImageSet> images_;

@@ -1,6 +1,7 @@
 #include "mount-helpers/arguments.h"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "devices/error.h"
 #include "formats/text.h"
@@ -29,6 +30,15 @@ constexpr OptionSpec mount_option_table[] = {
     {"debug", "", Scope::mount, "log every request"},
 };
 
+// A daemon leaves the working directory, and opens some files only later.
+std::optional<std::string> anchored(const std::string& name,
+                                    const std::optional<std::string>& value) {
+  std::error_code ignored;
+  const bool is_file = (name == "copybook" || name == "rules" || name == "codepage") && value &&
+                       std::filesystem::is_regular_file(*value, ignored);
+  return is_file ? std::filesystem::absolute(*value).string() : value;
+}
+
 // mount(8) and fstab pass these to every filesystem. Devices, setuid and execution are never
 // offered, permissions are always checked, and there are no access times to keep.
 bool is_ignored(std::string_view name) {
@@ -53,7 +63,7 @@ Options Arguments::options() const {
                                 std::ranges::count(mount_options(), name, &OptionSpec::name) >
                             0;
       if (is_ignored(name) || (is_from_mount_8 && name == "rw") || (sloppy && !is_known)) continue;
-      set_option(options, name, value, mount_options());
+      set_option(options, name, anchored(name, value), mount_options());
     }
   }
   return options;

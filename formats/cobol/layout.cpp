@@ -64,7 +64,6 @@ const DataItem* find_field(const DataItem& group, const std::string& name, size_
 }
 }  // namespace
 
-
 Layout::Layout(const Options& options, const FileInfo& file)
     : codec_(code_page_of(file), dialect_in(options)) {
   if (!options.has("copybook")) fail(ErrorKind::usage, "this view needs the option copybook=");
@@ -75,16 +74,17 @@ Layout::Layout(const Options& options, const FileInfo& file)
   const bool is_too_long = largest_size_ > file.format.lrecl;
   if (file.format.is_fixed() && largest_size_ != file.format.lrecl &&
       (is_too_long || !options.has("salvage"))) {
-    fail(ErrorKind::usage, "the copybook describes {} bytes and the records have {}{}", largest_size_,
-         file.format.lrecl, is_too_long ? "" : "; add a FILLER if the rest is unused");
+    fail(ErrorKind::usage, "the copybook describes {} bytes and the records have {}{}",
+         largest_size_, file.format.lrecl,
+         is_too_long ? "" : "; add a FILLER if the rest is unused");
   }
   if (options.has("select")) {
     choose_types(records, options);
   } else if (records.size() == 1) {
     types_ = records;
   } else {
-    fail(ErrorKind::usage, "the copybook has {} records; choose among them with select= and when=",
-         records.size());
+    fail(ErrorKind::usage,
+         "the copybook has {} records; choose among them with select= and when=", records.size());
   }
 }
 
@@ -111,7 +111,8 @@ void Layout::choose_types(const std::vector<DataItem>& records, const Options& o
     if (colon == std::string::npos || index == types_.size())
       fail(ErrorKind::usage, "when={} is not VALUE:NAME with a name from the copybook", choice);
     std::string value = choice.substr(0, colon);
-    if (selector_.picture.digits > 0 && parse_number(value)) value = std::to_string(*parse_number(value));
+    if (selector_.picture.digits > 0 && parse_number(value))
+      value = std::to_string(*parse_number(value));
     type_by_value_[value] = index;
   }
 }
@@ -121,7 +122,8 @@ const DataItem& Layout::type_of(ByteView record) const {
   const ByteView bytes = slice(record, {selector_offset_, selector_.size});
   Buffer value;
   if (!codec_.decode(selector_.picture, bytes, value))
-    throw damage("{} holds the bytes {}, which are not valid for its type", selector(), to_hex(bytes));
+    throw damage("{} holds the bytes {}, which are not valid for its type", selector(),
+                 to_hex(bytes));
   return type_for(as_text(value.view()));
 }
 
@@ -131,6 +133,15 @@ const DataItem& Layout::type_for(std::string_view value) const {
   if (found == type_by_value_.end())
     throw damage("{} is '{}', for which no when= names a record", selector(), value);
   return types_[found->second];
+}
+
+void Layout::mark_as(const DataItem& type, ByteSpan record) const {
+  if (!is_filled_with(slice(record, {selector_offset_, selector_.size}), codec_.blank())) return;
+  for (const auto& [value, index] : type_by_value_) {
+    if (&types_[index] == &type && value != "*")
+      return codec_.encode(selector_.picture, value,
+                           record.subspan(selector_offset_, selector_.size));
+  }
 }
 
 }  // namespace legacyfs::cobol

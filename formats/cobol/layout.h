@@ -7,7 +7,6 @@
 #include "formats/record_file.h"
 #include "formats/text.h"
 
-
 namespace legacyfs::cobol {
 
 // A copybook as it applies to one file: its record types, and how their values are coded.
@@ -26,6 +25,9 @@ class Layout {
   // These throw ErrorKind::damaged for a value that no when= names.
   const DataItem& type_of(ByteView record) const;
   const DataItem& type_for(std::string_view value) const;
+
+  // Gives a blank selector the value that stands for `type`.
+  void mark_as(const DataItem& type, ByteSpan record) const;
 
  private:
   void choose_types(const std::vector<DataItem>& records, const Options& options);

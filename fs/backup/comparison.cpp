@@ -50,20 +50,18 @@ class Comparison {
 };
 }  // namespace
 
-
 std::vector<ManifestEntry> entries_on_medium(const Manifest& manifest) {
   std::vector<ManifestEntry> entries;
   for (const ManifestEntry& entry : manifest.entries) {
-    if (entries.empty() || entries.back().type != "archive" || !entry.path.starts_with(entries.back().path + "/"))
+    if (entries.empty() || entries.back().type != "archive" ||
+        !entry.path.starts_with(entries.back().path + "/"))
       entries.push_back(entry);
   }
   return entries;
 }
 
 std::vector<std::string> compare_with_manifest(const Tree& tree, const Manifest& manifest) {
-  Options options = tree.root_item().options();
-  options.set("nesting", "0");
-  return Comparison(manifest).run(*Tree(tree, options).resolve(".views/rdw"));
+  return Comparison(manifest).run(*tree.with_whole_archives()->resolve(".views/rdw"));
 }
 
 }  // namespace legacyfs

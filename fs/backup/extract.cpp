@@ -27,11 +27,6 @@ std::string source_of(const ImageSet& images, const Options& options) {
   return sha256_of(as_bytes(source + images.volume().serial));
 }
 
-Options without_nesting(Options options) {
-  options.set("nesting", "0");
-  return options;
-}
-
 // Whether the records follow from the bytes that were shown.
 bool is_reversible(View view, const FileInfo& info) {
   if (view == View::raw) return info.format.is_fixed();
@@ -41,10 +36,10 @@ bool is_reversible(View view, const FileInfo& info) {
 
 class Extractor {
  public:
-  Extractor(const std::vector<std::string>& images, const Options& options, const std::string& directory,
-            const std::string& inner, ProgressSink progress)
+  Extractor(const std::vector<std::string>& images, const Options& options,
+            const std::string& directory, const std::string& inner, ProgressSink progress)
       : tree_(images, options),
-        flat_tree_(tree_, without_nesting(options)),
+        flat_tree_(tree_.with_whole_archives()),
         out_(directory, inner, (tree_.images().statuses().front().mode & 0044) | 0600),
         progress_(std::move(progress)) {
     const Volume& volume = tree_.images().volume();
@@ -58,11 +53,13 @@ class Extractor {
 
   Outcome run() {
     resume();
-    for (const std::string& fault : manifest_.damage) outcome_.problems.push_back(damage("{}: {}", tree_.path(), fault));
+    for (const std::string& fault : manifest_.damage)
+      outcome_.problems.push_back(damage("{}: {}", tree_.path(), fault));
     if (const std::string fault = add_children(*tree_.root(), "", true, {0, 1}); !fault.empty())
       manifest_.damage.push_back(fault);
     if (!has_all_attributes_)
-      log::warning(out_.path() + " did not take every extended attribute; the manifest has them all");
+      log::warning(out_.path() +
+                   " did not take every extended attribute; the manifest has them all");
 
     const Descriptor file = out_.open_own(unfinished_path, O_WRONLY | O_TRUNC);
     write_manifest(manifest_, [&](ByteView bytes) { out_.write(file, bytes); });
@@ -86,7 +83,8 @@ class Extractor {
       fail(ErrorKind::busy, "another extract is writing to {}", out_.path());
     const auto require_same = [&](const std::string& source) {
       if (source != manifest_.source)
-        fail(ErrorKind::exists, "{} was extracted from another image, or with other options", out_.path());
+        fail(ErrorKind::exists, "{} was extracted from another image, or with other options",
+             out_.path());
     };
     if (out_.status(std::string(manifest_path))) {
       Manifest earlier = read_manifest(out_.path());
@@ -116,7 +114,8 @@ class Extractor {
       return "";
     } catch (const Error& error) {
       if (error.kind() == ErrorKind::io || error.kind() == ErrorKind::no_space) throw;
-      outcome_.problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(), error.what());
+      outcome_.problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(),
+                                     error.what());
       return error.what();
     }
   }
@@ -136,8 +135,9 @@ class Extractor {
       manifest_.entries.push_back({.path = prefix + name, .type = "file"});
       const std::string own_fault = attempt([&] {
         const NodePtr node = directory.lookup(name);
-        node->type() == NodeType::directory ? add_directory(*node, index, on_medium, span)
-                                            : add_file(*node, manifest_.entries[index], on_medium, span);
+        node->type() == NodeType::directory
+            ? add_directory(*node, index, on_medium, span)
+            : add_file(*node, manifest_.entries[index], on_medium, span);
       });
       if (!own_fault.empty()) manifest_.entries[index].damage = own_fault;
       span.start += span.size;
@@ -147,7 +147,7 @@ class Extractor {
 
   void add_directory(Node& node, size_t index, bool on_medium, Span span) {
     ManifestEntry entry = manifest_.entries[index];
-    const NodePtr records = on_medium ? flat_tree_.resolve(".views/rdw/" + entry.path) : nullptr;
+    const NodePtr records = on_medium ? flat_tree_->resolve(".views/rdw/" + entry.path) : nullptr;
     const bool is_archive = records && records->type() == NodeType::file;
     entry.type = is_archive ? "archive" : "directory";
     entry.modified = node.status().modified.tv_sec;
@@ -165,7 +165,8 @@ class Extractor {
     if (entry.attribute("user.legacyfs.damage").empty()) {
       first_names_.emplace(node.inode(), entry.path);
     } else {
-      outcome_.problems.push_back(damage("{}: {}: {}; it is salvaged", tree_.path(), entry.path, entry.damage));
+      outcome_.problems.push_back(
+          damage("{}: {}: {}; it is salvaged", tree_.path(), entry.path, entry.damage));
     }
     ++outcome_.files;
   }
@@ -200,18 +201,22 @@ class Extractor {
       digest.add(bytes);
       size += bytes.size();
       outcome_.bytes += bytes.size();
-      progress_(span.start + span.size * static_cast<double>(size) / static_cast<double>(status.size), outcome_);
+      progress_(
+          span.start + span.size * static_cast<double>(size) / static_cast<double>(status.size),
+          outcome_);
     });
     has_all_attributes_ &= OutputDirectory::describe(file, entry.modified, entry.attributes);
     if (on_medium) describe_records(*node.location()->item, entry);
-    if (status.links > 1 && first_names_.contains(node.inode())) entry.alias_of = first_names_[node.inode()];
+    if (status.links > 1 && first_names_.contains(node.inode()))
+      entry.alias_of = first_names_[node.inode()];
     ManifestEntry whole = entry;
     whole.size = size;
     whole.records = summary.records;
-whole.longest_record = summary.longest_record;
+    whole.longest_record = summary.longest_record;
     whole.sha256 = digest.finish();
     out_.write(progress_file_, as_bytes(to_json_line(whole) + "\n"));
-    entry.alias_of.empty() ? out_.rename(unfinished_path, entry.path) : out_.link(entry.alias_of, entry.path);
+    entry.alias_of.empty() ? out_.rename(unfinished_path, entry.path)
+                           : out_.link(entry.alias_of, entry.path);
     entry = std::move(whole);
   }
 
@@ -239,7 +244,7 @@ whole.longest_record = summary.longest_record;
   }
 
   Tree tree_;
-  Tree flat_tree_;
+  std::unique_ptr<Tree> flat_tree_;
   OutputDirectory out_;
   ProgressSink progress_;
   Manifest manifest_;
@@ -252,9 +257,9 @@ whole.longest_record = summary.longest_record;
 };
 }  // namespace
 
-
 Outcome extract_volume(const std::vector<std::string>& images, const Options& options,
-                       const std::string& directory, const std::string& inner, const ProgressSink& progress) {
+                       const std::string& directory, const std::string& inner,
+                       const ProgressSink& progress) {
   return Extractor(images, options, directory, inner, progress).run();
 }
 

@@ -7,9 +7,9 @@
 #include "devices/new_image.h"
 #include "devices/sha256.h"
 #include "formats/registry.h"
+#include "formats/text.h"
 #include "fs/backup/comparison.h"
 #include "fs/new_volume.h"
-#include "formats/text.h"
 
 namespace legacyfs {
 namespace {
@@ -32,11 +32,13 @@ std::string sha256_of_file(const std::string& path) {
 
 class Restorer {
  public:
-  Restorer(std::string directory, const Manifest& manifest) : directory_(std::move(directory) + "/") {
+  Restorer(std::string directory, const Manifest& manifest)
+      : directory_(std::move(directory) + "/") {
     std::set<std::string> known;
     for (const ManifestEntry& entry : manifest.entries) {
       known.insert(entry.path);
-      if (entry.is_extracted() && exists(entry) && sha256_of_file(directory_ + entry.path) != entry.sha256)
+      if (entry.is_extracted() && exists(entry) &&
+          sha256_of_file(directory_ + entry.path) != entry.sha256)
         edited_.insert(entry.path);
     }
     entries_ = entries_on_medium(manifest);
@@ -46,14 +48,19 @@ class Restorer {
 
   Outcome store_all(Tree& tree, const ProgressSink& progress) {
     for (const ManifestEntry& entry : entries_) {
-      if (!entry.damage.empty()) outcome_.problems.push_back(damage("{} was extracted with damage: {}", entry.path, entry.damage));
+      if (!entry.damage.empty())
+        outcome_.problems.push_back(
+            damage("{} was extracted with damage: {}", entry.path, entry.damage));
       const bool is_lost = entry.type == "archive" ? !entry.has_kept_records
                                                    : entry.type == "file" && !entry.is_extracted();
       if (!exists(entry) && !is_lost) log::warning(entry.path + " was removed, and is left out");
       if (exists(entry) && !(is_lost && entry.type == "archive")) store(tree, entry);
-      progress(static_cast<double>(&entry - entries_.data() + 1) / static_cast<double>(entries_.size()), outcome_);
+      progress(
+          static_cast<double>(&entry - entries_.data() + 1) / static_cast<double>(entries_.size()),
+          outcome_);
     }
-    for (const std::string& unsaved : tree.editor()->finish()) fail(ErrorKind::bad_name, "{}", unsaved);
+    for (const std::string& unsaved : tree.editor()->finish())
+      fail(ErrorKind::bad_name, "{}", unsaved);
     return std::move(outcome_);
   }
 
@@ -65,15 +72,19 @@ class Restorer {
   }
 
  private:
-  bool exists(const ManifestEntry& entry) const { return files::exists(files::symlink_status(directory_ + entry.path)); }
+  bool exists(const ManifestEntry& entry) const {
+    return files::exists(files::symlink_status(directory_ + entry.path));
+  }
 
   void add_new_entries(const std::set<std::string>& known) {
     std::map<std::string, bool> added;
     for (auto next = files::recursive_directory_iterator(directory_); next != end(next); ++next) {
       const std::string path = next->path().string().substr(directory_.size());
-      if (next->path().filename().string().starts_with('.') || next->is_symlink()) next.disable_recursion_pending();
+      if (next->path().filename().string().starts_with('.') || next->is_symlink())
+        next.disable_recursion_pending();
       if (next->path().filename().string().starts_with('.')) continue;
-      if (next->is_symlink()) fail(ErrorKind::usage, "{}{} is a link, which is not followed", directory_, path);
+      if (next->is_symlink())
+        fail(ErrorKind::usage, "{}{} is a link, which is not followed", directory_, path);
       if (known.contains(path)) continue;
       if (path.ends_with('~')) {
         log::warning(path + " is an editor's backup, and is left out");
@@ -82,7 +93,8 @@ class Restorer {
       }
     }
     for (const auto& [path, is_directory] : added) {
-      entries_.push_back({.path = path, .type = is_directory ? "directory" : "file", .sha256 = "new"});
+      entries_.push_back(
+          {.path = path, .type = is_directory ? "directory" : "file", .sha256 = "new"});
       edited_.insert(path);
     }
   }
@@ -94,17 +106,22 @@ class Restorer {
     }
     for (const ManifestEntry& entry : entries_) {
       const auto inside = changed.lower_bound(entry.path + "/");
-      if (entry.type == "archive" && exists(entry) && inside != changed.end() && inside->starts_with(entry.path + "/"))
-        fail(ErrorKind::read_only, "{} has changed, but {} is an archive, which is only stored whole", *inside, entry.path);
+      if (entry.type == "archive" && exists(entry) && inside != changed.end() &&
+          inside->starts_with(entry.path + "/"))
+        fail(ErrorKind::read_only,
+             "{} has changed, but {} is an archive, which is only stored whole", *inside,
+             entry.path);
     }
   }
 
   void store(Tree& tree, const ManifestEntry& entry) {
-    const bool is_edited = edited_.contains(entry.path) || (entry.type == "file" && !entry.is_extracted());
+    const bool is_edited =
+        edited_.contains(entry.path) || (entry.type == "file" && !entry.is_extracted());
     const bool uses_kept = entry.has_kept_records && !is_edited;
     std::string view = uses_kept ? "rdw" : entry.attribute("user.legacyfs.view");
     const size_t start = entry.path.rfind('/') + 1;
-    const NodePtr parent = tree.resolve(fmt::format(".views/{}/{}", view.empty() ? "auto" : view, entry.path.substr(0, start)));
+    const NodePtr parent = tree.resolve(
+        fmt::format(".views/{}/{}", view.empty() ? "auto" : view, entry.path.substr(0, start)));
     const std::string name = entry.path.substr(start);
     Editor& editor = *tree.editor();
     if (entry.type == "directory") return editor.make_directory(*parent, name, entry.attributes);
@@ -114,19 +131,24 @@ class Restorer {
     }
 
     editor.create(*parent, name, true);
-const NodePtr file = parent->lookup(name);
-use_options(*file->location()->item, entry);
-    const bool has_stale_statistics = is_edited && !entry.attribute("user.legacyfs.ispf.lines").empty();
-for (const auto& [attribute, value] : entry.attributes) {
- if (!has_stale_statistics || !(attribute.ends_with(".user_data") || attribute.ends_with(".ttr"))) editor.set_attribute(*file, attribute, value);
-}
-    if (entry.attribute("user.recfm") == "U" && parse_number(entry.attribute("user.blksize")) < entry.longest_record)
-  editor.set_attribute(*file, "user.blksize", std::to_string(entry.longest_record));
-const Writer writer = editor.open(*file, false);
-    for_each_piece(directory_ + (uses_kept ? entry.kept_path() : entry.path), [&](uint64_t at, ByteView bytes) {
-      editor.write(writer, at, bytes);
-      outcome_.bytes += bytes.size();
-    });
+    const NodePtr file = parent->lookup(name);
+    use_options(*file->location()->item, entry);
+    const bool has_stale_statistics =
+        is_edited && !entry.attribute("user.legacyfs.ispf.lines").empty();
+    for (const auto& [attribute, value] : entry.attributes) {
+      if (!has_stale_statistics ||
+          !(attribute.ends_with(".user_data") || attribute.ends_with(".ttr")))
+        editor.set_attribute(*file, attribute, value);
+    }
+    if (entry.attribute("user.recfm") == "U" &&
+        parse_number(entry.attribute("user.blksize")) < entry.longest_record)
+      editor.set_attribute(*file, "user.blksize", std::to_string(entry.longest_record));
+    const Writer writer = editor.open(*file, false);
+    for_each_piece(directory_ + (uses_kept ? entry.kept_path() : entry.path),
+                   [&](uint64_t at, ByteView bytes) {
+                     editor.write(writer, at, bytes);
+                     outcome_.bytes += bytes.size();
+                   });
     if (!is_edited) editor.set_modified(*file, {.tv_sec = entry.modified});
     editor.sync(writer);
     editor.close(writer);
@@ -153,9 +175,8 @@ const Writer writer = editor.open(*file, false);
 };
 }  // namespace
 
-
-Outcome restore_volume(const std::string& directory, const RestoreTarget& target, const Options& given,
-                       const ProgressSink& progress) {
+Outcome restore_volume(const std::string& directory, const RestoreTarget& target,
+                       const Options& given, const ProgressSink& progress) {
   const Manifest manifest = read_manifest(directory);
   const System& system = find_system(target.format.empty() ? manifest.system : target.format);
   Restorer restorer(directory, manifest);
@@ -174,7 +195,7 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
   const std::vector<std::string> unfinished = {image->close()};
   options.erase("container");
   options.set("format", std::string(system.name));
-  options.set("nesting", "0");
+  options.erase("nesting");
   for (const char* flag : {"nocache", "force", "write", exact_copy}) options.set(flag, "");
   Outcome outcome;
   {
@@ -182,7 +203,7 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
     outcome = restorer.store_all(tree, progress);
   }
   options.erase("write");
-  restorer.verify(Tree(unfinished, options));
+  restorer.verify(*Tree(unfinished, options).with_whole_archives());
   image->publish();
   return outcome;
 }

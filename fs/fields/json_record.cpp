@@ -3,7 +3,6 @@
 #include <nlohmann/json.hpp>
 #include "formats/text.h"
 
-
 namespace legacyfs {
 namespace {
 
@@ -107,7 +106,10 @@ class PlaceFinder : public PathVisitor {
 class RecordWriter : public PathVisitor {
  public:
   RecordWriter(const cobol::Layout& layout, Values values, ByteView earlier)
-      : layout_(layout), values_(std::move(values)), earlier_(earlier), record_(to_bytes(earlier)) {}
+      : layout_(layout),
+        values_(std::move(values)),
+        earlier_(earlier),
+        record_(to_bytes(earlier)) {}
 
   Bytes write(const DataItem& type, size_t size) {
     size_t earlier_end = 0;
@@ -124,9 +126,11 @@ class RecordWriter : public PathVisitor {
     }
     for (const Stored& stored : stored_) {
       if (shown(*stored.item, bytes(stored.place)) != stored.value)
-        fail(ErrorKind::bad_record, "{} disagrees with a field that redefines it", stored.item->name);
+        fail(ErrorKind::bad_record, "{} disagrees with a field that redefines it",
+             stored.item->name);
     }
-    const bool keeps_size = !earlier_.empty() && end == earlier_end && written_end_ <= earlier_.size();
+    const bool keeps_size =
+        !earlier_.empty() && end == earlier_end && written_end_ <= earlier_.size();
     record_.resize(size > 0 ? size : keeps_size ? earlier_.size() : end, layout_.codec().blank());
     return std::move(record_);
   }
@@ -148,7 +152,8 @@ class RecordWriter : public PathVisitor {
       throw error.within(path_.substr(1));
     }
     if (is_known && shown(item, old_bytes) == shown(item, fresh)) return;
-    if (!item.is_overlaid || shown(item, bytes(place)) != shown(item, fresh)) write_bytes(record_, place, fresh);
+    if (!item.is_overlaid || shown(item, bytes(place)) != shown(item, fresh))
+      write_bytes(record_, place, fresh);
     written_end_ = std::max(written_end_, place.end());
     if (item.is_overlaid) stored_.push_back({&item, place, shown(item, fresh)});
   }
@@ -178,7 +183,8 @@ class RecordWriter : public PathVisitor {
 };
 
 // The selector may have another name in each type, and is then the one whose keys these are.
-Bytes write_any_type(const cobol::Layout& layout, const Values& values, ByteView earlier, size_t size) {
+Bytes write_any_type(const cobol::Layout& layout, const Values& values, ByteView earlier,
+                     size_t size) {
   for (const auto& [path, value] : values) {
     if (!value || !path.ends_with("." + layout.selector())) continue;
     const DataItem& type = layout.type_for(*value);
@@ -190,6 +196,7 @@ Bytes write_any_type(const cobol::Layout& layout, const Values& values, ByteView
     try {
       const bool is_same = !earlier.empty() && &layout.type_of(earlier) == &type;
       Bytes record = RecordWriter(layout, values, is_same ? earlier : ByteView()).write(type, size);
+      layout.mark_as(type, record);
       if (&layout.type_of(record) == &type) return record;
     } catch (const Error& error) {
       causes += fmt::format("; as {}, {}", type.name, error.what());
@@ -199,13 +206,14 @@ Bytes write_any_type(const cobol::Layout& layout, const Values& values, ByteView
 }
 }  // namespace
 
-
-Bytes record_from_json(const cobol::Layout& layout, std::string_view line, ByteView earlier, size_t size) {
+Bytes record_from_json(const cobol::Layout& layout, std::string_view line, ByteView earlier,
+                       size_t size) {
   ValueCollector collector;
   nlohmann::json::sax_parse(line, &collector);
   try {
     if (!layout.selector().empty()) return write_any_type(layout, collector.values, earlier, size);
-    return RecordWriter(layout, std::move(collector.values), earlier).write(layout.types().front(), size);
+    return RecordWriter(layout, std::move(collector.values), earlier)
+        .write(layout.types().front(), size);
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::damaged) throw;
     throw Error(ErrorKind::bad_record, error.what());

@@ -118,7 +118,8 @@ TEST_CASE("each writer of these systems gives back seeded text and survives ever
       opened.rename(name, "R");
       model["R"] = model.extract(name).mapped();
     }
-    opened.reopen("rw");
+    // Nothing says that BCD records of mostly zeros are text.
+    opened.reopen(format == "gfrc-tape" && container == "p7b" ? "rw,codepage=gbcd" : "rw");
     REQUIRE(opened.system() == format);
     for (const auto& [own, expected] : model) REQUIRE(opened.read(own) == expected);
   }

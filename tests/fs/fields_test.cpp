@@ -1,5 +1,5 @@
-#include "tests/support/testing.h"
 #include "tests/support/scratch.h"
+#include "tests/support/testing.h"
 
 namespace legacyfs::test {
 namespace {
@@ -17,7 +17,8 @@ struct Described {
   Opened image;
 };
 
-const std::string account = R"(000100 01  ACCOUNT.                                                     ACCT0001
+const std::string account =
+    R"(000100 01  ACCOUNT.                                                     ACCT0001
 000200* A comment.
 000300     05  ID          PIC X(2).
 000400         88  SPECIAL VALUE 'A. B' 'C'.
@@ -26,7 +27,6 @@ const std::string account = R"(000100 01  ACCOUNT.                              
 000700         10  BALANCE PIC S9(3)V99 COMP-3.
 )";
 }  // namespace
-
 
 TEST_CASE("each kind of field is decoded exactly and encoded again") {
   const auto [clauses, bytes, value] = GENERATE(table<std::string, std::string, std::string>({
@@ -37,7 +37,8 @@ TEST_CASE("each kind of field is decoded exactly and encoded again") {
       {"PIC 99PP", "F1F2", "1200"},
       {"PIC VPP99", "F1F2", "0.0012"},
       {"PIC 99 BLANK WHEN ZERO", "4040", "0"},
-      {"PIC S9(29)V99 COMP-3", "9999999999999999999999999999901D", "-99999999999999999999999999999.01"},
+      {"PIC S9(29)V99 COMP-3", "9999999999999999999999999999901D",
+       "-99999999999999999999999999999.01"},
       {"PIC 9(4) USAGE IS PACKED-DECIMAL", "01234F", "1234"},
       {"PIC S9(4) COMP", "FFFE", "-2"},
       {"PIC S9(18) BINARY", "8000000000000000", "-9223372036854775808"},
@@ -49,7 +50,8 @@ TEST_CASE("each kind of field is decoded exactly and encoded again") {
   }));
   CAPTURE(clauses);
   const std::string line = R"({"A":)" + value + "}\n";
-  Described file("01 R. 05 A " + clauses + ".", hex(bytes), fmt::format("rw,lrecl={}", bytes.size() / 2));
+  Described file("01 R. 05 A " + clauses + ".", hex(bytes),
+                 fmt::format("rw,codepage=037,lrecl={}", bytes.size() / 2));
   CHECK(file.jsonl() == line);
   file.image.append(".views/jsonl/image", line);
   CHECK(file.image.image() == hex(bytes + bytes));
@@ -94,22 +96,28 @@ TEST_CASE("a field that is not valid is reported and never becomes zero") {
   CHECK_FAILS(file.jsonl(), damaged, "record 2: BALANCE at offset 3 holds the bytes 404040");
   CHECK_THAT(file.image.problems(), Contains("record 2"));
   CHECK_THAT(Described(account, records, "lrecl=6,salvage").jsonl(), Contains(R"("BALANCE":null)"));
-  CHECK_FAILS(Described(account, records, "lrecl=12").jsonl(), unsupported, "6 bytes and the records have 12");
+  CHECK_FAILS(Described(account, records, "lrecl=12").jsonl(), unsupported,
+              "6 bytes and the records have 12");
 }
 
 TEST_CASE("a wrong clause is named with its line") {
-  const auto [clause, cause] = GENERATE(table<std::string, std::string>({
-      {"05 A PIC 9 COMP SYNC.", "SYNC"}, {"05 A PIC N(2).", "N(2)"}, {"66 A RENAMES B.", "66"},
-      {"05 A PIC X(99999999999).", "count"}, {"05 A PIC X OCCURS 2 DEPENDING Z.", "Z"},
-      {"05 A REDEFINES Z PIC X.", "Z"}, {"05 A PIC X", "period"}}));
+  const auto [clause, cause] =
+      GENERATE(table<std::string, std::string>({{"05 A PIC 9 COMP SYNC.", "SYNC"},
+                                                {"05 A PIC N(2).", "N(2)"},
+                                                {"66 A RENAMES B.", "66"},
+                                                {"05 A PIC X(99999999999).", "count"},
+                                                {"05 A PIC X OCCURS 2 DEPENDING Z.", "Z"},
+                                                {"05 A REDEFINES Z PIC X.", "Z"},
+                                                {"05 A PIC X", "period"}}));
   CHECK_FAILS(Described("01 R.\n" + clause, ebc("A"), "lrecl=1"), usage, "line 2");
   CHECK_FAILS(Described("01 R.\n" + clause, ebc("A"), "lrecl=1"), usage, cause);
 }
 
 TEST_CASE("copybooks read alike however they were saved") {
-  const std::string copybook = GENERATE(as<std::string>(),
-      "\xEF\xBB\xBF       01 r.\r\n           05 a pic x.\r\n\x1A", "\t01 R.\n\t\t05\tA\tPIC X.",
-      "01 R. *> note\n  05 A\n PICTURE IS X.", "      * note\n       05 A PIC\n       X VALUE 'A\n      -  'B'.");
+  const std::string copybook =
+      GENERATE(as<std::string>(), "\xEF\xBB\xBF       01 r.\r\n           05 a pic x.\r\n\x1A",
+               "\t01 R.\n\t\t05\tA\tPIC X.", "01 R. *> note\n  05 A\n PICTURE IS X.",
+               "      * note\n       05 A PIC\n       X VALUE 'A\n      -  'B'.");
   CHECK(Described(copybook, ebc("Q"), "lrecl=1").jsonl() == "{\"A\":\"Q\"}\n");
 }
 
