@@ -1,5 +1,6 @@
 #include "fs/tree.h"
 
+#include "devices/journal/journal.h"
 #include "formats/text.h"
 #include "fs/root_node.h"
 #include "fs/scan_cache.h"
@@ -9,7 +10,8 @@ namespace legacyfs {
 Tree::Tree(std::vector<std::string> image_paths, const Options& options, Host& host) {
   Rules rules = options.has("rules") ? Rules(options.text("rules")) : Rules();
   images_ = std::make_shared<ImageSet>(std::move(image_paths), options, host);
-  if (&host == &real_host() && !images_->is_writable())
+  if (&host == &real_host() && !images_->is_writable() &&
+      !host.exists(Journal::path_for(host, path())))
     cache_ = ScanCache::open(images_->statuses(), options);
   make_root(std::move(rules), options);
   if (images_->is_writable()) editor_ = std::make_unique<Editor>(*images_, *root_item_);

@@ -177,7 +177,7 @@ class Extractor {
     const auto status = out_.status(entry.path);
     if (!earlier || !earlier.mapped().is_extracted() || !status) return false;
     if (status->st_mtim.tv_sec == earlier.mapped().modified &&
-        static_cast<uint64_t>(status->st_size) != earlier.mapped().size) {
+        static_cast<uint64_t>(status->st_size) < earlier.mapped().size) {
       out_.remove(entry.path);
       return false;
     }

@@ -117,7 +117,7 @@ class Restorer {
   void store(Tree& tree, const ManifestEntry& entry) {
     const bool is_edited =
         edited_.contains(entry.path) || (entry.type == "file" && !entry.is_extracted());
-    const bool uses_kept = entry.has_kept_records && !is_edited;
+    const bool uses_kept = entry.has_kept_records;
     std::string view = uses_kept ? "rdw" : entry.attribute("user.legacyfs.view");
     const size_t start = entry.path.rfind('/') + 1;
     const NodePtr parent = tree.resolve(
@@ -143,18 +143,29 @@ class Restorer {
     if (entry.attribute("user.recfm") == "U" &&
         parse_number(entry.attribute("user.blksize")) < entry.longest_record)
       editor.set_attribute(*file, "user.blksize", std::to_string(entry.longest_record));
-    const Writer writer = editor.open(*file, false);
-    for_each_piece(directory_ + (uses_kept ? entry.kept_path() : entry.path),
-                   [&](uint64_t at, ByteView bytes) {
-                     editor.write(writer, at, bytes);
-                     outcome_.bytes += bytes.size();
-                   });
-    if (!is_edited) editor.set_modified(*file, {.tv_sec = entry.modified});
-    editor.sync(writer);
-    editor.close(writer);
+    write(editor, *file, uses_kept ? entry.kept_path() : entry.path,
+          is_edited ? std::nullopt : std::optional(entry.modified));
+    // An edit is made to the kept records, as in a mount, so that what was not shown stays.
+    if (is_edited && uses_kept)
+      write(editor,
+            *tree.resolve(
+                fmt::format(".views/{}/{}", entry.attribute("user.legacyfs.view"), entry.path)),
+            entry.path, std::nullopt);
     stored_.insert(entry.path);
     if (!is_edited) unchanged_.push_back(&entry);
     ++outcome_.files;
+  }
+
+  void write(Editor& editor, Node& file, const std::string& source,
+             std::optional<int64_t> modified) {
+    const Writer writer = editor.open(file, true);
+    for_each_piece(directory_ + source, [&](uint64_t at, ByteView bytes) {
+      editor.write(writer, at, bytes);
+      outcome_.bytes += bytes.size();
+    });
+    if (modified) editor.set_modified(file, {.tv_sec = *modified});
+    editor.sync(writer);
+    editor.close(writer);
   }
 
   // The text goes back through the code page that it came through.

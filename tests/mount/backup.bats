@@ -44,6 +44,15 @@ run_page() {
   run -2 legacyfs restore out other.aws
 }
 
+@test "an edit to a file of undefined-length blocks keeps their lengths" {
+  legacyfs create tape.aws --format ibm-tape
+  mount_image tape.aws rw,view=rdw,recfm=U; printf '\0\6\0\0AB\0\7\0\0CDE' >mnt/BLOCKS; unmount_image
+  legacyfs extract tape.aws out -o view=raw
+  printf ABXYZ >out/BLOCKS
+  legacyfs restore out new.tap
+  legacyfs cat new.tap .views/rdw/BLOCKS | cmp - <(printf '\0\6\0\0AB\0\7\0\0XYZ')
+}
+
 @test "extract resumes, and touches nothing that is not its own" {
   fixture sample.aws; fixture sample.ckd; fixture ansi.tap
   numbered_lines 50000 | make-tape F 49000 | cat >two.aws

@@ -104,3 +104,19 @@ gcos:gfrc-file packs:archive packs:ibm-pack tapes:ansi-tape tapes:ibm-tape tapes
     cmp copy "$image"
   done
 }
+
+@test "extract and restore keep the records of every sound image of a system that we create" {
+  needs_corpus
+  restored=0
+  while read -r image; do
+    legacyfs check "$image" &>/dev/null || continue
+    legacyfs create --force probe -o container=aws --format "$(legacyfs info --json "$image" | jq -r .system)" 2>&1 |
+      grep -q 'cannot be created' && continue
+    rm -rf out
+    legacyfs extract "$image" out
+    legacyfs restore out copy --force
+    legacyfs check copy --manifest out
+    ((++restored))
+  done < <(find "$corpus/" -type f)
+  ((restored > 0))
+}
