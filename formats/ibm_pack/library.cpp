@@ -1,11 +1,11 @@
 #include "formats/ibm_pack/library.h"
 
+#include "devices/log.h"
 #include "formats/blocking/blocked_file.h"
 #include "formats/charset/catalog.h"
 #include "formats/ibm_pack/data_sets.h"
 #include "formats/ibm_pack/library_space.h"
 #include "formats/text.h"
-#include "devices/log.h"
 
 namespace legacyfs::ibm {
 namespace {
@@ -101,7 +101,8 @@ void restore_addresses(const DataSet& library, const NewFile& file, Member& memb
     write_be(member.user_data, member.address_field(i), number == 0 ? 0 : addresses[number - 1]);
   }
   if (member.has_note_list())
-    log::warning(file.name + " has a note list, whose disk addresses are stale; link it again before it runs");
+    log::warning(file.name +
+                 " has a note list, whose disk addresses are stale; link it again before it runs");
 }
 
 }  // namespace
@@ -163,7 +164,7 @@ uint64_t Library::room_for(Entry* replaced) const {
   return ibm::room_for(*part_.pack, data_set_->tracks.size());
 }
 
-std::vector<Member>::iterator Library::find(const Entry& entry) {
+std::vector<Member>::iterator Library::member_of(const Entry& entry) {
   return std::ranges::lower_bound(members_, static_cast<const PackMember&>(entry).member().name, {},
                                   &Member::name);
 }
@@ -186,14 +187,16 @@ Change Library::store(const NewFile& file, Entry* replaced) {
   std::vector<Member> renewed;
   if (replaced != nullptr) {
     room_for(replaced);
-    const uint32_t old_ttr = find(*replaced)->ttr;
+    const uint32_t old_ttr = member_of(*replaced)->ttr;
     std::ranges::copy_if(members_, std::back_inserter(renewed),
                          [&](const Member& member) { return member.ttr == old_ttr; });
     std::erase_if(members_, [&](const Member& member) { return member.ttr == old_ttr; });
   }
   const Bytes name = member_name(file.name);
   const WrittenMember written = write_member(*part_.pack, part_.address, members_, file.records);
-  if (renewed.empty()) renewed.push_back({.name = name, .flags = file.label("alias") ? Member::alias_flag : uint8_t{0}});
+  if (renewed.empty())
+    renewed.push_back(
+        {.name = name, .flags = file.label("alias") ? Member::alias_flag : uint8_t{0}});
   for (Member& member : renewed) {
     member.ttr = written.ttr;
     if (member.name == name)
@@ -207,15 +210,15 @@ Change Library::store(const NewFile& file, Entry* replaced) {
 }
 
 Change Library::remove(Entry& entry) {
-  const uint32_t ttr = find(entry)->ttr;
-  members_.erase(find(entry));
+  const uint32_t ttr = member_of(entry)->ttr;
+  members_.erase(member_of(entry));
   return {.moves_others = save_directory() || std::ranges::count(members_, ttr, &Member::ttr) > 0};
 }
 
 Change Library::rename(Entry& entry, const std::string& name, Entry* replaced) {
-  Member member = *find(entry);
-  members_.erase(find(entry));
-  if (replaced != nullptr) members_.erase(find(*replaced));
+  Member member = *member_of(entry);
+  members_.erase(member_of(entry));
+  if (replaced != nullptr) members_.erase(member_of(*replaced));
   member.name = member_name(name);
   insert(member);
   const bool has_moved = save_directory();
@@ -223,7 +226,7 @@ Change Library::rename(Entry& entry, const std::string& name, Entry* replaced) {
 }
 
 Change Library::link(Entry& entry, const std::string& name, const Attributes& labels) {
-  Member alias = *find(entry);
+  Member alias = *member_of(entry);
   alias.name = member_name(name);
   const auto label = [&](std::string_view wanted) { return find_attribute(labels, wanted); };
   alias.flags &= ~Member::alias_flag;

@@ -16,7 +16,7 @@ class Library final : public Directory {
   std::string stored_name(const std::string& name) const override;
   void require_changeable(Entry& entry, const Options& options) const override;
   std::string copied_name(const std::string& name) const override;
-FileInfo new_file(const Options& options, const Shape& shape) const override;
+  FileInfo new_file(const Options& options, const Shape& shape) const override;
   uint64_t room_for(Entry* replaced) const override;
   Change store(const NewFile& file, Entry* replaced) override;
   Change remove(Entry& entry) override;
@@ -26,7 +26,7 @@ FileInfo new_file(const Options& options, const Shape& shape) const override;
  private:
   std::shared_ptr<Entry> entry_for(pds::Member member) const;
   void require_writable(const Options& options) const;
-  std::vector<pds::Member>::iterator find(const Entry& entry);
+  std::vector<pds::Member>::iterator member_of(const Entry& entry);
   void insert(pds::Member member);
   // Returns whether members moved.
   bool save_directory();

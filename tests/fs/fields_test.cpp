@@ -109,8 +109,9 @@ TEST_CASE("a wrong clause is named with its line") {
                                                 {"05 A PIC X OCCURS 2 DEPENDING Z.", "Z"},
                                                 {"05 A REDEFINES Z PIC X.", "Z"},
                                                 {"05 A PIC X", "period"}}));
-  CHECK_FAILS(Described("01 R.\n" + clause, ebc("A"), "lrecl=1"), usage, "line 2");
-  CHECK_FAILS(Described("01 R.\n" + clause, ebc("A"), "lrecl=1"), usage, cause);
+  const std::string copybook = "01 R.\n" + clause;
+  CHECK_FAILS(Described(copybook, ebc("A"), "lrecl=1"), usage, "line 2");
+  CHECK_FAILS(Described(copybook, ebc("A"), "lrecl=1"), usage, cause);
 }
 
 TEST_CASE("copybooks read alike however they were saved") {
