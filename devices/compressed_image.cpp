@@ -47,7 +47,8 @@ class GzipDecoder final : public Decoder {
   ~GzipDecoder() override { inflateEnd(&stream_); }
 
   Progress step(ByteView& in, ByteSpan& out) override {
-    const int result = with_buffers(stream_, in, out, [&] { return inflate(&stream_, Z_NO_FLUSH); });
+    const int result =
+        with_buffers(stream_, in, out, [&] { return inflate(&stream_, Z_NO_FLUSH); });
     return progress_of(result == Z_STREAM_END, result == Z_OK || result == Z_BUF_ERROR);
   }
 
@@ -75,8 +76,10 @@ class XzDecoder final : public Decoder {
   ~XzDecoder() override { lzma_end(&stream_); }
 
   Progress step(ByteView& in, ByteSpan& out) override {
-    const auto result = with_buffers(stream_, in, out, [&] { return lzma_code(&stream_, LZMA_RUN); });
-    return progress_of(result == LZMA_STREAM_END, is_ready_ && (result == LZMA_OK || result == LZMA_BUF_ERROR));
+    const auto result =
+        with_buffers(stream_, in, out, [&] { return lzma_code(&stream_, LZMA_RUN); });
+    return progress_of(result == LZMA_STREAM_END,
+                       is_ready_ && (result == LZMA_OK || result == LZMA_BUF_ERROR));
   }
 
  private:
@@ -108,7 +111,8 @@ std::unique_ptr<Decoder> decoder_for(const ImageFile& image) {
   image.read_some(0, bytes);
   const std::string_view start = as_text(bytes);
   if (start.starts_with("\x1F\x8B\x08") && bytes[3] < 0x20) return std::make_unique<GzipDecoder>();
-  if (start.starts_with("BZh") && start.ends_with("1AY&SY")) return std::make_unique<Bzip2Decoder>();
+  if (start.starts_with("BZh") && start.ends_with("1AY&SY"))
+    return std::make_unique<Bzip2Decoder>();
   if (start.starts_with("\3757zXZ\0"sv)) return std::make_unique<XzDecoder>();
   if (start.starts_with("\x28\xB5\x2F\xFD") || start.starts_with("\x50\x2A\x4D\x18"))
     return std::make_unique<ZstdDecoder>();
@@ -143,7 +147,6 @@ void decode_streams(const ImageFile& image, Spool& content) {
 }
 }  // namespace
 
-
 bool is_compressed_image(const ImageFile& image) { return decoder_for(image) != nullptr; }
 
 std::shared_ptr<ImageFile> decompress_image(const ImageFile& image, bool salvage) {
@@ -152,7 +155,8 @@ std::shared_ptr<ImageFile> decompress_image(const ImageFile& image, bool salvage
     decode_streams(image, *content);
   } catch (const Error& error) {
     if (!salvage || error.kind() != ErrorKind::damaged) throw;
-    log::warning(fmt::format("{}: {}; salvaging {} bytes", image.path(), error.what(), content->size()));
+    log::warning(
+        fmt::format("{}: {}; salvaging {} bytes", image.path(), error.what(), content->size()));
   }
   return content;
 }

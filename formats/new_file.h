@@ -34,7 +34,9 @@ struct NewFile {
   bool has_new_format = false;        // which `new_file` gave, and the replaced file did not have
 
   Timestamp time() const { return modified.value_or(now); }
-  std::optional<std::string> label(std::string_view label_name) const { return find_attribute(labels, label_name); }
+  std::optional<std::string> label(std::string_view label_name) const {
+    return find_attribute(labels, label_name);
+  }
 };
 
 // What a medium offers a new file.

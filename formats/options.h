@@ -36,7 +36,7 @@ class Options {
   std::string text(std::string_view name, std::string_view fallback = {}) const;
   std::optional<uint64_t> number(std::string_view name) const;
   std::vector<std::string> list(std::string_view name) const;
-const std::map<std::string, std::string, std::less<>>& values() const { return values_; }
+  const std::map<std::string, std::string, std::less<>>& values() const { return values_; }
 
  private:
   std::map<std::string, std::string, std::less<>> values_;

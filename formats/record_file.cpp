@@ -55,5 +55,4 @@ std::optional<std::string> find_attribute(const Attributes& attributes, std::str
   return std::nullopt;
 }
 
-
 }  // namespace legacyfs

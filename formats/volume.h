@@ -76,9 +76,9 @@ class Directory {
   // The name as the medium would hold it; empty where it holds none. Throws ErrorKind::bad_name.
   virtual std::string stored_name(const std::string& name) const;
   // The same for a name that a real medium had, which may break the rules for new ones.
-virtual std::string copied_name(const std::string& name) const { return stored_name(name); }
-virtual bool takes_repeated_names() const { return false; }
-// Throws if the entry may not be replaced, renamed or removed.
+  virtual std::string copied_name(const std::string& name) const { return stored_name(name); }
+  virtual bool takes_repeated_names() const { return false; }
+  // Throws if the entry may not be replaced, renamed or removed.
   virtual void require_changeable(Entry& entry, const Options& options) const;
   virtual FileInfo new_file(const Options& options, const Shape& shape) const;
   // No more than so many bytes of records will fit. Throws if none may take the entry's place.
@@ -97,7 +97,7 @@ virtual bool takes_repeated_names() const { return false; }
   virtual Change remove(Entry& entry);
   virtual Change rename(Entry& entry, const std::string& name, Entry* replaced);
   // `labels` are those of the name that this is a copy of, if any.
-virtual Change link(Entry& entry, const std::string& name, const Attributes& labels);
+  virtual Change link(Entry& entry, const std::string& name, const Attributes& labels);
   // `description` has no records, but gives the format of those to come.
   virtual Change make_directory(const NewFile& description);
 };

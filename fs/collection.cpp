@@ -97,7 +97,9 @@ class ImageNode final : public Node {
 
   uint64_t inode() const override { return inode_for(own_inode_); }
   NodeType type() override { return path_.empty() ? NodeType::directory : open()->type(); }
-  NodeStatus status() override { return path_.empty() ? directory_status(image_.path) : open()->status(); }
+  NodeStatus status() override {
+    return path_.empty() ? directory_status(image_.path) : open()->status();
+  }
   Attributes attributes() override { return open()->attributes(); }
   std::string link_target() override { return open()->link_target(); }
   Slices read(uint64_t offset, size_t size) override { return open()->read(offset, size); }
@@ -108,7 +110,8 @@ class ImageNode final : public Node {
     const Opened directory = open();
     const NodePtr child = directory->lookup(name);
     if (!child) return nullptr;
-    return std::make_shared<ImageNode>(shelf_, image_, fmt::format("{}/{}", path_, name), child->inode());
+    return std::make_shared<ImageNode>(shelf_, image_, fmt::format("{}/{}", path_, name),
+                                       child->inode());
   }
 
   void list(uint64_t cookie, const NameVisitor& visit) override {
@@ -142,7 +145,11 @@ class ImageNode final : public Node {
 class ShelfNode final : public Node {
  public:
   ShelfNode(Shelf& shelf, std::string path, uint64_t inode, std::string hidden)
-      : shelf_(shelf), path_(std::move(path)), inode_(inode), hidden_(std::move(hidden)), status_(directory_status(path_)) {}
+      : shelf_(shelf),
+        path_(std::move(path)),
+        inode_(inode),
+        hidden_(std::move(hidden)),
+        status_(directory_status(path_)) {}
 
   uint64_t inode() const override { return inode_; }
   NodeType type() override { return NodeType::directory; }
@@ -171,7 +178,8 @@ class ShelfNode final : public Node {
       const std::string path = path_ + "/" + name;
       if (path == hidden_) continue;
       if (is_directory) {
-        found.emplace_back(name, std::make_shared<ShelfNode>(shelf_, path, derive_inode(inode_, name), hidden_));
+        found.emplace_back(
+            name, std::make_shared<ShelfNode>(shelf_, path, derive_inode(inode_, name), hidden_));
       } else {
         Image& image = images_.emplace_back();
         image.path = path;
@@ -195,7 +203,8 @@ class ShelfNode final : public Node {
 class Collection final : public Hierarchy {
  public:
   Collection(const std::string& directory, const Options& options, const std::string& mount_point)
-      : shelf_(options), directory_(std::filesystem::canonical(directory)),
+      : shelf_(options),
+        directory_(std::filesystem::canonical(directory)),
         root_(std::make_shared<ShelfNode>(shelf_, directory_, root_inode, mount_point)) {}
 
   const NodePtr& root() const override { return root_; }
@@ -208,21 +217,22 @@ class Collection final : public Hierarchy {
 };
 }  // namespace
 
-
 bool is_collection(std::span<const std::string> paths) {
   std::error_code ignored;
   return paths.size() == 1 && std::filesystem::is_directory(paths.front(), ignored);
 }
 
-std::unique_ptr<Hierarchy> open_hierarchy(const std::vector<std::string>& paths, const Options& options,
-                                          const std::string& mount_point) {
+std::unique_ptr<Hierarchy> open_hierarchy(const std::vector<std::string>& paths,
+                                          const Options& options, const std::string& mount_point) {
   if (!is_collection(paths)) {
     auto tree = std::make_unique<Tree>(paths, options);
-    for (const std::string& fault : tree->images().volume().damage) log::warning(tree->path() + ": " + fault);
+    for (const std::string& fault : tree->images().volume().damage)
+      log::warning(tree->path() + ": " + fault);
     return tree;
   }
   if ((options.has("rw") || options.has("write")) && !options.has("ro"))
-    fail(ErrorKind::read_only, "{}: a collection is only read; mount one image to change it", paths.front());
+    fail(ErrorKind::read_only, "{}: a collection is only read; mount one image to change it",
+         paths.front());
   auto collection = std::make_unique<Collection>(paths.front(), options, mount_point);
   if (!mount_point.empty() && (collection->path() + "/").starts_with(mount_point + "/"))
     fail(ErrorKind::usage, "a mount on {} would hide the images in {}", mount_point, paths.front());
@@ -236,7 +246,8 @@ std::vector<std::string> list_images(const std::string& directory) {
       paths.push_back(name);
       continue;
     }
-    for (const std::string& inner : list_images(directory + "/" + name)) paths.push_back(name + "/" + inner);
+    for (const std::string& inner : list_images(directory + "/" + name))
+      paths.push_back(name + "/" + inner);
   }
   return paths;
 }

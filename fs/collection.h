@@ -10,7 +10,8 @@ namespace legacyfs {
 bool is_collection(std::span<const std::string> paths);
 
 // A collection, or else the Tree of the images. A collection leaves out `mount_point`.
-std::unique_ptr<Hierarchy> open_hierarchy(const std::vector<std::string>& paths, const Options& options,
+std::unique_ptr<Hierarchy> open_hierarchy(const std::vector<std::string>& paths,
+                                          const Options& options,
                                           const std::string& mount_point = "");
 
 // The paths of a collection's images, from `directory`, in order.

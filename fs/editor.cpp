@@ -283,14 +283,15 @@ void Editor::reformat(const std::shared_ptr<Item>& item, std::optional<View> tre
   release(item);
 }
 
-void Editor::make_directory(Node& directory, const std::string& name, const Attributes& attributes) {
+void Editor::make_directory(Node& directory, const std::string& name,
+                            const Attributes& attributes) {
   const Location parent = location_of(directory);
   attempt("make", *parent.item, name, [&] {
     const auto folder = parent.item->folder();
     const auto item = folder->add(folder->listed_name(name));
     try {
       item->edits().attributes = attributes;
-committer_.make_directory(*item, *folder, attributes);
+      committer_.make_directory(*item, *folder, attributes);
     } catch (...) {
       folder->erase(*item);
       throw;
@@ -383,7 +384,8 @@ void Editor::rename_to_legal(const std::shared_ptr<Item>& item, Folder& folder,
   release(item);
 }
 
-void Editor::link(Node& file, Node& directory, const std::string& name, const Attributes& attributes) {
+void Editor::link(Node& file, Node& directory, const std::string& name,
+                  const Attributes& attributes) {
   const Location parent = location_of(directory);
   attempt("link", *parent.item, name, [&] {
     const auto folder = parent.item->folder();

@@ -41,7 +41,8 @@ class Editor {
   void remove(Node& directory, const std::string& name, NodeType type);
   void rename(Node& directory, const std::string& name, Node& new_directory,
               const std::string& new_name, bool may_replace);
-  void link(Node& file, Node& directory, const std::string& name, const Attributes& attributes = {});
+  void link(Node& file, Node& directory, const std::string& name,
+            const Attributes& attributes = {});
 
   // Commits or rescues all that is staged, and returns a line for each thing left unsaved.
   std::vector<std::string> finish();

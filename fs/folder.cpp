@@ -137,7 +137,8 @@ void Folder::insert(const std::shared_ptr<Item>& item, const std::string& name, 
 
 bool Folder::is_temporary(const std::string& name) const {
   const bool may_be_a_key = is_sparse() && parse_number(name);
-  return is_temporary_name(name) && !place_.options->has(exact_copy) && !may_be_a_key && set_aside_from(name) == nullptr;
+  return is_temporary_name(name) && !place_.options->has(exact_copy) && !may_be_a_key &&
+         set_aside_from(name) == nullptr;
 }
 
 // "NAME~2" is the second file called NAME.
@@ -150,13 +151,16 @@ std::string Folder::without_repeat(const std::string& name) const {
 
 std::string Folder::stored_name(const std::string& name) const {
   const std::string own = is_sparse() ? name : unescape_name(without_repeat(name));
-return place_.options->has(exact_copy) ? directory_->copied_name(own) : directory_->stored_name(own);
+  return place_.options->has(exact_copy) ? directory_->copied_name(own)
+                                         : directory_->stored_name(own);
 }
 
 std::string Folder::listed_name(const std::string& name) const {
   if (Item* aside = set_aside_from(name)) return aside->edits().home_name;
   const std::string stored = stored_name(name);
-  return is_sparse() ? stored : stored.empty() ? to_upper(name) : escape_name(stored) + name.substr(without_repeat(name).size());
+  return is_sparse()      ? stored
+         : stored.empty() ? to_upper(name)
+                          : escape_name(stored) + name.substr(without_repeat(name).size());
 }
 
 std::shared_ptr<Item> Folder::add(const std::string& name) {
@@ -211,7 +215,7 @@ std::vector<std::shared_ptr<Item>> Folder::take_superseded() {
   std::vector<std::shared_ptr<Item>> taken;
   std::ranges::copy_if(set_aside_, std::back_inserter(taken), is_superseded);
   std::erase_if(set_aside_, is_superseded);
-return taken;
+  return taken;
 }
 
 }  // namespace legacyfs

@@ -57,7 +57,7 @@ class Folder : public std::enable_shared_from_this<Folder> {
  private:
   void insert(const std::shared_ptr<Item>& item, const std::string& name, uint64_t cookie);
   std::string unused_name(const std::string& wanted);
-std::string without_repeat(const std::string& name) const;
+  std::string without_repeat(const std::string& name) const;
 
   std::weak_ptr<Item> owner_;
   ItemPlace place_;

@@ -57,7 +57,8 @@ std::shared_ptr<HostImage> ImageSet::open_image(const std::string& path) {
 std::shared_ptr<ImageFile> ImageSet::open_content(const std::string& path) {
   const auto image = open_image(path);
   if (options_.text("container") == "flat" || !is_compressed_image(*image)) return image;
-  if (path == written_path_) fail(ErrorKind::read_only, "a compressed image is only read; unpack it to change it");
+  if (path == written_path_)
+    fail(ErrorKind::read_only, "a compressed image is only read; unpack it to change it");
   return decompress_image(*image, options_.has("salvage"));
 }
 
@@ -121,6 +122,5 @@ std::vector<HostStatus> ImageSet::statuses() const {
   for (const auto& image : images_) all.push_back(image->status());
   return all;
 }
-
 
 }  // namespace legacyfs

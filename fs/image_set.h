@@ -22,7 +22,7 @@ class ImageSet {
 
   std::vector<HostStatus> statuses() const;
 
-// Throws once another program has changed one of the images.
+  // Throws once another program has changed one of the images.
   void require_unchanged() const;
 
   bool is_writable() const { return written_ != nullptr; }
@@ -35,7 +35,7 @@ class ImageSet {
  private:
   std::shared_ptr<HostImage> open_image(const std::string& path);
   std::shared_ptr<ImageFile> open_content(const std::string& path);
-Medium open_medium_at(const std::string& path, const std::string& container);
+  Medium open_medium_at(const std::string& path, const std::string& container);
   void add(const std::string& path);
   void require_writable() const;
 

@@ -7,11 +7,11 @@
 #include "formats/archives.h"
 #include "formats/carriage.h"
 #include "formats/charset/catalog.h"
+#include "fs/fields/field_views.h"
 #include "fs/folder.h"
 #include "fs/names.h"
 #include "fs/records/record_directory.h"
 #include "fs/staging/staging.h"
-#include "fs/fields/field_views.h"
 
 namespace legacyfs {
 namespace {
@@ -162,7 +162,7 @@ std::shared_ptr<Content> Item::content(View view) {
   Opened& state = opened();
   auto& content = state.contents[view];
   if (!content) content = make_content(view);
-return content;
+  return content;
 }
 
 std::shared_ptr<Content> Item::make_content(View view) {
@@ -174,12 +174,15 @@ std::shared_ptr<Content> Item::make_content(View view) {
   std::unique_ptr<const Renderer> renderer;
   try {
     renderer = shows_fields(view) && is_readable
-                   ? make_field_renderer(view, std::make_shared<cobol::Layout>(options(), *state.info), salvage)
+                   ? make_field_renderer(
+                         view, std::make_shared<cobol::Layout>(options(), *state.info), salvage)
                    : make_renderer(view, *state.info);
   } catch (const Error& error) {
-    return std::make_shared<Content>(std::make_shared<UnreadableFile>(error), make_renderer(View::raw, *state.info), title(), false);
+    return std::make_shared<Content>(std::make_shared<UnreadableFile>(error),
+                                     make_renderer(View::raw, *state.info), title(), false);
   }
-  auto content = std::make_shared<Content>(std::move(records), std::move(renderer), title(), salvage);
+  auto content =
+      std::make_shared<Content>(std::move(records), std::move(renderer), title(), salvage);
   if (const auto& cache = place_.context->cache; cache && is_readable)
     content->keep_scan_in(cache, fmt::format("{}/{}", name_of(view), place_.path));
   return content;

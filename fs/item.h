@@ -127,7 +127,7 @@ class Item : public std::enable_shared_from_this<Item> {
   struct Opened;
 
   std::shared_ptr<Content> make_content(View view);
-bool is_record() const;
+  bool is_record() const;
   Opened& opened();
   void open(Opened& opened);
 

@@ -3,10 +3,10 @@
 #include "devices/limits.h"
 #include "formats/access/keyed_file.h"
 #include "formats/charset/catalog.h"
+#include "formats/cobol/copybook.h"
 #include "formats/registry.h"
 #include "formats/text.h"
 #include "fs/views/view.h"
-#include "formats/cobol/copybook.h"
 
 namespace legacyfs {
 namespace {
@@ -48,11 +48,12 @@ constexpr OptionSpec tree_options[] = {
     {"dsorg", "NAME", Scope::file,
      "for a new file: sequential, relative, indexed or fixed-relative"},
     {"copybook", "FILE", Scope::file, "the record layout for the jsonl and csv views",
- [](const std::string& value) { cobol::read_copybook(value, cobol::Dialect::ibm); }},
-{"cobol", "ibm|gnucobol", Scope::file, "whose binary and floating-point fields it describes"},
-{"select", "FIELD", Scope::file, "the field whose value chooses among its record types"},
-{"when", "VALUE:NAME", Scope::file, "the record, or redefining item, for one such value", nullptr, true},
-{"salvage", "", Scope::file, "show what can be had from damaged files and past a tape's end"},
+     [](const std::string& value) { cobol::read_copybook(value, cobol::Dialect::ibm); }},
+    {"cobol", "ibm|gnucobol", Scope::file, "whose binary and floating-point fields it describes"},
+    {"select", "FIELD", Scope::file, "the field whose value chooses among its record types"},
+    {"when", "VALUE:NAME", Scope::file, "the record, or redefining item, for one such value",
+     nullptr, true},
+    {"salvage", "", Scope::file, "show what can be had from damaged files and past a tape's end"},
     {"nesting", "N", Scope::file, "levels of archives inside files that open as directories; 4",
      require_at_most<limits::nesting>},
     {"rules", "FILE", Scope::volume, "per-file options by glob, in TOML"},
@@ -63,8 +64,9 @@ constexpr OptionSpec tree_options[] = {
     {"shadow", "FILE", Scope::volume, "a compressed pack's shadow files, oldest first; * is 1 to 8",
      nullptr, true},
     {"nocache", "", Scope::volume, "neither use nor keep sizes in the user's cache directory"},
-{"cache_size", "N", Scope::volume, "the cap of that directory in MiB; 256", require_at_most<1 << 20>},
-{"ro", "", Scope::volume, "read only, which is the default"},
+    {"cache_size", "N", Scope::volume, "the cap of that directory in MiB; 256",
+     require_at_most<1 << 20>},
+    {"ro", "", Scope::volume, "read only, which is the default"},
     {"rw", "", Scope::volume, "allow changes"},
     {"write", "", Scope::volume, "the same, also through mount(8), which passes rw unasked"},
     {"force", "", Scope::file, "change files that are protected or have not expired"},

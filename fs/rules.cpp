@@ -117,5 +117,4 @@ std::vector<Options> Rules::all_options() const {
   return all;
 }
 
-
 }  // namespace legacyfs

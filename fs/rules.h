@@ -15,7 +15,7 @@ class Rules {
   // Nothing if none matches.
   std::optional<Options> options_for(const std::string& path) const;
 
-std::vector<Options> all_options() const;
+  std::vector<Options> all_options() const;
 
  private:
   struct Rule {

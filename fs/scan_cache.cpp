@@ -65,7 +65,6 @@ void enforce_cap(const files::path& directory, uint64_t cap) {
 }
 }  // namespace
 
-
 std::string pack_cache(const std::map<std::string, std::string>& entries, std::string_view name) {
   std::string file(signature);
   Bytes length(length_field.size);
@@ -100,7 +99,8 @@ std::map<std::string, std::string> unpack_cache(std::string_view file, std::stri
   return entries;
 }
 
-std::shared_ptr<ScanCache> ScanCache::open(std::span<const HostStatus> images, const Options& options) {
+std::shared_ptr<ScanCache> ScanCache::open(std::span<const HostStatus> images,
+                                           const Options& options) {
   if (options.has("nocache") || cache_directory().empty() || images.front().size < least_image_size)
     return nullptr;
   // Bookmarks mean something only to the build that made them.
@@ -108,14 +108,16 @@ std::shared_ptr<ScanCache> ScanCache::open(std::span<const HostStatus> images, c
   const auto now = std::chrono::system_clock::now().time_since_epoch();
   for (const HostStatus& image : images) {
     if (now - std::chrono::nanoseconds(image.changed_ns) < clock_tick) return nullptr;
-    basis += fmt::format("{} {} {} {} {}\n", image.device, image.inode, image.size, image.modified_ns,
-                         image.changed_ns);
+    basis += fmt::format("{} {} {} {} {}\n", image.device, image.inode, image.size,
+                         image.modified_ns, image.changed_ns);
   }
   if (options.has("rules")) {
-    for (const Options& ruled : Rules(options.text("rules")).all_options()) basis += describe(ruled);
+    for (const Options& ruled : Rules(options.text("rules")).all_options())
+      basis += describe(ruled);
   }
-  return std::make_shared<ScanCache>(cache_directory() / (sha256_of(as_bytes(basis)) + std::string(suffix)),
-                                     options.number("cache_size").value_or(default_cap_mib) << 20);
+  return std::make_shared<ScanCache>(
+      cache_directory() / (sha256_of(as_bytes(basis)) + std::string(suffix)),
+      options.number("cache_size").value_or(default_cap_mib) << 20);
 }
 
 void ScanCache::load() {

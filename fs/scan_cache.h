@@ -15,7 +15,8 @@ namespace legacyfs {
 class ScanCache {
  public:
   // Null where the options forbid it, or the images are too small to gain or too fresh to trust.
-  static std::shared_ptr<ScanCache> open(std::span<const HostStatus> images, const Options& options);
+  static std::shared_ptr<ScanCache> open(std::span<const HostStatus> images,
+                                         const Options& options);
 
   ScanCache(std::filesystem::path path, uint64_t cap) : path_(std::move(path)), cap_(cap) {}
 

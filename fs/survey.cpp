@@ -26,7 +26,7 @@ void survey_file(Item& item, Survey& survey) {
   if (problems == 0 && item.options().has("copybook")) {
     if (const auto& fault = item.content(View::jsonl)->summary().first_damage) report(*fault);
   }
-if (problems == 0) std::ranges::for_each(file->verify(), report);
+  if (problems == 0) std::ranges::for_each(file->verify(), report);
   if (problems > most_problems_per_file) {
     survey.problems.push_back(
         fmt::format("{}: {} more damaged places", item.title(), problems - most_problems_per_file));

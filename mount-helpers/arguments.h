@@ -13,7 +13,7 @@ struct Arguments {
   std::string directory;
   std::string format;
   std::string manifest;
-std::string serial;
+  std::string serial;
   std::string device;
   std::optional<uint64_t> cylinders;
   std::vector<std::string> option_lists;  // the arguments of -o

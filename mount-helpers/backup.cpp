@@ -19,10 +19,14 @@ ExitCode report(const Arguments& arguments, const std::string& image, const Outc
     log::error(problems.emplace_back(problem.what()));
   }
   if (arguments.json) {
-    print(to_json_text({{"version", 1}, {"image", image}, {"files", outcome.files},
-                        {"bytes", outcome.bytes}, {"problems", problems}}));
+    print(to_json_text({{"version", 1},
+                        {"image", image},
+                        {"files", outcome.files},
+                        {"bytes", outcome.bytes},
+                        {"problems", problems}}));
   } else {
-    print(fmt::format("{}: {} files, {} bytes{}\n", log::printable(image), outcome.files, outcome.bytes,
+    print(fmt::format("{}: {} files, {} bytes{}\n", log::printable(image), outcome.files,
+                      outcome.bytes,
                       problems.empty() ? "" : fmt::format(", {} problems", problems.size())));
   }
   return code;
@@ -31,14 +35,16 @@ ExitCode report(const Arguments& arguments, const std::string& image, const Outc
 // An image that does not open is damage to the collection, and the others go on.
 Outcome extract_collection(const Arguments& arguments, const Options& options, ProgressBar& bar) {
   const std::string& shelf = arguments.images.front();
-  const std::string target = std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.directory));
+  const std::string target =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.directory));
   if ((target + "/").starts_with(std::filesystem::canonical(shelf).string() + "/"))
     fail(ErrorKind::usage, "{} is inside the collection", arguments.directory);
   const std::vector<std::string> images = list_images(shelf);
   Outcome total;
   for (size_t i = 0; i < images.size(); ++i) {
     try {
-      const Outcome own = extract_volume({shelf + "/" + images[i]}, options, arguments.directory, images[i],
+      const Outcome own = extract_volume(
+          {shelf + "/" + images[i]}, options, arguments.directory, images[i],
           [&](double share, const Outcome& so_far) {
             bar.show((static_cast<double>(i) + share) / static_cast<double>(images.size()),
                      {total.files + so_far.files, total.bytes + so_far.bytes});
@@ -47,29 +53,30 @@ Outcome extract_collection(const Arguments& arguments, const Options& options, P
       total.bytes += own.bytes;
       total.problems.insert(total.problems.end(), own.problems.begin(), own.problems.end());
     } catch (const Error& error) {
-      total.problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(), error.what());
+      total.problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(),
+                                  error.what());
     }
   }
   return total;
 }
 }  // namespace
 
-
 ExitCode extract(const Arguments& arguments) {
   Options options = arguments.options();
   options.set("ro", "");
   ProgressBar bar;
-  const Outcome outcome =
-      is_collection(arguments.images)
-          ? extract_collection(arguments, options, bar)
-          : extract_volume(arguments.images, options, arguments.directory, "",
-                           std::bind_front(&ProgressBar::show, &bar));
+  const Outcome outcome = is_collection(arguments.images)
+                              ? extract_collection(arguments, options, bar)
+                              : extract_volume(arguments.images, options, arguments.directory, "",
+                                               std::bind_front(&ProgressBar::show, &bar));
   bar.wipe();
   return report(arguments, arguments.images.front(), outcome);
 }
 
 ExitCode restore(const Arguments& arguments) {
-  const RestoreTarget target{arguments.images.front(), arguments.force, arguments.format,
+  const RestoreTarget target{arguments.images.front(),
+                             arguments.force,
+                             arguments.format,
                              {arguments.serial, arguments.device, arguments.cylinders}};
   ProgressBar bar;
   const Outcome outcome = restore_volume(arguments.directory, target, arguments.options(),

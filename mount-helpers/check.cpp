@@ -9,7 +9,8 @@
 namespace legacyfs::cli {
 namespace {
 
-Survey survey_images(const std::vector<std::string>& images, const Options& options, const std::string& manifest) {
+Survey survey_images(const std::vector<std::string>& images, const Options& options,
+                     const std::string& manifest) {
   const Tree tree(images, options);
   Survey survey = survey_tree(tree);
   if (manifest.empty()) return survey;
@@ -32,8 +33,8 @@ void print_survey(const std::string& image, const Survey& survey) {
   for (const std::string& oddity : survey.oddities) print("note: " + log::printable(oddity) + "\n");
   flush_output();
   for (const std::string& problem : survey.problems) log::error(problem);
-  print(fmt::format("{}: {} files, {} records: {}\n", log::printable(image), survey.files, survey.records,
-                    survey.problems.empty() ? "sound" : "damaged"));
+  print(fmt::format("{}: {} files, {} records: {}\n", log::printable(image), survey.files,
+                    survey.records, survey.problems.empty() ? "sound" : "damaged"));
 }
 
 ExitCode check_collection(const Arguments& arguments, const Options& options) {
@@ -44,7 +45,8 @@ ExitCode check_collection(const Arguments& arguments, const Options& options) {
     const std::string image = shelf + (shelf.ends_with('/') ? "" : "/") + name;
     Survey survey;
     try {
-      survey = survey_images({image}, options, arguments.manifest.empty() ? "" : arguments.manifest + "/" + name);
+      survey = survey_images({image}, options,
+                             arguments.manifest.empty() ? "" : arguments.manifest + "/" + name);
     } catch (const Error& error) {
       survey.problems.emplace_back(error.what());
     }
@@ -52,11 +54,11 @@ ExitCode check_collection(const Arguments& arguments, const Options& options) {
     arguments.json ? reports.push_back(to_json(image, survey)) : print_survey(image, survey);
   }
   if (arguments.json)
-    print(to_json_text({{"version", 1}, {"collection", shelf}, {"sound", is_sound}, {"images", reports}}));
+    print(to_json_text(
+        {{"version", 1}, {"collection", shelf}, {"sound", is_sound}, {"images", reports}}));
   return is_sound ? ExitCode::success : ExitCode::damaged;
 }
 }  // namespace
-
 
 ExitCode check(const Arguments& arguments) {
   Options options = arguments.options();

@@ -10,7 +10,7 @@ ExitCode create(const Arguments& arguments) {
   const auto image =
       std::make_shared<NewImage>(real_host(), arguments.images.front(), arguments.force);
   const std::string serial = arguments.serial.empty() ? "VOL001" : arguments.serial;
-create_volume(image, system, {serial, arguments.device, arguments.cylinders}, options);
+  create_volume(image, system, {serial, arguments.device, arguments.cylinders}, options);
   image->publish();
   return ExitCode::success;
 }

@@ -1,11 +1,11 @@
 #include "formats/charset/catalog.h"
 #include "formats/text.h"
+#include "fs/collection.h"
 #include "fs/json_text.h"
 #include "fs/tree.h"
 #include "fs/volume_report.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
-#include "fs/collection.h"
 
 // The commands that only pass on what the tree or the registry has.
 namespace legacyfs::cli {

@@ -1,9 +1,9 @@
 #include "devices/log.h"
+#include "fs/collection.h"
 #include "fs/json_text.h"
 #include "fs/tree.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
-#include "fs/collection.h"
 
 namespace legacyfs::cli {
 namespace {
@@ -44,9 +44,9 @@ class Lister {
     Json attributes = Json::object();
     // In a collection, one bad image does not stop the rest.
     result_ = std::max(result_, report_failure([&] {
-      attributes = to_json_object(node.attributes());
-      return ExitCode::success;
-    }));
+                         attributes = to_json_object(node.attributes());
+                         return ExitCode::success;
+                       }));
     if (arguments_.json) {
       entries_.push_back({{"name", path.substr(path.rfind('/') + 1)},
                           {"path", path},
@@ -75,7 +75,7 @@ class Lister {
 ExitCode ls(const Arguments& arguments) {
   const auto tree = open_hierarchy(arguments.images, arguments.options());
   const std::string path = arguments.paths.empty() ? "" : arguments.paths.front();
-return Lister(arguments).run(*tree->resolve(path), path);
+  return Lister(arguments).run(*tree->resolve(path), path);
 }
 
 }  // namespace legacyfs::cli

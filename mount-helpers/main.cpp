@@ -24,7 +24,7 @@ class CommandLine {
     add_mounting();
     add_reading();
     add_making();
-add_backup();
+    add_backup();
     app_.footer(fmt::format("{}\n{}\n{}", examples, options_help(), exit_code_help));
   }
 
@@ -50,7 +50,7 @@ add_backup();
     CLI::App& mounting = add_opening("mount", mount, "Show a volume as a directory",
                                      "reel1.aws reel2.aws /mnt -o codepage=1047");
     add_images_and_directory(mounting);
-mounting.add_flag("-f,--foreground", arguments_.foreground,
+    mounting.add_flag("-f,--foreground", arguments_.foreground,
                       "Stay attached and log to the terminal");
     add("unmount", unmount, "Unmount, and wait for the daemon to finish", "/mnt")
         .add_option("DIR", arguments_.directory)
@@ -80,7 +80,8 @@ mounting.add_flag("-f,--foreground", arguments_.foreground,
         add_opening("check", check, "Read everything; exit 0 only if it is sound", "reel.het");
     add_image_set(checking);
     add_json(checking);
-checking.add_option("--manifest", arguments_.manifest, "Also compare with an extracted directory, or its manifest");
+    checking.add_option("--manifest", arguments_.manifest,
+                        "Also compare with an extracted directory, or its manifest");
 
     add_json(add("formats", formats, "Say what is read, what is written, and on what evidence",
                  "--json"));
@@ -98,11 +99,13 @@ checking.add_option("--manifest", arguments_.manifest, "Also compare with an ext
   }
 
   void add_backup() {
-    CLI::App& extracting = add_opening("extract", extract, "Copy the tree out, with a manifest", "reel.het backup/reel");
+    CLI::App& extracting = add_opening("extract", extract, "Copy the tree out, with a manifest",
+                                       "reel.het backup/reel");
     add_images_and_directory(extracting);
     add_json(extracting);
 
-    CLI::App& restoring = add_opening("restore", restore, "Make a new image from an extracted directory", "backup/reel copy.tap");
+    CLI::App& restoring = add_opening(
+        "restore", restore, "Make a new image from an extracted directory", "backup/reel copy.tap");
     restoring.add_option("DIR", arguments_.directory)->required();
     add_image(restoring);
     restoring.add_option("--format", arguments_.format, "Another format than the manifest's");
@@ -111,15 +114,18 @@ checking.add_option("--manifest", arguments_.manifest, "Also compare with an ext
   }
 
   void add_images_and_directory(CLI::App& command) {
-    command.add_option("IMAGE_AND_DIR", arguments_.images, "One image, all of a set, or a directory of images; then the directory")
-        ->required()->expected(2, -1);
+    command
+        .add_option("IMAGE_AND_DIR", arguments_.images,
+                    "One image, all of a set, or a directory of images; then the directory")
+        ->required()
+        ->expected(2, -1);
     command.final_callback([this] {
       arguments_.directory = arguments_.images.back();
       arguments_.images.pop_back();
     });
   }
 
-void add_new_volume(CLI::App& command) {
+  void add_new_volume(CLI::App& command) {
     command.add_option("--volume", arguments_.serial, "The volume's serial");
     command.add_option("--device", arguments_.device,
                        "The drive: 2311 to 3390, or a model such as 3390-3");

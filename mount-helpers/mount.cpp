@@ -4,12 +4,12 @@
 
 #include "devices/log.h"
 #include "formats/text.h"
+#include "fs/collection.h"
 #include "fs/fuse/session.h"
 #include "fs/option_table.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/daemon.h"
 #include "mount-helpers/farewell.h"
-#include "fs/collection.h"
 
 namespace legacyfs::cli {
 namespace {
@@ -54,8 +54,8 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
   Farewell last_words;
   {
     const auto opened = open_hierarchy(arguments.images, options, settings.directory);
-Hierarchy& tree = *opened;
-if (options.has("log")) log::send_to_file(options.text("log"));
+    Hierarchy& tree = *opened;
+    if (options.has("log")) log::send_to_file(options.text("log"));
     settings.kernel_options.emplace_back(tree.editor() == nullptr ? "ro" : "rw");
     last_words.code = report_failure([&] {
       fuse::serve(tree, settings);

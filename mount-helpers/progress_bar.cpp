@@ -12,8 +12,9 @@ void ProgressBar::show(double share, const Outcome& so_far) {
   next_time_ = now + std::chrono::milliseconds(100);
   if (isatty(STDERR_FILENO) == 0) return;
   share = std::clamp(share, 0.0, 1.0);
-  fmt::print(stderr, "\r[{:<{}}] {:3.0f}%  {} files, {} MiB", std::string(static_cast<size_t>(share * width), '#'),
-             width, 100 * share, so_far.files, so_far.bytes >> 20);
+  fmt::print(stderr, "\r[{:<{}}] {:3.0f}%  {} files, {} MiB",
+             std::string(static_cast<size_t>(share * width), '#'), width, 100 * share, so_far.files,
+             so_far.bytes >> 20);
   is_shown_ = true;
 }
 

@@ -12,7 +12,7 @@ class Journal {
  public:
   // What the image at `image_path` has beside it.
   static constexpr const char* suffix = ".legacyfs-journal";
-static std::string path_for(Host& host, const std::string& image_path);
+  static std::string path_for(Host& host, const std::string& image_path);
 
   // Reads the entries that are whole. Throws ErrorKind::unsupported for a later version.
   explicit Journal(std::unique_ptr<HostFile> file);

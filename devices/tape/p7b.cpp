@@ -110,7 +110,8 @@ bool is_p7b_tape(const ImageFile& image) {
     append(frames, item.data);
   }
   std::ranges::sort(frames);
-  return frames.size() >= least_frames && std::unique(frames.begin(), frames.end()) - frames.begin() > 3;
+  return frames.size() >= least_frames &&
+         std::unique(frames.begin(), frames.end()) - frames.begin() > 3;
 }
 
 std::shared_ptr<Tape> open_p7b_tape(std::shared_ptr<ImageFile> image) {

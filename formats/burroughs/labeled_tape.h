@@ -43,7 +43,7 @@ class LabeledTape final : public SplicedTape {
 
   std::string stored_name(const std::string& name) const override;
   std::string copied_name(const std::string& name) const override;
-FileInfo new_file(const Options& options, const Shape& shape) const override;
+  FileInfo new_file(const Options& options, const Shape& shape) const override;
   void set_counts(Bytes& trailer, Counts counts) const override;
   void write_no_files(TapeWriter& writer) const override;
 

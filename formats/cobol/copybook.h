@@ -32,8 +32,8 @@ struct DataItem {
   size_t size = 0;  // of one occurrence, with every table inside at its largest
   std::optional<size_t> occurs;
   std::string depends_on;
-  bool is_counter = false;  // a table depends on it
-  bool redefines = false;   // it starts where the item before it did
+  bool is_counter = false;   // a table depends on it
+  bool redefines = false;    // it starts where the item before it did
   bool is_overlaid = false;  // it, or a group around it, shares its bytes with another item
   bool is_hidden = false;
 

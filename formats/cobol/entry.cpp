@@ -6,7 +6,6 @@
 #include "devices/limits.h"
 #include "formats/text.h"
 
-
 namespace legacyfs::cobol {
 namespace {
 
@@ -14,10 +13,10 @@ constexpr size_t most_digits = 38;
 
 std::optional<Usage> usage_named(std::string word) {
   static const std::map<std::string, Usage> usages = {
-      {"DISPLAY", Usage::zoned},      {"COMP", Usage::binary},
-      {"COMP-4", Usage::binary},      {"BINARY", Usage::binary},
-      {"COMP-3", Usage::packed},      {"PACKED-DECIMAL", Usage::packed},
-      {"COMP-1", Usage::short_float}, {"COMP-2", Usage::long_float},
+      {"DISPLAY", Usage::zoned},       {"COMP", Usage::binary},
+      {"COMP-4", Usage::binary},       {"BINARY", Usage::binary},
+      {"COMP-3", Usage::packed},       {"PACKED-DECIMAL", Usage::packed},
+      {"COMP-1", Usage::short_float},  {"COMP-2", Usage::long_float},
       {"COMP-5", Usage::native_binary}};
   if (word.starts_with("COMPUTATIONAL")) word.erase(4, 9);
   return usages.contains(word) ? std::optional(usages.at(word)) : std::nullopt;
@@ -25,8 +24,8 @@ std::optional<Usage> usage_named(std::string word) {
 
 bool starts_clause(const std::string& word) {
   constexpr std::string_view words[] = {
-      "PIC",     "PICTURE",  "USAGE",     "OCCURS", "REDEFINES",    "VALUE",     "VALUES",
-      "SIGN",    "LEADING",  "TRAILING",  "JUST",   "JUSTIFIED",    "BLANK",     "SYNC",
+      "PIC",     "PICTURE",   "USAGE",      "OCCURS", "REDEFINES",    "VALUE",     "VALUES",
+      "SIGN",    "LEADING",   "TRAILING",   "JUST",   "JUSTIFIED",    "BLANK",     "SYNC",
       "INDEXED", "ASCENDING", "DESCENDING", "GLOBAL", "SYNCHRONIZED", "DEPENDING", "EXTERNAL"};
   return std::ranges::count(words, word) > 0 || word.starts_with("COMP-X") || usage_named(word);
 }
@@ -163,7 +162,6 @@ void read_numeric_picture(const Entry& entry, std::string symbols, Picture& pict
                                                : 0;
 }
 }  // namespace
-
 
 Entry parse_entry(const Sentence& sentence) { return ClauseReader(sentence).read(); }
 

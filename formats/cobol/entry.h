@@ -3,7 +3,6 @@
 #include "formats/cobol/copybook.h"
 #include "formats/cobol/source.h"
 
-
 namespace legacyfs::cobol {
 
 // The clauses of one data description entry, before its place in the record is known.

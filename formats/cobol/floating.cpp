@@ -4,7 +4,6 @@
 #include <cmath>
 #include "devices/error.h"
 
-
 namespace legacyfs::cobol {
 namespace {
 
@@ -14,7 +13,6 @@ constexpr int exponent_bias = 64;
   fail(ErrorKind::too_long, "{} is out of the range of its floating point", number);
 }
 }  // namespace
-
 
 std::optional<std::string> decode_float(ByteView bytes, Dialect dialect) {
   if (dialect == Dialect::gnucobol) {
@@ -44,14 +42,15 @@ void encode_float(const std::string& number, Dialect dialect, ByteSpan bytes) {
     const float narrow = std::strtof(number.c_str(), nullptr);
     const double wide = std::strtod(number.c_str(), nullptr);
     if (!std::isfinite(bytes.size() == 4 ? narrow : wide)) fail_out_of_range(number);
-    return write_le(bytes, {0, bytes.size()},
-                    bytes.size() == 4 ? std::bit_cast<uint32_t>(narrow) : std::bit_cast<uint64_t>(wide));
+    return write_le(
+        bytes, {0, bytes.size()},
+        bytes.size() == 4 ? std::bit_cast<uint32_t>(narrow) : std::bit_cast<uint64_t>(wide));
   }
   if (value == 0) return write_be(bytes, {0, bytes.size()}, 0);
   const int fraction_bits = 8 * static_cast<int>(bytes.size() - 1);
   int exponent = (std::ilogb(value) >> 2) + 1;
-  auto fraction =
-      static_cast<uint64_t>(std::llround(std::ldexp(std::fabs(value), fraction_bits - 4 * exponent)));
+  auto fraction = static_cast<uint64_t>(
+      std::llround(std::ldexp(std::fabs(value), fraction_bits - 4 * exponent)));
   if (fraction >> fraction_bits != 0) {
     fraction >>= 4;
     ++exponent;

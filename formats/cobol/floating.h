@@ -3,7 +3,6 @@
 #include "devices/bytes.h"
 #include "formats/cobol/copybook.h"
 
-
 // COMP-1 and COMP-2: IBM's hexadecimal floating point, or GnuCOBOL's little-endian IEEE.
 namespace legacyfs::cobol {
 

@@ -5,7 +5,6 @@
 #include "devices/error.h"
 #include "formats/text.h"
 
-
 namespace legacyfs::cobol {
 namespace {
 
@@ -27,8 +26,9 @@ bool fits_fixed_form(const std::string& line) {
   if (mark.starts_with('*')) return true;
   const bool is_level = !mark.empty() && std::isdigit(static_cast<uint8_t>(mark[0])) != 0 &&
                         (mark.size() <= 2 || mark[1] == ' ' || mark[2] == ' ');
-  return !is_level && (line.size() <= indicator_column ||
-                       std::string_view(" */-Dd").find(line[indicator_column]) != std::string::npos);
+  return !is_level &&
+         (line.size() <= indicator_column ||
+          std::string_view(" */-Dd").find(line[indicator_column]) != std::string::npos);
 }
 
 // Columns 73 to 80 hold a card's name, unless indentation has pushed the code there.
@@ -85,7 +85,6 @@ class Splitter {
   char quote_ = 0;
 };
 }  // namespace
-
 
 void reject(size_t line, std::string_view cause) {
   fail(ErrorKind::usage, "line {}: {}", line, cause);

@@ -7,7 +7,6 @@
 #include "formats/cobol/floating.h"
 #include "formats/text.h"
 
-
 namespace legacyfs::cobol {
 
 // A number without its decimal point.
@@ -66,7 +65,8 @@ std::string scaled_digits(std::string_view number, int scale) {
     digits.erase(point, 1);
     shift -= static_cast<int64_t>(digits.size() - point);
   }
-  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos || exponent >= 1000)
+  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos ||
+      exponent >= 1000)
     fail(ErrorKind::bad_record, "'{}' is no number", number);
   for (; shift < 0 && !digits.empty(); ++shift, digits.pop_back()) {
     if (digits.back() != '0') fail(ErrorKind::too_long, "{} would have to be rounded", number);
@@ -75,7 +75,6 @@ std::string scaled_digits(std::string_view number, int scale) {
   return digits.erase(0, digits.find_first_not_of('0'));
 }
 }  // namespace
-
 
 ValueCodec::ValueCodec(std::shared_ptr<const CodePage> page, Dialect dialect)
     : page_(std::move(page)),
@@ -99,7 +98,8 @@ bool ValueCodec::read_zoned(const Picture& picture, ByteView bytes, Digits& digi
       is_valid &= digits.add(digit);
     } else if (is_ebcdic()) {
       is_valid &= digits.set_sign(byte >> 4) && digits.add(byte & 0xF);
-    } else if (const size_t punch = overpunches.find(static_cast<char>(byte)); punch != std::string::npos) {
+    } else if (const size_t punch = overpunches.find(static_cast<char>(byte));
+               punch != std::string::npos) {
       digits.is_negative = punch >= 10;
       digits.add(punch % 10);
     } else {
@@ -166,9 +166,11 @@ void ValueCodec::encode(const Picture& picture, std::string_view value, ByteSpan
     Buffer text;
     page_->encode(value.substr(0, value.find_last_not_of(' ') + 1), text);
     if (text.size() > bytes.size())
-      fail(ErrorKind::too_long, "the text has {} characters and the field {}", text.size(), bytes.size());
+      fail(ErrorKind::too_long, "the text has {} characters and the field {}", text.size(),
+           bytes.size());
     std::ranges::fill(bytes, blank_);
-    std::ranges::copy(text.view(), (picture.is_right_justified ? bytes.last(text.size()) : bytes).begin());
+    std::ranges::copy(text.view(),
+                      (picture.is_right_justified ? bytes.last(text.size()) : bytes).begin());
     return;
   }
   if (picture.digits == 0) return encode_float(std::string(value), dialect_, bytes);
@@ -182,7 +184,8 @@ void ValueCodec::encode(const Picture& picture, std::string_view value, ByteSpan
   if (picture.usage == Usage::binary || picture.usage == Usage::native_binary) {
     uint64_t number = 0;
     require(scaled.empty() ||
-            std::from_chars(scaled.data(), scaled.data() + scaled.size(), number).ec == std::errc());
+            std::from_chars(scaled.data(), scaled.data() + scaled.size(), number).ec ==
+                std::errc());
     const uint64_t all_bits = UINT64_MAX >> (64 - 8 * bytes.size());
     require(number <= (picture.is_signed ? all_bits / 2 + (is_negative ? 1 : 0) : all_bits));
     return (is_little_endian(picture) ? write_le : write_be)(
@@ -195,7 +198,8 @@ void ValueCodec::encode(const Picture& picture, std::string_view value, ByteSpan
     return write_bytes(bytes, {0, bytes.size()}, *from_hex(zeros + scaled + sign));
   }
   Digits digits{.size = picture.digits, .is_negative = is_negative};
-  std::ranges::copy(scaled, std::fill_n(digits.characters.begin(), picture.digits - scaled.size(), '0'));
+  std::ranges::copy(scaled,
+                    std::fill_n(digits.characters.begin(), picture.digits - scaled.size(), '0'));
   write_zoned(picture, digits, bytes);
 }
 

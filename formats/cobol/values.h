@@ -5,7 +5,6 @@
 #include "formats/charset/code_page.h"
 #include "formats/cobol/copybook.h"
 
-
 namespace legacyfs::cobol {
 
 // Turns the bytes of elementary items into text and back. Numbers are exact decimals.
@@ -19,7 +18,8 @@ class ValueCodec {
   // False, with nothing appended, if the bytes are not valid for the type.
   bool decode(const Picture& picture, ByteView bytes, Buffer& out) const;
 
-  // Never rounds or cuts a decimal or a text: throws ErrorKind::too_long, bad_character or bad_record.
+  // Never rounds or cuts a decimal or a text: throws ErrorKind::too_long, bad_character or
+  // bad_record.
   void encode(const Picture& picture, std::string_view value, ByteSpan bytes) const;
 
  private:

@@ -181,8 +181,8 @@ struct Sample {
   bool has_ninth_bit = false;
   bool has_information = false;
   size_t blanks = 0;
-size_t zeros = 0;
-size_t rare_signs = 0;
+  size_t zeros = 0;
+  size_t rare_signs = 0;
   size_t bytes = 0;
 };
 
@@ -200,8 +200,10 @@ Sample sample_of(const BlockSource& blocks, const GfrcLayout& layout, size_t bat
     }
     for (const ByteView record : batch.records) {
       sample.blanks += std::ranges::count(record, ' ') + 1;
-sample.zeros += std::ranges::count(record, '0');
-sample.rare_signs += std::ranges::count_if(record, [](char c) { return std::string_view("[]#@>?&<\\^_%!").find(c) != std::string_view::npos; });
+      sample.zeros += std::ranges::count(record, '0');
+      sample.rare_signs += std::ranges::count_if(record, [](char c) {
+        return std::string_view("[]#@>?&<\\^_%!").find(c) != std::string_view::npos;
+      });
       sample.bytes += record.size();
     }
   }
@@ -262,7 +264,9 @@ std::shared_ptr<GfrcFile> GfrcFile::open(std::shared_ptr<const BlockSource> bloc
       sample.records.empty() || std::ranges::any_of(sample.records, &RecordControl::is_ascii);
   // Media 0 may be BCD text or anything else; text has blanks, or few zeros and no odd signs.
   const bool is_text = is_ascii || has({media::bcd_card, media::bcd_print, media::bcd_report}) ||
-                       sample.blanks * 16 > sample.bytes || (sample.rare_signs == 0 && sample.zeros * 2 < sample.bytes) || options.has("codepage");
+                       sample.blanks * 16 > sample.bytes ||
+                       (sample.rare_signs == 0 && sample.zeros * 2 < sample.bytes) ||
+                       options.has("codepage");
   traits.form = options.has("words") || sample.has_ninth_bit || !is_text ? Form::words
                 : is_ascii                                               ? Form::bytes
                                                                          : Form::characters;

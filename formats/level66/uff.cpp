@@ -123,7 +123,8 @@ size_t find_slot_words(const Interval& first, const Options& options) {
 bool has_slot_in_use(const WordImage& image, const Region& region, size_t slot_words) {
   constexpr size_t intervals_to_judge_by = 4096;
   for (size_t i = 0; i < intervals_to_judge_by; ++i) {
-    const auto slots = walk_relative(image.read(region.start + i * region.stride, region.stride), slot_words);
+    const auto slots =
+        walk_relative(image.read(region.start + i * region.stride, region.stride), slot_words);
     if (!slots || slots->empty()) return false;
     if (std::ranges::any_of(*slots, &RecordPlace::is_live)) return true;
   }
@@ -138,8 +139,11 @@ Survey survey_uff(const WordImage& image, const Options& options) {
   Interval first = image.read(region->start, region->stride);
   first.resize(region->stride);
   const std::string wanted = to_lower(options.text("dsorg"));
-  const bool is_relative = wanted.empty() ? bits_of(first[2], 35, 34) != 0 || first[2] == 0 || (left_half(first[2]) == 0 && has_slot_in_use(image, *region, find_slot_words(first, options)))
-                                          : wanted == "relative" || wanted == "rr";
+  const bool is_relative =
+      wanted.empty() ? bits_of(first[2], 35, 34) != 0 || first[2] == 0 ||
+                           (left_half(first[2]) == 0 &&
+                            has_slot_in_use(image, *region, find_slot_words(first, options)))
+                     : wanted == "relative" || wanted == "rr";
   const bool is_indexed = wanted.empty()
                               ? !is_relative && first[3] == 0 && right_half(first.back()) != 0
                               : wanted == "indexed" || wanted == "is";

@@ -38,7 +38,7 @@ class SplicedTape : public Directory {
 
   Listing list() override { return listing; }
   bool takes_repeated_names() const override { return true; }
-void require_changeable(Entry& entry, const Options& options) const override;
+  void require_changeable(Entry& entry, const Options& options) const override;
   Change store(const NewFile& file, Entry* replaced) override;
   Change remove(Entry& entry) override;
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override;

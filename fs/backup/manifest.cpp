@@ -13,7 +13,8 @@ namespace {
 Attributes attributes_in(const Json& object, const char* name) {
   Attributes attributes;
   const Json own = object.value(name, Json::object());
-  for (const auto& [key, value] : own.items()) attributes.emplace_back(key, value.get<std::string>());
+  for (const auto& [key, value] : own.items())
+    attributes.emplace_back(key, value.get<std::string>());
   return attributes;
 }
 
@@ -33,7 +34,7 @@ ManifestEntry entry_in(const Json& object) {
           .size = object.value("size", uint64_t{0}),
           .records = object.value("records", uint64_t{0}),
           .longest_record = object.value("longest_record", uint64_t{0}),
-.sha256 = object.value("sha256", ""),
+          .sha256 = object.value("sha256", ""),
           .alias_of = object.contains("alias_of") ? checked_path(object["alias_of"]) : "",
           .records_sha256 = object.value("records_sha256", ""),
           .has_kept_records = object.value("kept_records", false),
@@ -54,14 +55,19 @@ auto parse_with(std::string_view text, Reader read) {
   }
 }
 
-std::string to_line(const Json& value) { return value.dump(-1, ' ', true, Json::error_handler_t::replace); }
+std::string to_line(const Json& value) {
+  return value.dump(-1, ' ', true, Json::error_handler_t::replace);
+}
 }  // namespace
 
-
 std::string to_json_line(const ManifestEntry& entry) {
-  Json object = {{"path", entry.path}, {"type", entry.type}, {"modified", format_time(entry.modified)}};
+  Json object = {
+      {"path", entry.path}, {"type", entry.type}, {"modified", format_time(entry.modified)}};
   if (entry.is_extracted())
-    object.update({{"size", entry.size}, {"records", entry.records}, {"longest_record", entry.longest_record}, {"sha256", entry.sha256}});
+    object.update({{"size", entry.size},
+                   {"records", entry.records},
+                   {"longest_record", entry.longest_record},
+                   {"sha256", entry.sha256}});
   if (!entry.alias_of.empty()) object["alias_of"] = entry.alias_of;
   if (!entry.records_sha256.empty()) object["records_sha256"] = entry.records_sha256;
   if (entry.has_kept_records) object["kept_records"] = true;

@@ -22,7 +22,7 @@ struct ManifestEntry {
   // Of a file as it was shown.
   uint64_t size = 0;
   uint64_t records = 0;
-uint64_t longest_record = 0;
+  uint64_t longest_record = 0;
   std::string sha256;
   std::string alias_of;
 
@@ -34,7 +34,9 @@ uint64_t longest_record = 0;
   std::string damage;
 
   bool is_extracted() const { return !sha256.empty(); }
-  std::string attribute(std::string_view name) const { return find_attribute(attributes, name).value_or(""); }
+  std::string attribute(std::string_view name) const {
+    return find_attribute(attributes, name).value_or("");
+  }
   std::string kept_path() const { return ".legacyfs/records/" + path; }
 };
 

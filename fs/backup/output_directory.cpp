@@ -33,7 +33,8 @@ Descriptor OutputDirectory::directory(const std::string& path) const {
     const unsigned searchable = (mode_ & 0444) >> 2;
     if (mkdirat(current.get(), name.c_str(), mode_ | searchable) != 0 && errno != EEXIST)
       fail_on("make", path);
-    Descriptor next(openat(current.get(), name.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
+    Descriptor next(
+        openat(current.get(), name.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
     if (!next.is_open()) fail_on("open", path);
     current = std::move(next);
   }
@@ -56,7 +57,8 @@ std::optional<struct stat> OutputDirectory::status(const std::string& path) cons
 Descriptor OutputDirectory::open_own(const std::string& path, int flags) const {
   if ((flags & O_TRUNC) != 0) remove(path);
   const auto [parent, name] = parent_and_name(path);
-  Descriptor file(openat(parent.get(), name.c_str(), flags | O_CREAT | O_NOFOLLOW | O_CLOEXEC, mode_));
+  Descriptor file(
+      openat(parent.get(), name.c_str(), flags | O_CREAT | O_NOFOLLOW | O_CLOEXEC, mode_));
   if (!file.is_open()) fail_on("write", path);
   return file;
 }
@@ -69,13 +71,15 @@ void OutputDirectory::remove(const std::string& path) const {
 void OutputDirectory::link(const std::string& from, const std::string& to) const {
   const auto [old_parent, old_name] = parent_and_name(from);
   const auto [parent, name] = parent_and_name(to);
-  if (linkat(old_parent.get(), old_name.c_str(), parent.get(), name.c_str(), 0) != 0) fail_on("link", to);
+  if (linkat(old_parent.get(), old_name.c_str(), parent.get(), name.c_str(), 0) != 0)
+    fail_on("link", to);
 }
 
 void OutputDirectory::rename(const std::string& from, const std::string& to) const {
   const auto [old_parent, old_name] = parent_and_name(from);
   const auto [parent, name] = parent_and_name(to);
-  if (renameat2(old_parent.get(), old_name.c_str(), parent.get(), name.c_str(), RENAME_NOREPLACE) == 0)
+  if (renameat2(old_parent.get(), old_name.c_str(), parent.get(), name.c_str(), RENAME_NOREPLACE) ==
+      0)
     return;
   if (errno != EINVAL) fail_on("write", to);
   // Network filesystems lack that flag.
@@ -86,12 +90,14 @@ void OutputDirectory::rename(const std::string& from, const std::string& to) con
 void OutputDirectory::write(const Descriptor& file, ByteView bytes) const {
   while (!bytes.empty()) {
     const ssize_t count = ::write(file.get(), bytes.data(), bytes.size());
-    if (count < 0 && errno != EINTR) fail(ErrorKind::io, "cannot write in {}: {}", path_, std::strerror(errno));
+    if (count < 0 && errno != EINTR)
+      fail(ErrorKind::io, "cannot write in {}: {}", path_, std::strerror(errno));
     bytes = bytes.subspan(std::max<ssize_t>(count, 0));
   }
 }
 
-bool OutputDirectory::describe(const Descriptor& file, int64_t modified, const Attributes& attributes) {
+bool OutputDirectory::describe(const Descriptor& file, int64_t modified,
+                               const Attributes& attributes) {
   bool has_all = true;
   for (const auto& [name, value] : attributes)
     has_all &= fsetxattr(file.get(), name.c_str(), value.data(), value.size(), 0) == 0;

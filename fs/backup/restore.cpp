@@ -187,34 +187,34 @@ class Restorer {
 }  // namespace
 
 Outcome restore_volume(const std::string& directory, const RestoreTarget& target,
-                       const Options& given, const ProgressSink& progress) {
+                       const Options& options, const ProgressSink& progress) {
   const Manifest manifest = read_manifest(directory);
   const System& system = find_system(target.format.empty() ? manifest.system : target.format);
   Restorer restorer(directory, manifest);
 
-  Options options = given;
-  if (!options.has("container")) {
+  Options own = options;
+  if (!own.has("container")) {
     const std::string by_name = container_for_name(target.path);
-    options.set("container", by_name.empty() ? manifest.container : by_name);
+    own.set("container", by_name.empty() ? manifest.container : by_name);
   }
   NewVolume volume = target.volume;
   if (volume.serial.empty()) volume.serial = manifest.serial;
   if (system.name == manifest.system) volume.labels = manifest.labels;
   const auto image = std::make_shared<NewImage>(real_host(), target.path, target.may_replace);
-  create_volume(image, system, volume, options);
+  create_volume(image, system, volume, own);
 
   const std::vector<std::string> unfinished = {image->close()};
-  options.erase("container");
-  options.set("format", std::string(system.name));
-  options.erase("nesting");
-  for (const char* flag : {"nocache", "force", "write", exact_copy}) options.set(flag, "");
+  own.erase("container");
+  own.set("format", std::string(system.name));
+  own.erase("nesting");
+  for (const char* flag : {"nocache", "force", "write", exact_copy}) own.set(flag, "");
   Outcome outcome;
   {
-    Tree tree(unfinished, options);
+    Tree tree(unfinished, own);
     outcome = restorer.store_all(tree, progress);
   }
-  options.erase("write");
-  restorer.verify(*Tree(unfinished, options).with_whole_archives());
+  own.erase("write");
+  restorer.verify(*Tree(unfinished, own).with_whole_archives());
   image->publish();
   return outcome;
 }

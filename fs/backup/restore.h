@@ -14,7 +14,7 @@ struct RestoreTarget {
 
 // Makes a new image from an extracted directory, and reads it back. Throws, and leaves no image, if
 // a file cannot be stored exactly. The problems are the files that were damaged when extracted.
-Outcome restore_volume(const std::string& directory, const RestoreTarget& target, const Options& options,
-                       const ProgressSink& progress);
+Outcome restore_volume(const std::string& directory, const RestoreTarget& target,
+                       const Options& options, const ProgressSink& progress);
 
 }  // namespace legacyfs

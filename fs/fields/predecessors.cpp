@@ -8,7 +8,6 @@
 #include "fs/fields/field_views.h"
 #include "fs/fields/json_record.h"
 
-
 namespace legacyfs {
 namespace {
 
@@ -18,11 +17,13 @@ constexpr size_t most_pairs_compared = 1'000'000;
 // The records of one version of the file, by number.
 class Version {
  public:
-  Version(const cobol::Layout& layout, const RecordFile& file, std::optional<Field> key) : layout_(layout) {
+  Version(const cobol::Layout& layout, const RecordFile& file, std::optional<Field> key)
+      : layout_(layout) {
     for_each_record(file, [&](ByteView record) {
       bytes_.append(record);
       ends_.push_back(bytes_.size());
-      hashes.push_back(std::hash<std::string>()(key ? to_hex(slice(record, *key)) : json_line(layout, record)));
+      hashes.push_back(
+          std::hash<std::string>()(key ? to_hex(slice(record, *key)) : json_line(layout, record)));
     });
   }
 
@@ -41,7 +42,8 @@ class Version {
   std::vector<uint64_t> ends_ = {0};
 };
 
-std::vector<std::vector<std::string>> values_of(const Version& version, const std::vector<size_t>& numbers) {
+std::vector<std::vector<std::string>> values_of(const Version& version,
+                                                const std::vector<size_t>& numbers) {
   std::vector<std::vector<std::string>> values;
   for (const size_t number : numbers) values.push_back(split(version.line(number), ','));
   return values;
@@ -50,7 +52,10 @@ std::vector<std::vector<std::string>> values_of(const Version& version, const st
 class Matcher {
  public:
   Matcher(const Version& earlier, const Version& edited)
-      : earlier_(earlier), edited_(edited), matches_(edited.hashes.size(), unmatched), is_taken_(earlier.hashes.size()) {}
+      : earlier_(earlier),
+        edited_(edited),
+        matches_(edited.hashes.size(), unmatched),
+        is_taken_(earlier.hashes.size()) {}
 
   size_t match_of(size_t number) const { return matches_[number]; }
 
@@ -58,9 +63,11 @@ class Matcher {
     std::unordered_multimap<size_t, size_t> by_hash;
     for (size_t i = earlier_.hashes.size(); i-- > 0;) by_hash.emplace(earlier_.hashes[i], i);
     for (size_t i = 0, next = 0; i < matches_.size(); ++i) {
-      if (next >= is_taken_.size() || is_taken_[next] || earlier_.hashes[next] != edited_.hashes[i]) {
+      if (next >= is_taken_.size() || is_taken_[next] ||
+          earlier_.hashes[next] != edited_.hashes[i]) {
         auto found = by_hash.find(edited_.hashes[i]);
-        for (; found != by_hash.end() && is_taken_[found->second]; found = by_hash.find(edited_.hashes[i]))
+        for (; found != by_hash.end() && is_taken_[found->second];
+             found = by_hash.find(edited_.hashes[i]))
           by_hash.erase(found);
         ++next;
         if (found == by_hash.end()) continue;
@@ -95,9 +102,11 @@ class Matcher {
       for (size_t i = 0; i < lines.size(); ++i) match(lines[i], records[i]);
     } else if (lines.size() * records.size() <= most_pairs_compared) {
       match_most_alike(lines, records);
-    } else if (std::ranges::any_of(records, [&](size_t i) { return earlier_.has_unshown_bytes(i); })) {
+    } else if (std::ranges::any_of(records,
+                                   [&](size_t i) { return earlier_.has_unshown_bytes(i); })) {
       fail(ErrorKind::bad_record,
-           "so many lines from line {} on differ that their FILLER cannot be kept; give key=", lines.front() + 1);
+           "so many lines from line {} on differ that their FILLER cannot be kept; give key=",
+           lines.front() + 1);
     }
   }
 
@@ -109,8 +118,10 @@ class Matcher {
       for (size_t j = 0; j < records.size(); ++j) {
         size_t differences = 0;
         for (size_t k = 0; k < line_values[i].size(); ++k)
-          differences += k >= record_values[j].size() || line_values[i][k] != record_values[j][k] ? 1 : 0;
-        if (differences < line_values[i].size()) pairs.push_back({differences, lines[i], records[j]});
+          differences +=
+              k >= record_values[j].size() || line_values[i][k] != record_values[j][k] ? 1 : 0;
+        if (differences < line_values[i].size())
+          pairs.push_back({differences, lines[i], records[j]});
       }
     }
     std::ranges::sort(pairs);
@@ -126,18 +137,20 @@ class Matcher {
 };
 }  // namespace
 
-
-std::shared_ptr<const RecordFile> find_predecessors(const cobol::Layout& layout, const RecordFile& earlier,
-                                                    const RecordFile& edited, std::optional<Field> key) {
+std::shared_ptr<const RecordFile> find_predecessors(const cobol::Layout& layout,
+                                                    const RecordFile& earlier,
+                                                    const RecordFile& edited,
+                                                    std::optional<Field> key) {
   const Version before(layout, earlier, key);
   const Version after(layout, edited, key);
   Matcher matcher(before, after);
   matcher.match_equals();
   if (!key) matcher.match_changed();
-  auto predecessors = std::make_shared<SpooledRecords>(
-      FileInfo{.format = RecordFormat::variable(layout.largest_size()), .charset = earlier.info().charset});
+  auto predecessors = std::make_shared<SpooledRecords>(FileInfo{
+      .format = RecordFormat::variable(layout.largest_size()), .charset = earlier.info().charset});
   for (size_t i = 0; i < after.hashes.size(); ++i)
-    predecessors->add(matcher.match_of(i) == unmatched ? Bytes() : before.record(matcher.match_of(i)));
+    predecessors->add(matcher.match_of(i) == unmatched ? Bytes()
+                                                       : before.record(matcher.match_of(i)));
   return predecessors;
 }
 

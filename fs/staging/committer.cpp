@@ -180,7 +180,8 @@ void Committer::rename(Item& item, Folder& folder, const std::string& stored_nam
   bind(item, folder, done, stored_name, true);
 }
 
-void Committer::link(Item& item, Folder& folder, const std::string& stored_name, const Attributes& labels) {
+void Committer::link(Item& item, Folder& folder, const std::string& stored_name,
+                     const Attributes& labels) {
   folder.directory().require_changeable(*item.binding().entry, item.options());
   change([&] { return folder.directory().link(*item.binding().entry, stored_name, labels); });
   reload();

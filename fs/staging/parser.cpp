@@ -73,7 +73,8 @@ class ParsedFile final : public RecordFile {
 RecordParser::RecordParser(Encoding encoding, bool keeps_records)
     : encoding_(std::move(encoding)), keeps_records_(keeps_records) {
   shape_.kind = encoding_.view == View::text  ? Shape::Kind::text
-                : encoding_.view == View::raw ? Shape::Kind::bytes : Shape::Kind::records;
+                : encoding_.view == View::raw ? Shape::Kind::bytes
+                                              : Shape::Kind::records;
   if (encoding_.pattern) pattern_ = encoding_.pattern->scan();
 }
 
@@ -166,7 +167,7 @@ void RecordParser::add_lines(std::string_view lines) {
 }
 
 void RecordParser::add_line(std::string_view line, std::optional<ByteView> encoded) {
-if (encoding_.layout) return add_json(line);
+  if (encoding_.layout) return add_json(line);
   const bool is_fixed = encoding_.format && encoding_.format->is_fixed();
   if (line.ends_with(' ')) {
     shape_.has_trailing_blanks = true;
@@ -198,10 +199,12 @@ void RecordParser::add_json(std::string_view line) {
   if (trim(line).empty()) return;
   const bool is_fixed = encoding_.format && encoding_.format->is_fixed();
   try {
-    const Bytes record = record_from_json(*encoding_.layout, line, next_of_pattern().value_or(ByteView()),
-                                          is_fixed ? encoding_.format->lrecl : 0);
+    const Bytes record =
+        record_from_json(*encoding_.layout, line, next_of_pattern().value_or(ByteView()),
+                         is_fixed ? encoding_.format->lrecl : 0);
     if (record.size() > encoding_.longest)
-      fail(ErrorKind::too_long, "it makes {} bytes and the records hold {}", record.size(), encoding_.longest);
+      fail(ErrorKind::too_long, "it makes {} bytes and the records hold {}", record.size(),
+           encoding_.longest);
     add(record);
   } catch (const Error& error) {
     throw error.within(fmt::format("line {}", shape_.records + 1));

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "devices/image_file.h"
+#include "formats/cobol/layout.h"
 #include "formats/new_file.h"
 #include "fs/views/view.h"
-#include "formats/cobol/layout.h"
 
 namespace legacyfs {
 
@@ -14,11 +14,11 @@ struct Encoding {
   std::optional<RecordFormat> format;  // absent while it is still to be chosen
   size_t longest = 0;                  // of the records that are accepted
   // For raw bytes: the file whose record lengths to keep, as far as it goes.
-// For jsonl: the record that each line changes.
+  // For jsonl: the record that each line changes.
   std::shared_ptr<const RecordFile> pattern;
-std::shared_ptr<const cobol::Layout> layout;  // for jsonl
+  std::shared_ptr<const cobol::Layout> layout;  // for jsonl
 
-bool has_lines() const { return view == View::text || view == View::jsonl; }
+  bool has_lines() const { return view == View::text || view == View::jsonl; }
 };
 
 // Turns bytes into records piece by piece, and throws for the first that cannot be stored exactly.
@@ -50,8 +50,8 @@ class RecordParser {
   void feed_raw(ByteView bytes);
   void feed_described(ByteView bytes);
   size_t next_raw_length();
-std::optional<ByteView> next_of_pattern();
-void add_json(std::string_view line);
+  std::optional<ByteView> next_of_pattern();
+  void add_json(std::string_view line);
   void add(ByteView record);
 
   Encoding encoding_;

@@ -4,8 +4,8 @@
 #include "formats/access/keyed_file.h"
 #include "formats/charset/catalog.h"
 #include "formats/text.h"
-#include "fs/option_table.h"
 #include "fs/fields/predecessors.h"
+#include "fs/option_table.h"
 
 namespace legacyfs {
 namespace {
@@ -150,8 +150,9 @@ void Plan::keep_raw_boundaries() {
 
 void Plan::keep_unshown_bytes() {
   if (!encoding_.layout || replaced_ == nullptr || appends()) return;
-  encoding_.pattern = find_predecessors(*encoding_.layout, *replaced_->file(),
-      *parsed_records(staging_, 0, encoding_, info_), replaced_->info()->key);
+  encoding_.pattern =
+      find_predecessors(*encoding_.layout, *replaced_->file(),
+                        *parsed_records(staging_, 0, encoding_, info_), replaced_->info()->key);
 }
 
 void Plan::store_whole() {
@@ -186,7 +187,7 @@ void Plan::settle() {
     }
   }
   keep_unshown_bytes();
-Shape shape = check();
+  Shape shape = check();
   if (encoding_.format) return;
   if (replaced_ != nullptr && holds(info_.format, shape) &&
       ask_for_format(shape).organization == info_.organization)

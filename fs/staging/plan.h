@@ -34,7 +34,7 @@ class Plan {
   FileInfo ask_for_format(const Shape& shape) const;
   void adopt(FileInfo info);
   void keep_raw_boundaries();
-void keep_unshown_bytes();
+  void keep_unshown_bytes();
   Shape check();
 
   Item& item_;

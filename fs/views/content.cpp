@@ -84,7 +84,8 @@ ContentSummary Content::walk(Checkpoint start, const ChunkSink& sink) const {
 }
 
 // A fault of the view costs the rest of the batch.
-std::optional<Error> Content::render(const RecordBatch& batch, RenderState& state, Buffer& out) const {
+std::optional<Error> Content::render(const RecordBatch& batch, RenderState& state,
+                                     Buffer& out) const {
   std::optional<Error> fault;
   try {
     renderer_->render(batch, state, out);
@@ -153,12 +154,21 @@ void Content::keep_scan() const {
   if (!scan_cache_ || summary_->first_damage) return;
   std::string rows;
   const auto add = [&](uint64_t offset, const Bookmark& mark, const RenderState& state) {
-    const ScanRow row = {offset, mark.position, mark.ordinal, mark.part, mark.offset, state.records,
-                         state.record_bytes, state.longest_record, state.has_printed, state.is_line_open};
+    const ScanRow row = {offset,
+                         mark.position,
+                         mark.ordinal,
+                         mark.part,
+                         mark.offset,
+                         state.records,
+                         state.record_bytes,
+                         state.longest_record,
+                         state.has_printed,
+                         state.is_line_open};
     rows.append(reinterpret_cast<const char*>(row.data()), sizeof row);
   };
   for (const Checkpoint& start : checkpoints_) add(start.offset, start.bookmark, start.state);
-  add(summary_->size, {}, {summary_->records, summary_->record_bytes, static_cast<uint32_t>(summary_->longest_record)});
+  add(summary_->size, {},
+      {summary_->records, summary_->record_bytes, static_cast<uint32_t>(summary_->longest_record)});
   scan_cache_->add(scan_key_, std::move(rows));
 }
 
@@ -169,7 +179,9 @@ bool Content::recall_scan() {
     ScanRow row;
     std::memcpy(row.data(), rows.data() + at, sizeof row);
     const auto narrow = [&](size_t i) { return static_cast<uint32_t>(row[i]); };
-    checkpoints_.push_back({row[0], {row[1], row[2], narrow(3), narrow(4)}, {row[5], row[6], narrow(7), row[8] != 0, row[9] != 0}});
+    checkpoints_.push_back({row[0],
+                            {row[1], row[2], narrow(3), narrow(4)},
+                            {row[5], row[6], narrow(7), row[8] != 0, row[9] != 0}});
   }
   const Checkpoint& last = checkpoints_.back();
   summary_ = {last.offset, last.state.records, last.state.record_bytes, last.state.longest_record};

@@ -43,9 +43,9 @@ class Content {
   void continue_from(const Content& earlier);
 
   // Takes the scan from `cache` if it is there, and else puts it there.
-void keep_scan_in(std::shared_ptr<ScanCache> cache, std::string key);
+  void keep_scan_in(std::shared_ptr<ScanCache> cache, std::string key);
 
-const ContentSummary& summary();
+  const ContentSummary& summary();
   bool has_holes() { return summary().first_damage && !salvage_; }
 
   // Stops short at the end or before a hole; throws the damage if `offset` is in one.
@@ -66,9 +66,9 @@ const ContentSummary& summary();
 
   ContentSummary walk(Checkpoint start, const ChunkSink& sink) const;
   std::optional<Error> render(const RecordBatch& batch, RenderState& state, Buffer& out) const;
-bool recall_scan();
-void keep_scan() const;
-bool note_damage(const Error& damage, ContentSummary& summary) const;
+  bool recall_scan();
+  void keep_scan() const;
+  bool note_damage(const Error& damage, ContentSummary& summary) const;
   Error explain(const Error& damage, uint64_t records_before) const;
   Chunk render_chunk(size_t index) const;
   uint64_t chunk_end(size_t index) const;
@@ -78,8 +78,8 @@ bool note_damage(const Error& damage, ContentSummary& summary) const;
   std::string path_;
   bool salvage_;
   uint64_t cache_id_;
-std::shared_ptr<ScanCache> scan_cache_;
-std::string scan_key_;
+  std::shared_ptr<ScanCache> scan_cache_;
+  std::string scan_key_;
 
   std::mutex scan_mutex_;
   std::optional<ContentSummary> summary_;

@@ -21,7 +21,7 @@ class Renderer {
   virtual ~Renderer() = default;
 
   // Throws ErrorKind::damaged at a record that has no form in the view, after those before it.
-virtual void render(const RecordBatch& batch, RenderState& state, Buffer& out) const = 0;
+  virtual void render(const RecordBatch& batch, RenderState& state, Buffer& out) const = 0;
   virtual void finish(RenderState&, Buffer&) const {}
 };
 

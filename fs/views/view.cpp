@@ -8,8 +8,9 @@
 namespace legacyfs {
 namespace {
 
-constexpr std::array views = {View::automatic, View::text,    View::raw,       View::rdw,
-                              View::print,     View::records, View::rawrecords, View::jsonl, View::csv};
+constexpr std::array views = {View::automatic,  View::text,  View::raw,
+                              View::rdw,        View::print, View::records,
+                              View::rawrecords, View::jsonl, View::csv};
 constexpr std::array<std::string_view, views.size()> names = {
     "auto", "text", "raw", "rdw", "print", "records", "rawrecords", "jsonl", "csv"};
 

@@ -33,7 +33,7 @@ TEST_CASE("damaged spanned records are reported and their neighbours salvaged") 
       {{hex("00090000 00020000 C1"), whole}, "no record descriptor"},
   }));
   const Bytes tape = variable_tape(blocks);
-CHECK_FAILS(Opened(tape).read("DATA"), damaged, cause);
+  CHECK_FAILS(Opened(tape).read("DATA"), damaged, cause);
   CHECK(Opened(tape, "salvage,view=text").read("DATA") == "OK\n");
 }
 

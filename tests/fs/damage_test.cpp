@@ -1,7 +1,7 @@
 #include <sys/resource.h>
-#include "tests/support/testing.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/mutations.h"
+#include "tests/support/testing.h"
 
 namespace legacyfs::test {
 

@@ -9,7 +9,8 @@ namespace {
 
 TEST_CASE("a change in the middle of a tape keeps the other files and their labels") {
   const TapeImage tape = sample_tape();
-  Opened opened(GENERATE_REF(tape.aws(), tape.aws(30, 2), tape.simh(), tape.simh(false), tape.tpc()), "rw");
+  Opened opened(
+      GENERATE_REF(tape.aws(), tape.aws(30, 2), tape.simh(), tape.simh(false), tape.tpc()), "rw");
   opened.write("CARDS", "ONE\n");
   opened.append("NOTES", "more\n");
   opened.remove("PACKED");
@@ -27,7 +28,8 @@ TEST_CASE("a change in the middle of a tape keeps the other files and their labe
 }
 
 TEST_CASE("a tape that has been emptied is as a new one") {
-  const Bytes blank = created(GENERATE("ibm-tape", "ansi-tape", "unlabeled-tape"), GENERATE("aws", "het", "simh"));
+  const Bytes blank =
+      created(GENERATE("ibm-tape", "ansi-tape", "unlabeled-tape"), GENERATE("aws", "het", "simh"));
   Opened opened(blank, "rw");
   opened.write("FILE0001", "ONE\n");
   opened.reopen("rw");
@@ -40,21 +42,25 @@ TEST_CASE("a tape that has been emptied is as a new one") {
 }
 
 TEST_CASE("blocks are written as the standards have them") {
-  const auto [format, options, text, blocks] = GENERATE(table<std::string, std::string, std::string, Bytes>({
-      {"ibm-tape", "recfm=FB,lrecl=2,blksize=4", "A\nBB\nC\n", hex("C140C2C2 C340")},
-      {"ibm-tape", "recfm=VB,lrecl=20", "A\n\n", hex("000D0000 00050000C1 00040000")},
-      {"ibm-tape", "recfm=VBS,blksize=16", "AAAAAAAAAB\n", hex("00100000 000C0100 C1C1C1C1C1C1C1C1 000A0000 00060200 C1C2")},
-      {"ansi-tape", "recfm=D,lrecl=20", "AB\nCDEF\n", asc("0006AB0008CDEF^^^^")},
-      {"ansi-tape", "recfm=S,blksize=18", "0123456789ABCDE\n", asc("100180123456789ABC30007DE^^^^^^^^^^^")},
-  }));
+  const auto [format, options, text, blocks] =
+      GENERATE(table<std::string, std::string, std::string, Bytes>({
+          {"ibm-tape", "recfm=FB,lrecl=2,blksize=4", "A\nBB\nC\n", hex("C140C2C2 C340")},
+          {"ibm-tape", "recfm=VB,lrecl=20", "A\n\n", hex("000D0000 00050000C1 00040000")},
+          {"ibm-tape", "recfm=VBS,blksize=16", "AAAAAAAAAB\n",
+           hex("00100000 000C0100 C1C1C1C1C1C1C1C1 000A0000 00060200 C1C2")},
+          {"ansi-tape", "recfm=D,lrecl=20", "AB\nCDEF\n", asc("0006AB0008CDEF^^^^")},
+          {"ansi-tape", "recfm=S,blksize=18", "0123456789ABCDE\n",
+           asc("100180123456789ABC30007DE^^^^^^^^^^^")},
+      }));
   Opened opened(created(format, "simh"), "rw," + options);
   opened.write("DATA", text);
   CHECK(Opened(opened.image(), "format=unlabeled-tape").raw("FILE0002") == blocks);
 }
 
 TEST_CASE("text in any usual form gives the same records") {
-  const std::string text = GENERATE(as<std::string>(), "é1\n\nB\n", "é1\r\n\r\nB", "\xEF\xBB\xBFé1\r\rB\r",
-                                    str(hex("FFFE E900 3100 0D00 0A00 0A00 4200")), str(hex("00E9 0031 000A 000A 0042")));
+  const std::string text = GENERATE(
+      as<std::string>(), "é1\n\nB\n", "é1\r\n\r\nB", "\xEF\xBB\xBFé1\r\rB\r",
+      str(hex("FFFE E900 3100 0D00 0A00 0A00 4200")), str(hex("00E9 0031 000A 000A 0042")));
   Opened opened(sample_tape().aws(), "rw");
   opened.write("NOTES", text);
   CHECK(opened.read(".views/rdw/NOTES") == str(hex("00060000 51F1 00040000 00050000 C2")));
@@ -63,12 +69,14 @@ TEST_CASE("text in any usual form gives the same records") {
 TEST_CASE("what cannot be stored exactly is refused and the image stays") {
   const Bytes image = sample_tape().aws();
   Opened opened(image, "rw");
-  CHECK_FAILS(opened.write("CARDS", "ok\n" + std::string(81, 'x') + "\n"), too_long, "line 2 has 81 characters and the records hold 80");
+  CHECK_FAILS(opened.write("CARDS", "ok\n" + std::string(81, 'x') + "\n"), too_long,
+              "line 2 has 81 characters and the records hold 80");
   CHECK_FAILS(opened.append("NOTES", std::string(81, 'x')), too_long, "cannot write NOTES");
   CHECK_FAILS(opened.write("CARDS", "5 €\n"), bad_character, "code page 037 lacks");
   CHECK_FAILS(opened.write("NEW", "caf\xE9\n"), bad_character, "not UTF-8");
   CHECK_FAILS(opened.write("PACKED", "1234"), bad_record, "ends inside record 1");
-  CHECK_FAILS(opened.write(".views/rdw/PACKED", str(described(Bytes(4)))), bad_record, "has 4 bytes");
+  CHECK_FAILS(opened.write(".views/rdw/PACKED", str(described(Bytes(4)))), bad_record,
+              "has 4 bytes");
   CHECK_FAILS(opened.write(".views/raw/NOTES", "123"), bad_record, "write the rdw view");
   CHECK_FAILS(opened.write(".views/print/CARDS", "x"), read_only, "print");
   CHECK_FAILS(opened.write("A.NAME.THAT.IS.TOO.LONG", "x"), bad_name, "17 characters");
@@ -92,8 +100,11 @@ TEST_CASE("a new file takes attributes and then options and then what holds it")
   Opened opened(created(GENERATE("ibm-tape", "ibm-pack"), "", "3390"), "rw");
   const std::string long_line = std::string(40'000, 'x') + "\n";
   const std::string binary = str(hex("00FF0A25")) + std::string(70'000, '\1');
-  for (const auto& [name, bytes, recfm] : std::vector<std::array<std::string, 3>>{
-           {"SHORT", "a\n", "FB"}, {"BLANKS", "a \n", "VB"}, {"LONG", long_line, "VBS"}, {"BINARY", binary, "U"}}) {
+  for (const auto& [name, bytes, recfm] :
+       std::vector<std::array<std::string, 3>>{{"SHORT", "a\n", "FB"},
+                                               {"BLANKS", "a \n", "VB"},
+                                               {"LONG", long_line, "VBS"},
+                                               {"BINARY", binary, "U"}}) {
     opened.write(name, bytes);
     CHECK(Opened(opened.image()).read(name) == bytes);
     CHECK(opened.attribute(name, "recfm") == recfm);
@@ -107,7 +118,8 @@ TEST_CASE("a new file takes attributes and then options and then what holds it")
 }
 
 TEST_CASE("an unexpired file needs force") {
-  const Bytes image = TapeImage::ibm().file({.expires = GENERATE(" 99365", "099001")}, {}).mark().aws();
+  const Bytes image =
+      TapeImage::ibm().file({.expires = GENERATE(" 99365", "099001")}, {}).mark().aws();
   CHECK_FAILS(Opened(image, "rw").remove("DATA"), not_permitted, "-o force");
   CHECK_FAILS(Opened(image, "rw").write("DATA", "x\n"), not_permitted, "expire");
   CHECK_NOTHROW(Opened(image, "rw,force").remove("DATA"));
@@ -137,14 +149,18 @@ TEST_CASE("a full library is compacted and its directory enlarged") {
   pack.sequential({.name = "REST", .extents = {{3, 9}, {35, 79}}}, {});
   Opened opened(pack.ckd(), "rw");
   for (size_t i = 0; i < 40; ++i) opened.write("LIB/SAVED", numbered_lines(100 + i));
-  for (const char* name : {"Z9", "A1", "$X", "M", "AA", "B", "C", "D"}) opened.write(std::string("LIB/") + name, name);
+  for (const char* name : {"Z9", "A1", "$X", "M", "AA", "B", "C", "D"})
+    opened.write(std::string("LIB/") + name, name);
   opened.write("LIB/ALPHA", "new\n");
   CHECK_FAILS(opened.write("LIB/BIG", numbered_lines(600)), no_space, "LIB/BIG");
   opened.reopen();
-  CHECK(opened.names("LIB") == Names{"$X", "AA", "ALPHA", "A1", "B", "BETA", "C", "D", "EMPTY", "M", "SAVED", "Z9"});
+  CHECK(opened.names("LIB") ==
+        Names{"$X", "AA", "ALPHA", "A1", "B", "BETA", "C", "D", "EMPTY", "M", "SAVED", "Z9"});
   CHECK(opened.read("LIB/SAVED") == numbered_lines(139));
   CHECK(opened.read("LIB/BETA") == "new\n");
-  CHECK(opened.attribute("LIB/ALPHA", "ispf.version") + opened.attribute("LIB/ALPHA", "ispf.lines") == "01.031");
+  CHECK(opened.attribute("LIB/ALPHA", "ispf.version") +
+            opened.attribute("LIB/ALPHA", "ispf.lines") ==
+        "01.031");
   CHECK(opened.problems().empty());
 }
 
@@ -166,7 +182,8 @@ TEST_CASE("a diskette file moves when it outgrows its place") {
   opened.rename("NEXT", "LAST");
   CHECK_FAILS(opened.append("LAST", numbered_lines(1800)), no_space, "LAST");
   opened.reopen();
-  CHECK(opened.attribute("CARDS", "first_sector") + opened.attribute("CARDS", "end_of_data") == "0300205010");
+  CHECK(opened.attribute("CARDS", "first_sector") + opened.attribute("CARDS", "end_of_data") ==
+        "0300205010");
   CHECK(opened.read("CARDS") + opened.read("LAST") == numbered_lines(60) + "x\n");
 }
 
@@ -177,11 +194,13 @@ TEST_CASE("OS/3 files change in place only") {
   opened.write("$Y$SRC/PROG~2", "          MEND\n");
   opened.remove("$Y$SRC/PHASE00");
   CHECK_FAILS(opened.append("CARDS", "MORE\n"), not_permitted, "free space is unknown");
-  CHECK_FAILS(opened.write("$Y$SRC/PROG", "A LINE THAT IS LONGER\n"), too_long, "line 1 does not fit");
+  CHECK_FAILS(opened.write("$Y$SRC/PROG", "A LINE THAT IS LONGER\n"), too_long,
+              "line 1 does not fit");
   CHECK_FAILS(opened.write("NEW", ""), not_permitted, "free space is unknown");
   opened.reopen();
   CHECK(opened.read("CARDS") == numbered_lines(119) + "LAST\n");
-  CHECK(opened.read("$Y$SRC/PROG") + opened.read("$Y$SRC/PROG~2") == numbered_lines(19) + "END\n          MEND\n");
+  CHECK(opened.read("$Y$SRC/PROG") + opened.read("$Y$SRC/PROG~2") ==
+        numbered_lines(19) + "END\n          MEND\n");
   CHECK(opened.names("$Y$SRC").size() == 2);
 }
 

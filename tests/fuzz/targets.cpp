@@ -64,24 +64,32 @@ std::map<std::string, Target> targets() {
   const std::string cache = pack_cache({{"text/A", "rows"}}, "");
   std::map<std::string, Target> all = {
       {"journal", {journal_seed, open_with_journal}},
-      {"compressed", {[] { return bzip2(sample_tape().aws()); }, [](const Bytes& input) { Opened(input).names(); }}},
-      {"cache", text_target(cache.substr(0, cache.size() - 64), [](std::string_view body) {
-         unpack_cache(std::string(body) + sha256_of(as_bytes(body)), "");
-       })},
-      {"manifest", text_target(R"({"version":1,"system":"a","labels":{"a":"b"},"files":[)" +
-                                   to_json_line({.path = "A/B", .type = "file", .sha256 = "0"}) + "]}",
-                               parse_manifest)},
-      {"copybook", text_target(copybook, [](std::string_view text) { with_copybook(text).read("image"); })},
-      {"jsonl", text_target(with_copybook(copybook).read("image"),
-                            [](std::string_view text) { with_copybook(copybook).write("image", text); })},
-      {"rules", text_target("[\"A*\"]\nlrecl = 80\naltkey = [\"0:1\"]\n", [](std::string_view text) {
-         static const Scratch scratch;
-         Rules(scratch.write("rules", text)).options_for("A");
-       })},
+      {"compressed",
+       {[] { return bzip2(sample_tape().aws()); },
+        [](const Bytes& input) { Opened(input).names(); }}},
+      {"cache", text_target(cache.substr(0, cache.size() - 64),
+                            [](std::string_view body) {
+                              unpack_cache(std::string(body) + sha256_of(as_bytes(body)), "");
+                            })},
+      {"manifest",
+       text_target(R"({"version":1,"system":"a","labels":{"a":"b"},"files":[)" +
+                       to_json_line({.path = "A/B", .type = "file", .sha256 = "0"}) + "]}",
+                   parse_manifest)},
+      {"copybook",
+       text_target(copybook, [](std::string_view text) { with_copybook(text).read("image"); })},
+      {"jsonl",
+       text_target(with_copybook(copybook).read("image"),
+                   [](std::string_view text) { with_copybook(copybook).write("image", text); })},
+      {"rules", text_target("[\"A*\"]\nlrecl = 80\naltkey = [\"0:1\"]\n",
+                            [](std::string_view text) {
+                              static const Scratch scratch;
+                              Rules(scratch.write("rules", text)).options_for("A");
+                            })},
   };
   for (const Fixture& fixture : fixtures()) {
     all[fixture.name] = {fixture.build, [options = fixture.options](const Bytes& image) {
-                           read_everything(image, options + (image.size() % 3 == 0 ? ",salvage" : ""));
+                           read_everything(image,
+                                           options + (image.size() % 3 == 0 ? ",salvage" : ""));
                          }};
   }
   return all;

@@ -58,7 +58,8 @@ class Exercise {
   static bool write(const std::string& path, int flags, size_t offset, const std::string& text) {
     const int file = ::open(path.c_str(), O_WRONLY | flags, 0644);
     if (file < 0) return false;
-    const bool is_written = ::pwrite(file, text.data(), text.size(), static_cast<off_t>(offset)) == std::ssize(text);
+    const bool is_written =
+        ::pwrite(file, text.data(), text.size(), static_cast<off_t>(offset)) == std::ssize(text);
     return ::close(file) == 0 && is_written;
   }
 

@@ -7,7 +7,8 @@ namespace {
 
 class Judge {
  public:
-  Judge(const Bytes& image, std::string options, const std::function<void(Opened&)>& change) : options_(std::move(options)) {
+  Judge(const Bytes& image, std::string options, const std::function<void(Opened&)>& change)
+      : options_(std::move(options)) {
     Opened opened(image, options_ + ",rw");
     old_ = opened.everything();
     change(opened);
@@ -30,10 +31,12 @@ class Judge {
     Opened writer(reader.host().crashed(random), options_);
     writer.host().before_step = [&] { crashes.push_back(writer.host().crashed(random)); };
     writer.reopen(options_ + ",rw");
-    if (verdict(writer, occasion) != seen) throw std::logic_error("a reader saw another state " + occasion);
+    if (verdict(writer, occasion) != seen)
+      throw std::logic_error("a reader saw another state " + occasion);
     for (const MemoryHost& crash : crashes) {
       Opened again(crash, options_ + ",rw");
-      if (verdict(again, occasion + " and in recovery") != seen) throw std::logic_error("recovery changed its mind " + occasion);
+      if (verdict(again, occasion + " and in recovery") != seen)
+        throw std::logic_error("recovery changed its mind " + occasion);
     }
   }
 
@@ -45,7 +48,8 @@ class Judge {
 
 }  // namespace
 
-size_t try_all_faults(const Bytes& image, const std::string& options, const std::function<void(Opened&)>& change) {
+size_t try_all_faults(const Bytes& image, const std::string& options,
+                      const std::function<void(Opened&)>& change) {
   log::send_to_file("/dev/null");
   const Judge judge(image, options, change);
   std::mt19937 random(7);

@@ -7,6 +7,7 @@ namespace legacyfs::test {
 // Makes one change to `image` again and again: failing each of its steps in turn, crashing at each,
 // and crashing during the recovery from each. Throws unless the volume is then sound, and as it
 // was before the change or after it. Returns the number of steps.
-size_t try_all_faults(const Bytes& image, const std::string& options, const std::function<void(Opened&)>& change);
+size_t try_all_faults(const Bytes& image, const std::string& options,
+                      const std::function<void(Opened&)>& change);
 
 }  // namespace legacyfs::test

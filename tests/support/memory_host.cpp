@@ -1,14 +1,15 @@
 #include "tests/support/memory_host.h"
 
+#include <cstring>
 #include "devices/error.h"
 #include "tests/support/data.h"
-#include <cstring>
 
 namespace legacyfs::test {
 
 class MemoryHost::File final : public HostFile {
  public:
-  File(MemoryHost& host, std::shared_ptr<Content> content) : host_(host), content_(std::move(content)) {}
+  File(MemoryHost& host, std::shared_ptr<Content> content)
+      : host_(host), content_(std::move(content)) {}
 
   HostStatus status() const override { return {.size = content_->now.size()}; }
 
@@ -36,7 +37,8 @@ class MemoryHost::File final : public HostFile {
 
   void sync() override {
     host_.before_step();
-    for (const auto& [offset, bytes] : std::exchange(content_->unsynced, {})) replay(content_->synced, offset, bytes);
+    for (const auto& [offset, bytes] : std::exchange(content_->unsynced, {}))
+      replay(content_->synced, offset, bytes);
   }
 
   static void replay(Bytes& file, uint64_t offset, const std::optional<Bytes>& bytes) {
@@ -67,7 +69,8 @@ MemoryHost MemoryHost::crashed(std::mt19937& random) const {
       if (fate == 1 && written) written->resize(random() % (written->size() + 1));
       if (fate != 0) File::replay(bytes, offset, written);
     }
-    after.synced_names_[name] = after.names_[name] = std::make_shared<Content>(Content{bytes, bytes});
+    after.synced_names_[name] = after.names_[name] =
+        std::make_shared<Content>(Content{bytes, bytes});
   }
   return after;
 }

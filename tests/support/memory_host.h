@@ -1,9 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <random>
 #include "devices/host.h"
-#include <functional>
 
 namespace legacyfs::test {
 
@@ -20,7 +20,9 @@ class MemoryHost final : public Host {
   MemoryHost crashed(std::mt19937& random) const;
 
   std::unique_ptr<HostFile> open(const std::string& path) override;
-  std::unique_ptr<HostFile> open_as_only_writer(const std::string& path) override { return open(path); }
+  std::unique_ptr<HostFile> open_as_only_writer(const std::string& path) override {
+    return open(path);
+  }
   std::unique_ptr<HostFile> create(const std::string& path, const HostStatus& like) override;
   std::unique_ptr<HostFile> create_temporary() override { return real_host().create_temporary(); }
   bool exists(const std::string& path) override { return names_.contains(path); }

@@ -1,8 +1,8 @@
 #include "tests/support/mutations.h"
 
-#include "tests/support/opened.h"
 #include "fs/survey.h"
 #include "fs/volume_report.h"
+#include "tests/support/opened.h"
 
 namespace legacyfs::test {
 namespace {
@@ -24,7 +24,8 @@ void visit(Node& node, size_t& budget) {
     if (node.type() == NodeType::file) return read_file(node);
     if (node.type() == NodeType::link) return;
     node.list(0, [&](const ListedName& listed) {
-      if (listed.name.empty() || listed.name.starts_with('.') || listed.name.find('/') != std::string::npos)
+      if (listed.name.empty() || listed.name.starts_with('.') ||
+          listed.name.find('/') != std::string::npos)
         throw std::logic_error(fmt::format("the name '{}' is not safe", listed.name));
       if (const NodePtr child = node.lookup(listed.name)) visit(*child, budget);
       return budget > 0;
@@ -34,7 +35,6 @@ void visit(Node& node, size_t& budget) {
   }
 }
 }  // namespace
-
 
 // Most of a disk image is empty, so the changes go where something is written.
 Bytes mutated(Bytes bytes, std::mt19937& random) {
@@ -46,11 +46,14 @@ Bytes mutated(Bytes bytes, std::mt19937& random) {
     const size_t reach = std::min(places.size(), size_t{64} << random() % 16);
     return std::min(bytes.size() - 1, places[random() % reach] + random() % 2);
   };
-  if (random() % 6 == 0) return {bytes.begin(), bytes.begin() + static_cast<ptrdiff_t>(any_place())};
+  if (random() % 6 == 0)
+    return {bytes.begin(), bytes.begin() + static_cast<ptrdiff_t>(any_place())};
   for (size_t count = 1 + random() % 4; count > 0; --count) {
     const size_t at = any_place();
-    const uint8_t values[] = {0, 0xFF, 0x7F, 0xF9, static_cast<uint8_t>(bytes[at] ^ 1 << random() % 8)};
-    std::fill_n(&bytes[at], std::min<size_t>(bytes.size() - at, 1 + random() % 2 * 3), values[random() % 5]);
+    const uint8_t values[] = {0, 0xFF, 0x7F, 0xF9,
+                              static_cast<uint8_t>(bytes[at] ^ 1 << random() % 8)};
+    std::fill_n(&bytes[at], std::min<size_t>(bytes.size() - at, 1 + random() % 2 * 3),
+                values[random() % 5]);
   }
   return bytes;
 }

@@ -1,9 +1,9 @@
 #include "tests/support/opened.h"
 
+#include "formats/registry.h"
 #include "formats/text.h"
 #include "fs/option_table.h"
 #include "fs/survey.h"
-#include "formats/registry.h"
 
 namespace legacyfs::test {
 
@@ -16,11 +16,13 @@ Options options_of(std::string_view text) {
 Opened::Opened(const Bytes& image, std::string_view options) : Opened(MemoryHost(image), options) {}
 
 Opened::Opened(const std::vector<Bytes>& images, std::string_view options) : host_(images.front()) {
-  for (size_t i = 1; i < images.size(); ++i) host_.create(paths_.emplace_back(fmt::format("image{}", i)), {})->write(0, images[i]);
+  for (size_t i = 1; i < images.size(); ++i)
+    host_.create(paths_.emplace_back(fmt::format("image{}", i)), {})->write(0, images[i]);
   reopen(options);
 }
 
-Opened::Opened(MemoryHost host, std::string_view options, std::function<void()> before_step) : host_(std::move(host)) {
+Opened::Opened(MemoryHost host, std::string_view options, std::function<void()> before_step)
+    : host_(std::move(host)) {
   host_.before_step = std::move(before_step);
   reopen(options);
 }
@@ -75,7 +77,8 @@ std::pair<NodePtr, std::string> Opened::split_path(const std::string& path) cons
   return {tree_->resolve(path.substr(0, start)), path.substr(start)};
 }
 
-void Opened::write_to(Node& file, bool truncates, std::string_view bytes, const Attributes& attributes) const {
+void Opened::write_to(Node& file, bool truncates, std::string_view bytes,
+                      const Attributes& attributes) const {
   Editor& editor = *tree_->editor();
   const Writer writer = editor.open(file, truncates);
   try {
@@ -93,7 +96,8 @@ void Opened::write_to(Node& file, bool truncates, std::string_view bytes, const 
   editor.close(writer);
 }
 
-void Opened::write(const std::string& path, std::string_view bytes, const Attributes& attributes) const {
+void Opened::write(const std::string& path, std::string_view bytes,
+                   const Attributes& attributes) const {
   const auto [directory, name] = split_path(path);
   if (!directory->lookup(name)) tree_->editor()->create(*directory, name, !attributes.empty());
   write_to(*directory->lookup(name), true, bytes, attributes);
@@ -121,10 +125,13 @@ void Opened::make_directory(const std::string& path) const {
 }
 
 Bytes created(const std::string& format, const std::string& container, const std::string& device) {
-  const std::string usual = format.ends_with("tape") ? "aws" : format.ends_with("pack") ? "cckd" : "flat";
+  const std::string usual = format.ends_with("tape")   ? "aws"
+                            : format.ends_with("pack") ? "cckd"
+                                                       : "flat";
   const auto image = std::make_shared<Spool>();
-  find_system(format).create({image, container.empty() ? usual : container},
-                             {"NEW001", device, format.ends_with("pack") ? std::optional<uint64_t>(10) : std::nullopt});
+  find_system(format).create(
+      {image, container.empty() ? usual : container},
+      {"NEW001", device, format.ends_with("pack") ? std::optional<uint64_t>(10) : std::nullopt});
   return image->read(0, image->size());
 }
 

@@ -16,7 +16,8 @@ class Opened {
  public:
   explicit Opened(const Bytes& image, std::string_view options = "");
   explicit Opened(const std::vector<Bytes>& images, std::string_view options = "");
-  Opened(MemoryHost host, std::string_view options, std::function<void()> before_step = [] {});
+  Opened(
+      MemoryHost host, std::string_view options, std::function<void()> before_step = [] {});
 
   void reopen(std::string_view options = "");
   MemoryHost& host() { return host_; }
@@ -36,7 +37,8 @@ class Opened {
   std::string everything(const std::string& path = ".views/rdw") const;
 
   // These do what the shell's >, >>, rm, mv and mkdir do. `attributes` come as from cp -a.
-  void write(const std::string& path, std::string_view bytes, const Attributes& attributes = {}) const;
+  void write(const std::string& path, std::string_view bytes,
+             const Attributes& attributes = {}) const;
   void append(const std::string& path, std::string_view bytes) const;
   void remove(const std::string& path) const;
   void rename(const std::string& path, const std::string& new_name) const;
@@ -44,7 +46,8 @@ class Opened {
 
  private:
   std::pair<NodePtr, std::string> split_path(const std::string& path) const;
-  void write_to(Node& file, bool truncates, std::string_view bytes, const Attributes& attributes) const;
+  void write_to(Node& file, bool truncates, std::string_view bytes,
+                const Attributes& attributes) const;
 
   MemoryHost host_;
   Names paths_ = {"image"};
@@ -52,7 +55,8 @@ class Opened {
 };
 
 // A new volume, as `legacyfs create` makes it; a pack has 10 cylinders.
-Bytes created(const std::string& format, const std::string& container, const std::string& device = "");
+Bytes created(const std::string& format, const std::string& container,
+              const std::string& device = "");
 
 // The Error that `action` throws. Throws if there is none.
 Error failure_of(const std::function<void()>& action);

@@ -16,8 +16,10 @@ Fixture written(const std::string& format, const std::string& container) {
 }
 
 const AddFixtures word_machines({written("gfrc-tape", "simh"), written("gfrc-tape", "p7b"),
-                                 written("series2000-tape", "p7b"), written("burroughs-tape", "aws"),
-                                 written("burroughs-library", "simh"), written("cyber-tape", "simh")});
+                                 written("series2000-tape", "p7b"),
+                                 written("burroughs-tape", "aws"),
+                                 written("burroughs-library", "simh"),
+                                 written("cyber-tape", "simh")});
 
 }  // namespace
 }  // namespace legacyfs::test
