@@ -123,7 +123,7 @@ void HostImage::flush() {
   for (const auto& [offset, run] : pending_.runs()) journal_->add(*file_, offset, run.view());
   journal_->sync();
   for (const auto& [offset, run] : pending_.runs()) file_->write(offset, run.view());
-  pending_ = {};
+  pending_.clear();
   known_ = file_->status();
   has_failed_ = false;
 }
@@ -131,6 +131,7 @@ void HostImage::flush() {
 void HostImage::commit() {
   if (pending_.runs().empty() && !is_interrupted() && size_ == known_.size) return;
   flush();
+  pending_ = {};
   has_failed_ = true;
   file_->sync();
   if (size_ < known_.size) {

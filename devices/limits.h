@@ -2,6 +2,8 @@
 
 #include <cstddef>
 
+#include "devices/error.h"
+
 // Each limit lies above anything a real machine wrote, and is checked before memory is taken.
 // docs/limits.md lists them for users.
 namespace legacyfs::limits {
@@ -14,5 +16,10 @@ constexpr size_t nesting = 16;
 constexpr size_t key_table_size = 1 << 30;
 constexpr size_t damaged_places_per_file = 10'000;
 constexpr size_t user_text_file_size = 16 << 20;
+
+inline void require_entries(size_t count) {
+  if (count > directory_entries)
+    fail(ErrorKind::unsupported, "there are more files than the limit of {}", directory_entries);
+}
 
 }  // namespace legacyfs::limits

@@ -90,4 +90,9 @@ void require_expired(const Options& options, std::optional<Timestamp> expires, b
     require_force(options, "it does not expire until " + format_date(*expires));
 }
 
+std::optional<Timestamp> end_of_retention(std::optional<Timestamp> created, uint64_t days) {
+  if (!created || days == 0) return std::nullopt;
+  return *created + static_cast<Timestamp>(days) * seconds_per_day;
+}
+
 }  // namespace legacyfs

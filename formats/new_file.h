@@ -61,4 +61,7 @@ void require_force(const Options& options, std::string_view reason);
 // `expires` is a label's date; `is_permanent` stands for its code for "never".
 void require_expired(const Options& options, std::optional<Timestamp> expires, bool is_permanent);
 
+// For labels that give a number of days to keep the file.
+std::optional<Timestamp> end_of_retention(std::optional<Timestamp> created, uint64_t days);
+
 }  // namespace legacyfs

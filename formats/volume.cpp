@@ -28,10 +28,7 @@ Change Directory::make_directory(const NewFile&) {
 }
 
 void Listing::add(std::shared_ptr<Entry> entry) {
-  if (entries.size() >= limits::directory_entries) {
-    fail(ErrorKind::unsupported, "there are more files than the limit of {}",
-         limits::directory_entries);
-  }
+  limits::require_entries(entries.size() + 1);
   entries.push_back(std::move(entry));
 }
 

@@ -135,6 +135,11 @@ void Folder::insert(const std::shared_ptr<Item>& item, const std::string& name, 
   children_.emplace_hint(children_.end(), cookie, item);
 }
 
+bool Folder::has_stored_items() const {
+  return std::ranges::any_of(children_,
+                             [](const auto& child) { return child.second->is_on_medium(); });
+}
+
 bool Folder::is_temporary(const std::string& name) const {
   const bool may_be_a_key = is_sparse() && parse_number(name);
   return is_temporary_name(name) && !place_.options->has(exact_copy) && !may_be_a_key &&

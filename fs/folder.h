@@ -37,6 +37,7 @@ class Folder : public std::enable_shared_from_this<Folder> {
   // `old` with the path and the options that `name` has here.
   ItemPlace place_for(const std::string& name, ItemPlace old) const;
 
+  bool has_stored_items() const;
   bool is_sparse() const { return directory_->is_sparse(); }
   bool is_temporary(const std::string& name) const;
   // For a file that is created under `name`: what the medium and the listing will call it.

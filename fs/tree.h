@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fs/editor.h"
+#include "fs/editor/editor.h"
 #include "fs/image_set.h"
 #include "fs/item.h"
 #include "fs/node.h"

@@ -53,8 +53,7 @@ Outcome extract_collection(const Arguments& arguments, const Options& options, P
       total.bytes += own.bytes;
       total.problems.insert(total.problems.end(), own.problems.begin(), own.problems.end());
     } catch (const Error& error) {
-      total.problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(),
-                                  error.what());
+      total.add_problem(error);
     }
   }
   return total;

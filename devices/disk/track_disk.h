@@ -39,6 +39,7 @@ struct TrackGeometry {
   size_t slot_size;
 
   uint32_t tracks() const { return cylinders * heads; }
+  size_t largest_block() const { return type != nullptr ? type->largest_block : slot_size; }
   // "cylinder 12 head 3"
   std::string place(uint32_t track) const;
   // What `Track` parses, for records that are numbered already.

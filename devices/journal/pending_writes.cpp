@@ -7,7 +7,8 @@ void PendingWrites::add(uint64_t offset, ByteView bytes) {
     const auto next = runs_.upper_bound(offset);
     const bool joins =
         next != runs_.begin() && std::prev(next)->first + std::prev(next)->second.size() >= offset;
-    auto& [start, run] = *(joins ? std::prev(next) : runs_.try_emplace(next, offset));
+    auto& [start, run] =
+        *(joins ? std::prev(next) : runs_.try_emplace(next, offset, std::move(spare_)));
     const size_t count =
         next == runs_.end() ? bytes.size() : std::min<uint64_t>(bytes.size(), next->first - offset);
     const size_t overwritten = std::min<uint64_t>(count, start + run.size() - offset);
@@ -35,6 +36,15 @@ void PendingWrites::overlay(uint64_t offset, ByteSpan out) const {
 void PendingWrites::cut_to(uint64_t size) {
   runs_.erase(runs_.lower_bound(size), runs_.end());
   if (!runs_.empty()) runs_.rbegin()->second.shrink_to(size - runs_.rbegin()->first);
+}
+
+void PendingWrites::clear() {
+  for (auto& [offset, run] : runs_) {
+    if (run.capacity() > spare_.capacity()) spare_ = std::move(run);
+  }
+  spare_.clear();
+  runs_.clear();
+  bytes_ = 0;
 }
 
 }  // namespace legacyfs

@@ -54,26 +54,20 @@ std::shared_ptr<const CodePage> code_of(ByteView block, const Layout& layout) {
   return nullptr;
 }
 
-std::optional<Timestamp> date_in(const Label& own, Field yyddd) {
-  return Label(" " + own.text(yyddd)).date({0, 6});
-}
-
 std::shared_ptr<LabeledFile> describe(const Label& header, const Layout& layout) {
   auto file = std::make_shared<LabeledFile>();
   file->header = header;
   file->file_name = header.text(layout.file_id);
-  file->created = date_in(header, layout.created);
+  file->created = header.date(layout.created);
   file->labels = {{"multifile_id", latin1_to_utf8(header.text(layout.multifile_id))}};
   if (!layout.is_standard) return file;
   for (const auto& [name, field] : {std::pair("section", label::reel),
                                     {"cycle", label::cycle},
                                     {"purge", label::purge},
                                     {"tape_number", label::tape_number}}) {
-    file->labels.emplace_back(name, latin1()->to_utf8(as_bytes(header.text(field))));
+    file->labels.emplace_back(name, shown_text(header.text(field)));
   }
-  file->require_unprotected = [purge = date_in(header, label::purge)](const Options& options) {
-    require_expired(options, purge, false);
-  };
+  file->expires = header.date(label::purge);
   return file;
 }
 

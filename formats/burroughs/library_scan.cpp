@@ -59,9 +59,7 @@ class Scanner {
 
  private:
   void start(std::string name, std::string kind) {
-    if (files.size() >= limits::directory_entries)
-      fail(ErrorKind::unsupported, "there are more files than the limit of {}",
-           limits::directory_entries);
+    limits::require_entries(files.size() + 1);
     open_ = files.emplace_back(std::make_shared<DiskFile>());
     open_->tape = tape_;
     open_->file_name = std::move(name);

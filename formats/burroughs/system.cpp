@@ -49,11 +49,7 @@ uint64_t read_usasi(const std::shared_ptr<Tape>& tape, Volume& volume) {
   for (const ReelFile& part : reel.files) {
     const auto file = std::make_shared<LabeledFile>();
     file->code = reel.code;
-    file->file_name = part.file_label().text(labels::hdr1::file_name);
-    file->created = part.file_label().date(labels::hdr1::created);
-    labels::describe(part.header, true, file->labels);
-    file->extents = {{tape, part.data.begin, part.data.end,
-                      part.continues() ? "it goes on to another reel" : part.fault()}};
+    file->adopt(tape, part);
     const uint64_t lrecl = part.format_label().number(labels::hdr2::record_length).value_or(0);
     if (part.format_label().text(labels::hdr2::record_format) == "F" && lrecl > 0)
       file->format = {.kind = RecordFormat::Kind::fixed, .blocked = true, .lrecl = lrecl};
@@ -61,9 +57,8 @@ uint64_t read_usasi(const std::shared_ptr<Tape>& tape, Volume& volume) {
     listing.add(file);
   }
   volume.root = std::make_shared<ListedDirectory>(std::move(listing));
-  volume.serial = latin1()->to_utf8(
-      as_bytes(reel.files.empty() ? reel.serial()
-                                  : reel.files[0].file_label().text(labels::hdr1::file_set)));
+  volume.serial = shown_text(
+      reel.files.empty() ? reel.serial() : reel.files[0].file_label().text(labels::hdr1::file_set));
   volume.damage.insert(volume.damage.end(), reel.damage.begin(), reel.damage.end());
   return reel.logical_end;
 }
@@ -77,12 +72,19 @@ Volume open(std::span<const Medium> media, const Options& options, bool as_libra
     end = read_usasi(tape, volume);
   } else {
     volume.root = labeled = std::make_shared<LabeledTape>(tape, options);
-    volume.serial = latin1()->to_utf8(as_bytes(labeled->multifile_id));
+    volume.serial = shown_text(labeled->multifile_id);
     end = labeled->logical_end;
   }
   volume.labels = {{"multifile_id", volume.serial}};
-  if (const auto reader = tape->reader(end); skip_marks(*reader))
-    volume.oddities.push_back(describe_remains(reader->position()));
+  if (const auto reader = tape->reader(end); peek(*reader) == TapeItem::Kind::end) {
+    volume.oddities.emplace_back(missing_end);
+  } else if (peek(*reader) != TapeItem::Kind::mark && !as_library) {
+    volume.damage.push_back(
+        fmt::format("image offset {} has no label and no mark; files may be lost", end));
+  } else if (skip_marks(*reader)) {
+    volume.oddities.push_back(describe_remains(
+        reader->position(), as_library ? Salvage::shows_files : Salvage::does_not_help));
+  }
   if (!as_library || options.number("nesting") == 0U) return volume;
 
   auto files = scan_library(tape, 0, end);

@@ -12,6 +12,9 @@ const std::shared_ptr<const CodePage>& ebcdic();  // code page 037
 const std::shared_ptr<const CodePage>& ascii();
 const std::shared_ptr<const CodePage>& latin1();
 
+// A label's Latin-1 text as UTF-8, with control characters as their pictures.
+inline std::string shown_text(std::string_view text) { return latin1()->to_utf8(as_bytes(text)); }
+
 std::vector<std::string> charset_names();
 
 // By any usual spelling of a name (037, cp37, IBM-037), or by the path of a table file.

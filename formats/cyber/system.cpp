@@ -61,18 +61,9 @@ class LabeledTape final : public SplicedTape {
     for (const ReelFile& part : reel.files) {
       const auto file = std::make_shared<TapeFile>();
       file->is_plain = is_plain;
-      file->file_name = part.file_label().text(hdr1::file_name);
-      file->created = part.file_label().date(hdr1::created);
-      labels::describe(part.header, true, file->labels);
+      file->adopt(tape, part);
       file->begin = part.header.begin;
       file->end = part.is_whole() && !part.is_past_end && !is_plain ? part.trailer.end : 0;
-      file->data = part.data;
-      file->extents = {{tape, part.data.begin, part.data.end,
-                        part.continues() ? "it goes on to another reel" : part.fault()}};
-      file->require_unprotected =
-          [expires = part.file_label().date(hdr1::expires)](const Options& options) {
-            require_expired(options, expires, false);
-          };
       // A tape without files has one without a name or data.
       const bool is_placeholder =
           reel.files.size() == 1 && file->file_name.empty() && part.data.blocks == 0;
@@ -170,12 +161,12 @@ Bid bid(const Medium& medium, const Options& options) {
 }
 
 // An unlabeled I tape ends with a mark and a trailer label; in S and L format, marks part files.
-std::shared_ptr<Directory> open_unlabeled(const std::shared_ptr<Tape>& tape,
-                                          const Options& options) {
+Volume open_unlabeled(const std::shared_ptr<Tape>& tape, const Options& options) {
   Listing listing;
-  for (const auto reader = tape->reader();;) {
-    const TapeSection data = survey_section(*reader);
-    if (data.is_empty()) break;
+  Volume volume;
+  const auto reader = tape->reader();
+  TapeSection data = survey_section(*reader);
+  for (; !data.is_empty(); data = survey_section(*reader)) {
     if (labels::code_of_label(tape->reader(data.begin)->read().data, "EOF1")) continue;
     const auto file = std::make_shared<TapeFile>();
     file->is_plain = has_plain_blocks(options);
@@ -183,19 +174,24 @@ std::shared_ptr<Directory> open_unlabeled(const std::shared_ptr<Tape>& tape,
     if (!file->is_plain) file->file_name = file->content().name();
     listing.add(file);
   }
+  if (!data.is_closed) volume.oddities.emplace_back(missing_end);
+  if (skip_marks(*reader))
+    volume.oddities.push_back(describe_remains(reader->position(), Salvage::does_not_help));
   const auto only = listing.entries.size() == 1 && listing.entries[0]->name().empty()
                         ? listing.entries[0]->open_directory(options)
                         : nullptr;
-  return only ? only : std::make_shared<ListedDirectory>(std::move(listing));
+  volume.root = only ? only : std::make_shared<ListedDirectory>(std::move(listing));
+  return volume;
 }
 
 Volume open(std::span<const Medium> media, const Options& options) {
   const auto& tape = media.front().require_tape();
   const auto code = labels::code_of_label(tape->reader()->read().data, "VOL1");
-  if (!code) return {.root = open_unlabeled(tape, options)};
+  if (!code) return open_unlabeled(tape, options);
   const Reel reel = read_reel(tape, code, options.has("salvage"));
   Volume volume{.root = std::make_shared<LabeledTape>(reel, has_plain_blocks(options)),
-                .serial = latin1()->to_utf8(as_bytes(reel.serial())),
+                .serial = shown_text(reel.serial()),
+                .oddities = reel.oddities,
                 .damage = reel.damage};
   labels::describe(reel.volume_labels, true, volume.labels);
   return volume;

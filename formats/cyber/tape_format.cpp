@@ -28,12 +28,12 @@ std::optional<Pru> parse_with_trailer(ByteView block, Recording recording) {
   return Pru{Words(block, word_bits, recording), size, trailer};
 }
 
-Pru parse(ByteView block, Recording recording) {
-  if (auto pru = parse_with_trailer(block, recording)) return *pru;
+// A full SI block has no trailer.
+std::optional<Pru> parse(ByteView block, Recording recording) {
+  if (auto pru = parse_with_trailer(block, recording)) return pru;
   const Words words(block, word_bits, recording);
-  if (!is_full_si_block(block))
-    throw damage("its trailer does not count its {} frames", block.size());
-  return {words, words.size(), std::nullopt};
+  if (!is_full_si_block(block) || words.size() != pru_words) return std::nullopt;
+  return Pru{words, pru_words, std::nullopt};
 }
 
 class CharacterBlocks final : public BlockSource {
@@ -70,8 +70,9 @@ class CharacterBlocks final : public BlockSource {
    private:
     void unpack(ByteView frames) {
       if (source_.has_trailers_) {
-        const Pru pru = parse(frames, source_.recording_);
-        return pru.words.append_characters({0, pru.size}, characters_);
+        const auto pru = parse(frames, source_.recording_);
+        if (!pru) throw damage("its trailer does not count its {} frames", frames.size());
+        return pru->words.append_characters({0, pru->size}, characters_);
       }
       const Words characters(frames, 6, source_.recording_);
       characters.append_characters({0, characters.size()}, characters_);
@@ -107,8 +108,7 @@ std::vector<Partition> read_partitions(const TapeExtent& extent) {
   LogicalRecord record;
   TapeExtent own{extent.tape, extent.begin};
   const auto close = [&](uint64_t end, const std::string& fault) {
-    if (partitions.size() + partitions.back().size() > limits::directory_entries)
-      fail(ErrorKind::unsupported, "there are more records than the limit");
+    limits::require_entries(partitions.size() + partitions.back().size());
     own.end = end;
     if (own.fault_after.empty()) own.fault_after = fault;
     record.characters = std::make_shared<CharacterBlocks>(
@@ -118,8 +118,7 @@ std::vector<Partition> read_partitions(const TapeExtent& extent) {
   for (const auto reader = extent.tape->reader(extent.begin); reader->position() < extent.end;) {
     const TapeItem item = reader->read();
     if (!recording) recording = find_trailer(item.data).value_or(guess_recording(item.data));
-    const auto pru = is_full_si_block(item.data) ? parse(item.data, *recording)
-                                                 : parse_with_trailer(item.data, *recording);
+    const auto pru = parse(item.data, *recording);
     // Reading the record reports a block that has no trailer.
     const uint64_t number = pru && pru->trailer ? bits_of(*pru->trailer, 35, 12) : 0;
     if (number > 0 && last_number > 0 && number != last_number + 1)

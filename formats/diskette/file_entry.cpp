@@ -119,7 +119,7 @@ Attributes FileEntry::attributes() const {
   Attributes attributes = {{"label_code", slot().code->name()}};
   for (const auto& [name, field] : shown_fields) {
     const std::string_view value = trim(slot().label.field(field));
-    if (!value.empty()) attributes.emplace_back(name, latin1()->to_utf8(as_bytes(value)));
+    if (!value.empty()) attributes.emplace_back(name, shown_text(value));
   }
   return attributes;
 }

@@ -26,8 +26,7 @@ std::vector<std::string> overlaps_on(const Diskette& diskette) {
   std::vector<std::string> found;
   for (const Slot& slot : diskette.slots()) {
     if (slot.is_live() && diskette.overlaps_another(slot)) {
-      found.push_back(latin1()->to_utf8(as_bytes(slot.name())) +
-                      " overlaps another file; one label is stale");
+      found.push_back(shown_text(slot.name()) + " overlaps another file; one label is stale");
     }
   }
   return found;
@@ -46,7 +45,7 @@ Space space_of(const Diskette& diskette) {
 Volume open(std::span<const Medium> media, const Options&) {
   const auto diskette = std::make_shared<Diskette>(media.front());
   const auto text = [&](Field field) {
-    return latin1()->to_utf8(as_bytes(trim(diskette->volume_label().field(field))));
+    return shown_text(trim(diskette->volume_label().field(field)));
   };
   Volume volume{.root = std::make_shared<diskette::Files>(diskette),
                 .serial = text(diskette::vol1::serial),

@@ -32,7 +32,8 @@ constexpr uint64_t unmovable = 0x0100;
 constexpr unsigned large = 0x08;  // in `flags`
 constexpr unsigned pdse = 0x08;   // in `managed_flags`
 constexpr unsigned extended_format = 0x04;
-constexpr unsigned last_volume = 0x80;  // in `indicators`
+constexpr unsigned track_overflow = 0x20;  // in `recfm`
+constexpr unsigned last_volume = 0x80;     // in `indicators`
 }  // namespace format1
 
 bool is_data_set_label(const vtoc::Label& label);

@@ -6,17 +6,10 @@
 #include "formats/ibm_pack/vsam.h"
 
 namespace legacyfs::ibm {
-namespace {
-
-uint64_t sequence_of(const Part& part) {
-  return part.label().number(vtoc::format1::volume_sequence);
-}
-
-}  // namespace
 
 Attributes DataSetEntry::attributes() const {
   Attributes attributes = vtoc::describe(label());
-  attributes.emplace_back("system", latin1()->to_utf8(as_bytes(label().text(format1::system))));
+  attributes.emplace_back("system", shown_text(label().text(format1::system)));
   if (const auto date = label().date(format1::referenced))
     attributes.emplace_back("referenced", format_date(*date));
   for (const auto& [name, field] :
@@ -44,8 +37,8 @@ std::vector<Stretch> DataSetEntry::stretches(Stretch::End end, bool heeds_last_b
   };
   uint64_t expected = 1;
   for (const Part& part : parts_) {
-    if (sequence_of(part) > expected) stretches.push_back({.fault_if_unclosed = missing(expected)});
-    expected = std::max<uint64_t>(sequence_of(part), 1) + 1;
+    if (part.sequence() > expected) stretches.push_back({.fault_if_unclosed = missing(expected)});
+    expected = std::max<uint64_t>(part.sequence(), 1) + 1;
     Stretch stretch{.data_set = std::make_shared<DataSet>(part.data_set()), .end = end};
     const DataSet& data_set = *stretch.data_set;
     if (heeds_last_block) {

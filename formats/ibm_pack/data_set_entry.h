@@ -12,6 +12,7 @@ struct Part {
 
   const vtoc::Label& label() const { return *pack->vtoc.find(address); }
   DataSet data_set() const { return pack->data_set(label()); }
+  uint64_t sequence() const { return label().number(vtoc::format1::volume_sequence); }
 };
 
 class DataSetEntry final : public Entry {

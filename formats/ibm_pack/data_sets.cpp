@@ -17,9 +17,6 @@ using vtoc::Label;
 const Label& label_of(const Entry& entry) {
   return static_cast<const DataSetEntry&>(entry).parts().front().label();
 }
-uint64_t sequence_of(const Part& part) {
-  return part.label().number(vtoc::format1::volume_sequence);
-}
 
 // Half a track where that is less than the system's largest block.
 FormatLimits limits_of(const DeviceType& type) {
@@ -36,9 +33,8 @@ void set_format(Label& label, const RecordFormat& format) {
 }
 
 void require_plain_sequential(const Label& label) {
-  constexpr unsigned track_overflow = 0x20;
   if (organization_of(label) != "PS" || label.number(format1::key_length) != 0 ||
-      (label.number(format1::recfm) & track_overflow) != 0) {
+      (label.number(format1::recfm) & format1::track_overflow) != 0) {
     fail(ErrorKind::not_permitted,
          "only libraries and sequential data sets without keys or track overflow are written");
   }
@@ -89,7 +85,7 @@ Listing DataSets::list() {
       size_t& index = by_identity.try_emplace(identity, data_sets.size()).first->second;
       if (index < data_sets.size() &&
           (data_sets[index].back().pack == own_pack ||
-           std::ranges::count(data_sets[index], sequence_of(part), sequence_of) > 0)) {
+           std::ranges::count(data_sets[index], part.sequence(), &Part::sequence) > 0)) {
         index = data_sets.size();
       }
       if (index == data_sets.size()) data_sets.emplace_back();
@@ -97,7 +93,7 @@ Listing DataSets::list() {
     }
   }
   for (std::vector<Part>& parts : data_sets) {
-    std::ranges::sort(parts, {}, sequence_of);
+    std::ranges::sort(parts, {}, &Part::sequence);
     listing.add(std::make_shared<DataSetEntry>(std::move(parts)));
   }
   return listing;

@@ -32,9 +32,7 @@ Pack::Pack(const std::shared_ptr<TrackDisk>& own_disk)
       has_conflicts(!occupancy_of(*this).conflicts.empty()) {}
 
 uint64_t room_for(const Pack& pack, uint64_t own_tracks) {
-  const TrackGeometry& geometry = pack.disk->geometry();
-  return (occupancy_of(pack).free_tracks() + own_tracks) *
-         (geometry.type != nullptr ? geometry.type->largest_block : geometry.slot_size);
+  return (occupancy_of(pack).free_tracks() + own_tracks) * pack.disk->geometry().largest_block();
 }
 
 uint64_t Occupancy::free_tracks() const {

@@ -21,9 +21,7 @@ constexpr OptionSpec options_of_packs[] = {
 Space space_of(const std::vector<std::shared_ptr<Pack>>& packs) {
   Space space;
   for (const auto& pack : packs) {
-    const TrackGeometry& geometry = pack->disk->geometry();
-    const uint64_t track_bytes =
-        geometry.type != nullptr ? geometry.type->largest_block : geometry.slot_size;
+    const uint64_t track_bytes = pack->disk->geometry().largest_block();
     const ibm::Occupancy occupancy = ibm::occupancy_of(*pack);
     space.total_bytes += occupancy.usable_tracks * track_bytes;
     space.free_bytes += occupancy.free_tracks() * track_bytes;
@@ -65,11 +63,10 @@ Volume open(std::span<const Medium> media, const Options& options) {
   const Pack& first = *packs.front();
   const TrackGeometry& geometry = first.disk->geometry();
   volume.root = std::make_shared<ibm::DataSets>(packs);
-  volume.serial = latin1()->to_utf8(as_bytes(first.vtoc.serial()));
+  volume.serial = shown_text(first.vtoc.serial());
   volume.labels = {
       {"volume_serial", volume.serial},
-      {"owner",
-       latin1()->to_utf8(as_bytes(trim(first.vtoc.volume_label().text(labels::vol1::owner))))},
+      {"owner", shown_text(trim(first.vtoc.volume_label().text(labels::vol1::owner)))},
       {"device", std::string(geometry.type != nullptr ? geometry.type->name : "unknown")},
       {"cylinders", std::to_string(geometry.cylinders)},
       {"vtoc_tracks", std::to_string(first.vtoc.extent().last - first.vtoc.extent().first + 1)}};

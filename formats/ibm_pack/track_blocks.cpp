@@ -31,12 +31,11 @@ class TrackCursor final : public BlockCursor {
 
  private:
   std::optional<Block> next_block(const Stretch& stretch) {
-    constexpr unsigned track_overflow = 0x20;
     joined_.clear();
     try {
       while (const DiskRecord* record = next_record(stretch)) {
-        const bool goes_on = record->overflows &&
-                             (stretch.data_set->label.number(format1::recfm) & track_overflow) != 0;
+        const bool goes_on = record->overflows && (stretch.data_set->label.number(format1::recfm) &
+                                                   format1::track_overflow) != 0;
         if (!goes_on && !with_keys_ && joined_.size() == 0) return Block{record->data};
         if (with_keys_) joined_.append(record->key);
         joined_.append(record->data);

@@ -62,6 +62,13 @@ Bytes wrapper_block(const ImageFile& image, uint64_t offset, uint64_t serial) {
                                      image.size() - offset));
 }
 
+// Some files were copied off the tape with their trailer label.
+bool is_end_of_file(const ImageFile& image, uint64_t offset) {
+  constexpr uint8_t trailer_start[] = {0x41, 0x59, 0x96};  // " EOF" in GBCD
+  const Bytes next = image.read(offset, std::min(sizeof trailer_start, image.size() - offset));
+  return next.empty() || same_bytes(next, trailer_start);
+}
+
 std::string text_in(const Words& words, Field field) {
   Buffer bytes;
   words.append_bytes(field, bytes);
@@ -107,9 +114,8 @@ class ArchivedEntry final : public Entry {
     };
     std::vector<Llink> llinks;
     uint64_t offset = 0;
-    for (uint64_t serial = 1;; ++serial) {
-      const Bytes block = wrapper_block(*image_, offset, serial);
-      if (block.empty()) break;
+    uint64_t serial = 1;
+    for (Bytes block; !(block = wrapper_block(*image_, offset, serial)).empty(); ++serial) {
       const Words words(block, word_bits);
       const size_t end = right_half(words[0]) + 1;
       // The last block may have one stray word.
@@ -117,16 +123,19 @@ class ArchivedEntry final : public Entry {
         llinks.push_back({offset, serial, {at, std::min(llink, end - at)}});
       offset += block.size();
     }
-    const size_t count = llinks.size();
-    return open_disk_file(
-        numbered_blocks(count,
-                        [image = image_, llinks = std::move(llinks)](uint64_t index) {
-                          const Bytes block = wrapper_block(*image, llinks[index].block_offset,
-                                                            llinks[index].serial);
-                          return NumberedBlock{pack_words(
-                              Words(block, word_bits).part(llinks[index].words), word_bits)};
-                        }),
-        options);
+    const std::string fault =
+        is_end_of_file(*image_, offset)
+            ? ""
+            : fmt::format("block {} of the archiver (image offset {}) has a bad control word",
+                          serial, offset);
+    const size_t count = llinks.size() + (fault.empty() ? 0 : 1);
+    const auto read = [image = image_, llinks = std::move(llinks), fault](uint64_t index) {
+      if (index == llinks.size()) return NumberedBlock{.fault = fault};
+      const Bytes block = wrapper_block(*image, llinks[index].block_offset, llinks[index].serial);
+      return NumberedBlock{
+          pack_words(Words(block, word_bits).part(llinks[index].words), word_bits)};
+    };
+    return open_disk_file(numbered_blocks(count, read), options);
   }
 
  private:

@@ -99,7 +99,8 @@ class GfrcTape final : public SplicedTape {
         serial_ = volume.serial = trim(header.field(reel_serial));
       if (is_partial(header)) {
         if (is_labeled_) vacancy = Field{first.position, 0};
-        if (skip_marks(*reader)) volume.oddities.push_back(describe_remains(reader->position()));
+        if (skip_marks(*reader))
+          volume.oddities.push_back(describe_remains(reader->position(), Salvage::does_not_help));
         return;
       }
       const auto entry = std::make_shared<GfrcEntry>();
@@ -116,7 +117,7 @@ class GfrcTape final : public SplicedTape {
         listing.add(entry);
       }
     }
-    volume.oddities.emplace_back("no partial label ends the tape");
+    volume.oddities.emplace_back(missing_end);
   }
 
   std::string stored_name(const std::string& name) const override {
@@ -178,14 +179,8 @@ class GfrcTape final : public SplicedTape {
                                       {"retention", retention}}) {
       file.labels.emplace_back(name, trim(header.field(field)));
     }
-    file.require_unprotected = [from = file.created, days = header.number(retention).value_or(0)](
-                                   const Options& options) {
-      require_expired(options,
-                      from && days > 0
-                          ? std::optional(*from + static_cast<Timestamp>(days) * seconds_per_day)
-                          : std::nullopt,
-                      days == 999);
-    };
+    file.expires = end_of_retention(file.created, header.number(retention).value_or(0));
+    file.is_permanent = header.number(retention) == 999U;
     listing.add(std::move(entry));
   }
 

@@ -166,6 +166,7 @@ class Series2000Tape final : public SplicedTape {
       } else if (is(label, "1ERI ")) {
         vacancy = Field{item.position, 0};
         if (serial_.empty()) serial_ = label.text(short_layout.reel_serial);
+        note_remains(*reader, volume);
         break;
       } else if (item.kind != Kind::mark) {
         volume.damage.push_back(
@@ -174,6 +175,7 @@ class Series2000Tape final : public SplicedTape {
       }
     }
     if (file) file->set_data(tape, data, std::nullopt);
+    if (!vacancy) volume.oddities.emplace_back(missing_end);
     volume.serial = latin1_to_utf8(serial_);
   }
 
@@ -193,12 +195,21 @@ class Series2000Tape final : public SplicedTape {
   }
 
  private:
+  // The label that ends the tape is written twice.
+  static void note_remains(TapeReader& reader, Volume& volume) {
+    while (skip_marks(reader)) {
+      const TapeItem item = reader.read();
+      if (!is(label_in(item.data), "1ERI "))
+        return volume.oddities.push_back(describe_remains(item.position, Salvage::does_not_help));
+    }
+  }
+
   static std::shared_ptr<FileEntry> start_file(const Label& label, const LabelLayout& layout,
                                                uint64_t position) {
     auto file = std::make_shared<FileEntry>();
     file->begin = position;
     file->file_name = label.text(layout.name);
-    file->created = Label(" " + label.text(layout.created)).date({0, 6});
+    file->created = label.date(layout.created);
     file->stated_lrecl =
         label.field({54, 1}) == "F" ? label.number(layout.record_length).value_or(0) : 0;
     for (const auto& [name, field] : {std::pair("volume_serial", layout.reel_serial),
@@ -207,15 +218,7 @@ class Series2000Tape final : public SplicedTape {
                                       {"retention", layout.retention}}) {
       file->labels.emplace_back(name, latin1_to_utf8(trim(label.field(field))));
     }
-    file->require_unprotected = [from = file->created,
-                                 days = label.number(layout.retention).value_or(0)](
-                                    const Options& options) {
-      require_expired(options,
-                      from && days > 0
-                          ? std::optional(*from + static_cast<Timestamp>(days) * seconds_per_day)
-                          : std::nullopt,
-                      false);
-    };
+    file->expires = end_of_retention(file->created, label.number(layout.retention).value_or(0));
     return file;
   }
 

@@ -54,8 +54,7 @@ class SentFile final : public Entry {
   Attributes attributes() const override {
     Attributes attributes;
     for (const auto& [name, key] : key::of_header) {
-      if (header_->has(key))
-        attributes.emplace_back(name, latin1()->to_utf8(as_bytes(header_->text(key))));
+      if (header_->has(key)) attributes.emplace_back(name, shown_text(header_->text(key)));
     }
     return attributes;
   }

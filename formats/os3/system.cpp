@@ -42,7 +42,7 @@ Volume volume_of(const std::shared_ptr<Pack>& pack) {
     fail(ErrorKind::unsupported,
          "its format 4 gives {} heads; only the 8416 and the 8418, with 7, are known", heads);
   }
-  const std::string serial = latin1()->to_utf8(as_bytes(pack->vtoc.serial()));
+  const std::string serial = shown_text(pack->vtoc.serial());
   return {.root = os3::open_files(pack),
           .serial = serial,
           .labels = {{"volume_serial", serial},

@@ -149,10 +149,7 @@ bool parse_block(ByteView block, std::vector<Member>& members) {
   if (block.size() != block_size || read_be(block, bytes_in_use) > block_size) {
     throw damage("it is no directory block");
   }
-  if (members.size() > limits::directory_entries) {
-    fail(ErrorKind::unsupported, "there are more members than the limit of {}",
-         limits::directory_entries);
-  }
+  limits::require_entries(members.size());
   const size_t used = read_be(block, bytes_in_use);
   for (size_t at = bytes_in_use.end(); at < used;) {
     const ByteView entry = block.subspan(at);

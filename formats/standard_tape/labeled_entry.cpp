@@ -74,7 +74,7 @@ Attributes LabeledEntry::attributes() const {
   labels::describe(file_.first.header, reel_->code == ascii(), attributes);
   labels::describe(file_.first.trailer, reel_->code == ascii(), attributes);
   attributes.emplace_back("blocks", std::to_string(file_.blocks));
-  attributes.emplace_back("volume_serial", latin1()->to_utf8(as_bytes(reel_->serial())));
+  attributes.emplace_back("volume_serial", shown_text(reel_->serial()));
   if (file_.first.is_past_end) attributes.emplace_back("salvaged", "past the logical end");
   return attributes;
 }

@@ -33,11 +33,12 @@ Volume open(std::span<const Medium> media, const Options& options,
 
   Volume volume{.root = std::make_shared<LabeledTape>(std::make_shared<std::vector<Reel>>(reels),
                                                       std::move(files)),
-                .serial = latin1()->to_utf8(as_bytes(reels.front().serial()))};
+                .serial = shown_text(reels.front().serial())};
   labels::describe(reels.front().volume_labels, code == ascii(), volume.labels);
   for (const Reel& reel : reels) {
     const std::string prefix = reels.size() > 1 ? reel.tape->image().path() + ": " : "";
     for (const std::string& oddity : reel.oddities) volume.oddities.push_back(prefix + oddity);
+    for (const std::string& oddity : reel.file_oddities) volume.oddities.push_back(prefix + oddity);
     for (const std::string& fault : reel.damage) volume.damage.push_back(prefix + fault);
   }
   return volume;

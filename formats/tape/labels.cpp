@@ -51,7 +51,7 @@ constexpr NamedField trailer_fields[] = {{"block_count", hdr1::block_count}};
 
 void add(Attributes& attributes, std::string name, std::string_view latin1_value) {
   const std::string_view value = trim_end(latin1_value);
-  if (!value.empty()) attributes.emplace_back(std::move(name), latin1()->to_utf8(as_bytes(value)));
+  if (!value.empty()) attributes.emplace_back(std::move(name), shown_text(value));
 }
 
 void add_fields(Attributes& attributes, const Label& label, std::span<const NamedField> fields) {
@@ -115,9 +115,11 @@ std::optional<uint64_t> Label::number(Field field) const {
 }
 
 std::optional<Timestamp> Label::date(Field field) const {
-  const auto yyddd = number({field.offset + 1, 5});
+  constexpr size_t day_size = 5;
+  if (field.size < day_size) return std::nullopt;
+  const auto yyddd = number({field.end() - day_size, day_size});
   if (!yyddd) return std::nullopt;
-  const auto century = number({field.offset, 1});
+  const auto century = number({field.offset, field.size - day_size});
   const int yy = static_cast<int>(*yyddd / 1000);
   const int year =
       century ? 2000 + 100 * static_cast<int>(*century) + yy : year_from_two_digits(yy);

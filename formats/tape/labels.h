@@ -63,7 +63,7 @@ class Label {
   std::string_view field(Field field) const;
   std::string text(Field field) const;  // without trailing padding
   std::optional<uint64_t> number(Field field) const;
-  std::optional<Timestamp> date(Field field) const;
+  std::optional<Timestamp> date(Field field) const;  // cyyddd, or yyddd
 
   // These throw ErrorKind::too_long rather than cut a value.
   void set(Field field, std::string_view text);

@@ -33,13 +33,16 @@ class ReelParser {
     while (read_file()) {
     }
     reel_.logical_end = reader_->position();
+    const bool needs_end_mark =
+        !has_dummy_header_ && (reel_.files.empty() || !reel_.files.back().continues());
+    if (needs_end_mark && peek(*reader_) == Kind::end) reel_.oddities.emplace_back(missing_end);
     // The marks of a reel without files are all part of its ending.
     if (reel_.files.empty() && peek(*reader_) == Kind::mark) {
       reader_->skip();
       reel_.logical_end = reader_->position();
     }
     if (!skip_marks(*reader_)) return;
-    reel_.oddities.push_back(describe_remains(reader_->position()));
+    reel_.oddities.push_back(describe_remains(reader_->position(), Salvage::shows_files));
     is_past_end_ = true;
     while (salvage_ && skip_marks(*reader_)) read_file();
   }
@@ -50,17 +53,15 @@ class ReelParser {
     const Kind next = peek(*reader_);
     if (next == Kind::mark || next == Kind::end) return false;
     ReelFile file{.header = read_group({"HDR", "UHL"}), .is_past_end = is_past_end_};
-    if (is_dummy_header(file.header)) return false;
+    has_dummy_header_ = is_dummy_header(file.header);
+    if (has_dummy_header_) return false;
     file.data = survey_section(*reader_);
     file.trailer = read_group({"EOF", "EOV", "EOR", "UTL"});
     if (!file.file_label().exists() && file.data.blocks == 0) {
       if (!is_past_end_) note_lost_files(file);
       return true;
     }
-    if (reel_.files.size() >= limits::directory_entries) {
-      fail(ErrorKind::unsupported, "there are more files than the limit of {}",
-           limits::directory_entries);
-    }
+    limits::require_entries(reel_.files.size() + 1);
     if (!is_past_end_) note_oddities(file);
     reel_.files.push_back(std::move(file));
     return true;
@@ -105,7 +106,7 @@ class ReelParser {
 
   void note_oddities(const ReelFile& file) {
     const auto note = [&](std::string_view what) {
-      reel_.oddities.push_back(fmt::format("file {} {}", reel_.files.size() + 1, what));
+      reel_.file_oddities.push_back(fmt::format("file {} {}", reel_.files.size() + 1, what));
     };
     if (!file.file_label().exists()) {
       note(file.data.is_closed ? "has no labels" : "has no labels and no closing mark");
@@ -122,6 +123,7 @@ class ReelParser {
   std::unique_ptr<TapeReader> reader_;
   bool salvage_;
   bool is_past_end_ = false;
+  bool has_dummy_header_ = false;
 };
 
 const Label& first_existing(std::initializer_list<const Label*> labels) {

@@ -35,6 +35,7 @@ struct Reel {
   uint64_t first_file_position = 0;
   uint64_t logical_end = 0;  // where another file would start, after any dummy header
   std::vector<std::string> oddities;
+  std::vector<std::string> file_oddities;  // by the rules of IBM and ANSI
   std::vector<std::string> damage;
 
   std::string serial() const { return volume_labels.find("VOL1").text(labels::vol1::serial); }

@@ -33,11 +33,11 @@ bool skip_marks(TapeReader& reader) {
   return item.kind != Kind::end;
 }
 
-std::string describe_remains(uint64_t position) {
+std::string describe_remains(uint64_t position, Salvage salvage) {
   return fmt::format(
-      "older data or junk follows the logical end, from image offset {}; -o salvage shows any "
-      "files in it",
-      position);
+      "older data or junk follows the logical end, from image offset {}; {}", position,
+      salvage == Salvage::shows_files ? "-o salvage shows any files in it"
+                                      : "-o format=unlabeled-tape,salvage shows its blocks");
 }
 
 }  // namespace legacyfs

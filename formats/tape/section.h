@@ -24,7 +24,10 @@ TapeItem::Kind peek(TapeReader& reader);
 // Moves past any marks, and says whether anything follows them.
 bool skip_marks(TapeReader& reader);
 
-// The oddity to report when something follows the logical end.
-std::string describe_remains(uint64_t position);
+// The oddities of a tape's ending.
+enum class Salvage { shows_files, does_not_help };
+std::string describe_remains(uint64_t position, Salvage salvage);
+constexpr const char* missing_end =
+    "the image stops before the tape's proper end, so files may be missing";
 
 }  // namespace legacyfs

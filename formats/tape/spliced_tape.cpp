@@ -17,6 +17,16 @@ void SplicedEntry::set_data(const std::shared_ptr<Tape>& tape, const TapeSection
   if (continues) extents.push_back({.fault_after = "it goes on to another reel, which is missing"});
 }
 
+void SplicedEntry::adopt(const std::shared_ptr<Tape>& tape, const ReelFile& file) {
+  file_name = file.file_label().text(labels::hdr1::file_name);
+  created = file.file_label().date(labels::hdr1::created);
+  expires = file.file_label().date(labels::hdr1::expires);
+  labels::describe(file.header, true, labels);
+  data = file.data;
+  extents = {
+      {tape, data.begin, data.end, file.continues() ? "it goes on to another reel" : file.fault()}};
+}
+
 void SplicedTape::require_changeable(Entry& entry, const Options& options) const {
   const auto* own = dynamic_cast<SplicedEntry*>(&entry);
   if (own == nullptr || own->extents.size() != 1 || own->end == 0) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/tape/section.h"
+#include "formats/tape/reel.h"
 #include "formats/tape/tape_blocks.h"
 #include "formats/volume.h"
 
@@ -15,7 +15,8 @@ struct SplicedEntry : Entry {
   uint64_t end = 0;
   TapeSection data;
   std::vector<TapeExtent> extents;  // of the data, on every reel
-  std::function<void(const Options&)> require_unprotected = [](const Options&) {};
+  std::optional<Timestamp> expires;
+  bool is_permanent = false;
 
   std::string name() const override { return file_name; }
   std::optional<Timestamp> modified() const override { return created; }
@@ -24,6 +25,11 @@ struct SplicedEntry : Entry {
   // `stated` is the trailer's block count; without one the file is cut off.
   void set_data(const std::shared_ptr<Tape>& tape, const TapeSection& section,
                 std::optional<uint64_t> stated, bool continues = false);
+  // Takes the name, dates, labels and data of a file under standard labels.
+  void adopt(const std::shared_ptr<Tape>& tape, const ReelFile& file);
+  void require_unprotected(const Options& options) const {
+    require_expired(options, expires, is_permanent);
+  }
 };
 
 // The files of a tape on which each stands alone, so that a change only moves what follows it.

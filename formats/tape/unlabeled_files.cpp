@@ -27,10 +27,7 @@ std::shared_ptr<RecordFile> SectionEntry::open_file(const Options& options) {
 }
 
 void UnlabeledFiles::add(TapeSection section) {
-  if (entries_.size() >= limits::directory_entries) {
-    fail(ErrorKind::unsupported, "there are more files than the limit of {}",
-         limits::directory_entries);
-  }
+  limits::require_entries(entries_.size() + 1);
   entries_.push_back(std::make_shared<SectionEntry>(tape_, section));
 }
 
@@ -41,14 +38,16 @@ void UnlabeledFiles::add_reel(const std::shared_ptr<Tape>& tape, bool salvage, V
     reader->skip();  // DOS writes one before the first file
   for (;;) {
     const TapeSection section = survey_section(*reader);
-    if (section.is_empty() && !is_sound_file_next(*reader)) break;
-    add(section);
+    const bool is_end = section.is_empty() && !is_sound_file_next(*reader);
+    if (!is_end) add(section);
     if (!section.is_closed)
-      volume.oddities.emplace_back("the last file has no closing mark, so it may be cut short");
+      volume.oddities.emplace_back(
+          is_end ? missing_end : "the last file has no closing mark, so it may be cut short");
+    if (is_end || !section.is_closed) break;
   }
   live_files_ = entries_.size();
   if (!skip_marks(*reader)) return;
-  volume.oddities.push_back(describe_remains(reader->position()));
+  volume.oddities.push_back(describe_remains(reader->position(), Salvage::shows_files));
   while (salvage && skip_marks(*reader)) {
     const TapeSection section = survey_section(*reader);
     if (section.blocks > 0) add(section);
@@ -79,6 +78,11 @@ FileInfo UnlabeledFiles::new_file(const Options& options, const Shape& shape) co
   return {.format = format, .charset = ebcdic()};
 }
 
+size_t UnlabeledFiles::index_of(const Entry& entry) const {
+  return std::ranges::find(entries_, &entry, &std::shared_ptr<SectionEntry>::get) -
+         entries_.begin();
+}
+
 uint64_t UnlabeledFiles::after_mark(const TapeSection& section) const {
   const auto reader = tape_->old_reader(section.end);
   if (section.is_closed) reader->skip();
@@ -87,18 +91,14 @@ uint64_t UnlabeledFiles::after_mark(const TapeSection& section) const {
 
 Change UnlabeledFiles::store(const NewFile& file, Entry* replaced) {
   if (replaced == nullptr) return write(file, live_files_, {});
-  const size_t index =
-      std::ranges::find(entries_, replaced, &std::shared_ptr<SectionEntry>::get) - entries_.begin();
+  const size_t index = index_of(*replaced);
   return write(file, index,
                {.begin = section_of(*replaced).begin, .end = section_of(*replaced).begin});
 }
 
 std::optional<Change> UnlabeledFiles::append(const NewFile& file, Entry& entry) {
   if (!file.records.info().format.allows_short_blocks()) return std::nullopt;
-  return write(
-      file,
-      std::ranges::find(entries_, &entry, &std::shared_ptr<SectionEntry>::get) - entries_.begin(),
-      section_of(entry));
+  return write(file, index_of(entry), section_of(entry));
 }
 
 // The new blocks follow those of `kept`.
@@ -136,8 +136,7 @@ Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept
 }
 
 Change UnlabeledFiles::remove(Entry& entry) {
-  const size_t index =
-      std::ranges::find(entries_, &entry, &std::shared_ptr<SectionEntry>::get) - entries_.begin();
+  const size_t index = index_of(entry);
   const auto is_empty_or_absent = [&](size_t other) {
     return other >= live_files_ || entries_[other]->section().is_empty();
   };

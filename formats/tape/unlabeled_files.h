@@ -42,6 +42,7 @@ class UnlabeledFiles final : public Directory {
  private:
   void add(TapeSection section);
   Change write(const NewFile& file, size_t index, TapeSection kept);
+  size_t index_of(const Entry& entry) const;
   uint64_t after_mark(const TapeSection& section) const;
 
   std::shared_ptr<Tape> tape_;

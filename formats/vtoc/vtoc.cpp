@@ -148,10 +148,7 @@ Vtoc::Vtoc(LabelDevice device) : device_(std::move(device)) {
       if (!error.is_in_medium()) throw;
       if (!damage_) damage_ = error.within("part of the VTOC cannot be read");
     }
-    if (labels_.size() > limits::directory_entries) {
-      fail(ErrorKind::unsupported, "the VTOC has more labels than the limit of {}",
-           limits::directory_entries);
-    }
+    limits::require_entries(labels_.size());
   }
   std::ranges::stable_sort(labels_, {}, &Label::address);
 }

@@ -114,8 +114,7 @@ class Extractor {
       return "";
     } catch (const Error& error) {
       if (error.kind() == ErrorKind::io || error.kind() == ErrorKind::no_space) throw;
-      outcome_.problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(),
-                                     error.what());
+      outcome_.add_problem(error);
       return error.what();
     }
   }

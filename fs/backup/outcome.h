@@ -12,6 +12,11 @@ struct Outcome {
   uint64_t files = 0;
   uint64_t bytes = 0;
   std::vector<Error> problems;
+
+  // What cannot be read, for whatever cause in the medium, counts as damage.
+  void add_problem(const Error& error) {
+    problems.emplace_back(error.is_in_medium() ? ErrorKind::damaged : error.kind(), error.what());
+  }
 };
 
 // `share` runs from 0 to 1.

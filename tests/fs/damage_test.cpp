@@ -1,5 +1,6 @@
 #include <sys/resource.h>
 #include "tests/support/fixtures.h"
+#include "tests/support/invariants.h"
 #include "tests/support/mutations.h"
 #include "tests/support/testing.h"
 
@@ -13,7 +14,7 @@ TEST_CASE("every fixture is sound") {
 }
 
 // The alarm ends a hang; it is no measure of speed.
-TEST_CASE("cut and corrupted images of every format give errors and exact sizes") {
+TEST_CASE("cut and corrupted images of every format give errors and lose nothing more") {
   const char* wanted = std::getenv("LEGACYFS_DAMAGE_ROUNDS");
   const unsigned rounds = wanted != nullptr ? std::stoi(wanted) : 25;
   for (const Fixture& fixture : fixtures()) {
@@ -24,12 +25,22 @@ TEST_CASE("cut and corrupted images of every format give errors and exact sizes"
       const Bytes image = mutated(sound, random);
       alarm(10);
       CHECK_NOTHROW(read_everything(image, fixture.options + (seed % 2 == 0 ? "" : ",salvage")));
+      CHECK_NOTHROW(change_files(image, fixture.options));
       alarm(0);
     }
   }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   CHECK(usage.ru_maxrss < 1 << 20);
+}
+
+TEST_CASE("an image that is cut off says so") {
+  for (const Fixture& fixture : fixtures()) {
+    CAPTURE(fixture.name);
+    const Bytes whole = fixture.build();
+    for (size_t size = 0; size < whole.size(); size += 1 + whole.size() / 6000 * 16)
+      CHECK_NOTHROW(require_loud_cut(whole, to_bytes(slice(whole, {0, size})), fixture.options));
+  }
 }
 
 }  // namespace legacyfs::test

@@ -68,18 +68,7 @@ TEST_CASE("editing a relative file whole never renumbers its records") {
 }
 
 TEST_CASE("VSAM intervals give records and empty slots and spanned records") {
-  const auto interval = [](const Bytes& records, const char* control) {
-    return padded(records, 512 - hex(control).size()) + hex(control);
-  };
-  const Bytes wide = padded(ebc("GG"), 1017) + hex("000002 0002 03F7");
-  PackImage pack;
-  pack.sequential(
-      {.dsorg = 0x0008},
-      {interval(hex("01F903"), "0001F9 01F9 0000"),
-       interval(ebc("AABBC"), "000001 080002 400002 0005 01EE"),
-       interval(ebc("xD"), "000001 040001 0002 01F4"),
-       interval(ebc("E"), "180001 500001 0001 01F5"), interval(ebc("F"), "280001 600001 0001 01F5"),
-       to_bytes(slice(wide, {0, 512})), to_bytes(slice_from(wide, 512)), Bytes(512)});
+  const PackImage pack = vsam_pack();
   const Opened opened(pack.ckd(), "view=text");
   CHECK(opened.read("DATA") == "AA\nBB\nC\nD\nEF\nGG\n");
   CHECK(opened.names(".views/records/DATA") ==

@@ -12,7 +12,7 @@
 #include "fs/scan_cache.h"
 #include "tests/support/data.h"
 #include "tests/support/fixtures.h"
-#include "tests/support/mutations.h"
+#include "tests/support/invariants.h"
 #include "tests/support/opened.h"
 #include "tests/support/scratch.h"
 #include "tests/support/tapes.h"
@@ -21,7 +21,7 @@ namespace legacyfs::test {
 namespace {
 
 struct Target {
-  std::function<Bytes()> seed;
+  std::vector<std::function<Bytes()>> seeds;
   std::function<void(const Bytes&)> run;
 };
 
@@ -57,15 +57,38 @@ void open_with_journal(const Bytes& journal) {
 }
 
 Target text_target(const std::string& seed, const std::function<void(std::string_view)>& run) {
-  return {[=] { return asc(seed); }, [=](const Bytes& input) { run(as_text(input)); }};
+  return {{[=] { return asc(seed); }}, [=](const Bytes& input) { run(as_text(input)); }};
+}
+
+// The last byte of an input says whose options apply, and what is done with the image.
+Target image_target(const std::string& family) {
+  constexpr unsigned salvages = 0x40;
+  constexpr unsigned changes = 0x80;
+  Target target;
+  std::vector<std::string> options;
+  for (const Fixture& fixture : fixtures()) {
+    if (fixture.family != family) continue;
+    for (const unsigned mode : {0U, salvages, changes})
+      target.seeds.emplace_back(
+          [=, last = options.size() | mode] { return fixture.build() + be(last, 1); });
+    options.push_back(fixture.options);
+  }
+  target.run = [options](const Bytes& input) {
+    if (input.empty()) return;
+    const Bytes image(input.begin(), input.end() - 1);
+    const std::string& own = options[input.back() % salvages % options.size()];
+    ((input.back() & changes) != 0 ? change_files : read_everything)(
+        image, own + ((input.back() & salvages) != 0 ? ",salvage" : ""));
+  };
+  return target;
 }
 
 std::map<std::string, Target> targets() {
   const std::string cache = pack_cache({{"text/A", "rows"}}, "");
   std::map<std::string, Target> all = {
-      {"journal", {journal_seed, open_with_journal}},
+      {"journal", {{journal_seed}, open_with_journal}},
       {"compressed",
-       {[] { return bzip2(sample_tape().aws()); },
+       {{[] { return bzip2(sample_tape().aws()); }},
         [](const Bytes& input) { Opened(input).names(); }}},
       {"cache", text_target(cache.substr(0, cache.size() - 64),
                             [](std::string_view body) {
@@ -86,12 +109,7 @@ std::map<std::string, Target> targets() {
                               Rules(scratch.write("rules", text)).options_for("A");
                             })},
   };
-  for (const Fixture& fixture : fixtures()) {
-    all[fixture.name] = {fixture.build, [options = fixture.options](const Bytes& image) {
-                           read_everything(image,
-                                           options + (image.size() % 3 == 0 ? ",salvage" : ""));
-                         }};
-  }
+  for (const Fixture& fixture : fixtures()) all[fixture.family] = image_target(fixture.family);
   return all;
 }
 
@@ -111,8 +129,28 @@ extern "C" int LLVMFuzzerInitialize(int*, char***) {
   test::chosen = test::targets().at(name);
   const auto seeds = std::filesystem::path("seeds") / name;
   std::filesystem::create_directories(seeds);
-  std::ofstream(seeds / "seed", std::ios::binary) << as_text(test::chosen.seed());
+  size_t count = 0;
+  for (const auto& seed : test::chosen.seeds)
+    std::ofstream(seeds / std::to_string(++count), std::ios::binary) << as_text(seed());
   return 0;
+}
+
+extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t room);
+
+// Most of a disk image is empty, and a byte more or less breaks any container. So most changes keep
+// the size, and go where something is written.
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t room, unsigned seed) {
+  constexpr size_t window = 32;
+  std::minstd_rand random(seed);
+  if (size <= window || random() % (size < 1024 ? 2 : 8) == 0)
+    return LLVMFuzzerMutate(data, size, room);
+  uint8_t* place = data;
+  for (int tries = 0; tries < 1000; ++tries) {
+    place = data + random() % (size - window);
+    if (std::memcmp(place, place + 1, window - 1) != 0) break;
+  }
+  LLVMFuzzerMutate(place, window, window);
+  return size;
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

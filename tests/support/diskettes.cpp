@@ -51,11 +51,14 @@ DisketteImage sample_diskette() {
 
 namespace {
 
-const AddFixtures diskette_fixtures({
-    {"exchange.img", "", [] { return sample_diskette().flat; }},
-    {"exchange.imd", "", [] { return sample_diskette().imd(); }},
-    {"deck.h16", "", [] { return padded(hex("0090 0048"), 160); }},
-});
+const AddFixtures diskettes("diskette",
+                            {{"exchange.img", "", [] { return sample_diskette().flat; }}});
+const AddFixtures imagedisks("imd", {{"exchange.imd", "", [] { return sample_diskette().imd(); }}});
+const AddFixtures decks("cards", {
+                                     {"deck.h16", "", [] { return padded(hex("0090 0048"), 160); }},
+                                     {"deck.h80", "", [] { return padded(hex("900480"), 120); }},
+                                     {"deck.txt", "", [] { return asc("ONE\nTWO\n/*\n"); }},
+                                 });
 
 }  // namespace
 }  // namespace legacyfs::test

@@ -1,5 +1,7 @@
 #include "tests/support/fixtures.h"
 
+#include "tests/support/opened.h"
+
 namespace legacyfs::test {
 namespace {
 
@@ -12,8 +14,20 @@ std::vector<Fixture>& registered() {
 
 const std::vector<Fixture>& fixtures() { return registered(); }
 
-AddFixtures::AddFixtures(std::vector<Fixture> more) {
-  registered().insert(registered().end(), more.begin(), more.end());
+AddFixtures::AddFixtures(const std::string& family, std::vector<Fixture> more) {
+  for (Fixture& fixture : more) {
+    fixture.family = family;
+    registered().push_back(std::move(fixture));
+  }
+}
+
+Fixture written_fixture(const std::string& format, const std::string& container) {
+  return {format + "." + container, "", [=] {
+            Opened volume(created(format, container), "rw");
+            volume.write("ONE", numbered_lines(100));
+            volume.write("TWO", "A\n");
+            return volume.image();
+          }};
 }
 
 }  // namespace legacyfs::test

@@ -14,13 +14,17 @@ struct Fixture {
   std::string name;
   std::string options;  // those needed to open it
   std::function<Bytes()> build;
+  std::string family;  // the fuzzing target that it seeds
 };
 
 const std::vector<Fixture>& fixtures();
 
 // Define one at namespace scope to add fixtures.
 struct AddFixtures {
-  explicit AddFixtures(std::vector<Fixture> more);
+  AddFixtures(const std::string& family, std::vector<Fixture> more);
 };
+
+// Two files of text, as our own writer lays them out.
+Fixture written_fixture(const std::string& format, const std::string& container);
 
 }  // namespace legacyfs::test

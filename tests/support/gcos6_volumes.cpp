@@ -1,6 +1,7 @@
 #include "tests/support/gcos6_volumes.h"
 
 #include "tests/support/fixtures.h"
+#include "tests/support/opened.h"
 
 namespace legacyfs::test {
 
@@ -46,11 +47,25 @@ Bytes foreign_gcos6_volume() {
 
 namespace {
 
-const AddFixtures record_fixtures({
-    {"gcos6.img", "", foreign_gcos6_volume},
-    {"cobol.rel", "format=gnucobol-relative,lrecl=3",
-     [] { return le(3, 8) + asc("ONE") + Bytes(11) + le(3, 8) + asc("TRI"); }},
-});
+// An indexed file with records in overflow, and each other organisation that we write.
+Bytes written_gcos6_volume() {
+  Opened disk(created("gcos6-disk", ""), "rw");
+  const auto line = [](size_t key) { return fmt::format("{:06} record\n", key); };
+  std::string lines;
+  for (size_t key = 0; key < 6000; key += 100) lines += line(key);
+  disk.write("KEYED", lines, {{"user.dsorg", "IS"}, {"user.legacyfs.key", "0:6"}});
+  for (size_t key = 101; key < 130; ++key)
+    disk.write(fmt::format(".views/records/KEYED/{:06}", key), line(key));
+  disk.write("SLOTS", "a\nb\n", {{"user.dsorg", "RR"}});
+  disk.make_directory("SUB");
+  disk.write("SUB/TEXT", numbered_lines(100));
+  return disk.image();
+}
+
+const AddFixtures gcos6_volumes("gcos6", {
+                                             {"gcos6.img", "", foreign_gcos6_volume},
+                                             {"gcos6-written.img", "", written_gcos6_volume},
+                                         });
 
 }  // namespace
 }  // namespace legacyfs::test

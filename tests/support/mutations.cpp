@@ -1,40 +1,8 @@
 #include "tests/support/mutations.h"
 
-#include "fs/survey.h"
-#include "fs/volume_report.h"
-#include "tests/support/opened.h"
+#include <algorithm>
 
 namespace legacyfs::test {
-namespace {
-
-void read_file(Node& file) {
-  const uint64_t size = file.status().size;
-  uint64_t count = 0;
-  for (uint64_t before = UINT64_MAX; std::exchange(before, count) != count;) {
-    for (const ByteView part : file.read(count, 1 << 20).views) count += part.size();
-  }
-  if (count != size) throw std::logic_error(fmt::format("{} bytes were read of {}", count, size));
-}
-
-void visit(Node& node, size_t& budget) {
-  if (budget == 0) return;
-  --budget;
-  try {
-    node.attributes();
-    if (node.type() == NodeType::file) return read_file(node);
-    if (node.type() == NodeType::link) return;
-    node.list(0, [&](const ListedName& listed) {
-      if (listed.name.empty() || listed.name.starts_with('.') ||
-          listed.name.find('/') != std::string::npos)
-        throw std::logic_error(fmt::format("the name '{}' is not safe", listed.name));
-      if (const NodePtr child = node.lookup(listed.name)) visit(*child, budget);
-      return budget > 0;
-    });
-  } catch (const Error&) {
-    return;
-  }
-}
-}  // namespace
 
 // Most of a disk image is empty, so the changes go where something is written.
 Bytes mutated(Bytes bytes, std::mt19937& random) {
@@ -56,20 +24,6 @@ Bytes mutated(Bytes bytes, std::mt19937& random) {
                 values[random() % 5]);
   }
   return bytes;
-}
-
-void read_everything(const Bytes& image, std::string_view options) {
-  try {
-    const Opened opened(image, options);
-    volume_report_json(opened.tree().images());
-    survey_tree(opened.tree());
-    for (const char* path : {"", ".views/rdw", ".views/print", ".views/records"}) {
-      size_t budget = 40;
-      visit(*opened.tree().resolve(path), budget);
-    }
-  } catch (const Error&) {
-    return;
-  }
 }
 
 }  // namespace legacyfs::test

@@ -126,11 +126,11 @@ Bytes sample_os3_keyed_pack() {
 
 namespace {
 
-const AddFixtures os3_fixtures({
-    {"os3.8416", "", sample_os3_pack},
-    {"os3-dump.tap", "", sample_os3_dump},
-    {"os3.cckd", "", sample_os3_keyed_pack},
-});
+const AddFixtures os3_fixtures("os3", {
+                                          {"os3.8416", "", sample_os3_pack},
+                                          {"os3-dump.tap", "", sample_os3_dump},
+                                          {"os3.cckd", "", sample_os3_keyed_pack},
+                                      });
 
 }  // namespace
 }  // namespace legacyfs::test

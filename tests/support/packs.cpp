@@ -154,6 +154,22 @@ PackImage sample_pack() {
       .library({.name = "LIB", .extents = {{20, 24}}});
 }
 
+PackImage vsam_pack() {
+  const auto interval = [](const Bytes& records, const char* control) {
+    return padded(records, 512 - hex(control).size()) + hex(control);
+  };
+  const Bytes wide = padded(ebc("GG"), 1017) + hex("000002 0002 03F7");
+  PackImage pack;
+  pack.sequential(
+      {.dsorg = 0x0008},
+      {interval(hex("01F903"), "0001F9 01F9 0000"),
+       interval(ebc("AABBC"), "000001 080002 400002 0005 01EE"),
+       interval(ebc("xD"), "000001 040001 0002 01F4"),
+       interval(ebc("E"), "180001 500001 0001 01F5"), interval(ebc("F"), "280001 600001 0001 01F5"),
+       to_bytes(slice(wide, {0, 512})), to_bytes(slice_from(wide, 512)), Bytes(512)});
+  return pack;
+}
+
 std::vector<Bytes> sample_unload() {
   const auto block = [](int extent, uint32_t track, int record, const Bytes& key,
                         const Bytes& data) {
@@ -199,12 +215,40 @@ Bytes netdata(const std::string& name, const std::string& utility,
 
 namespace {
 
-const AddFixtures pack_fixtures({
-    {"sample.ckd", "", [] { return sample_pack().ckd(); }},
-    {"sample.cckd", "", [] { return sample_pack().cckd(1); }},
-    {"stored.cckd64", "", [] { return sample_pack().cckd(0, true); }},
-    {"library.xmi", "", [] { return netdata("LIB", "IEBCOPY", sample_unload()); }},
-});
+// With a format 3, and data sets of each other organisation.
+PackImage varied_pack() {
+  return PackImage()
+      .sequential({.extents = {{5, 5}, {3, 3}, {9, 9}, {7, 7}}}, numbered_cards(12, 1))
+      .data_set({.name = "DIRECT", .dsorg = 0x2000, .extents = {{4, 4}}},
+                {{ebc("K"), ebc("A", 80)}})
+      .data_set({.name = "ISAM", .dsorg = 0x8000, .extents = {{6, 6}}}, {{ebc("K"), ebc("B", 80)}});
+}
+
+Bytes bare_unload() {
+  Bytes image;
+  for (const Bytes& record : sample_unload()) append(image, described(record));
+  return image;
+}
+
+const AddFixtures plain_packs("ckd", {{"sample.ckd", "", [] { return sample_pack().ckd(); }}});
+const AddFixtures compressed_packs("cckd",
+                                   {
+                                       {"sample.cckd", "", [] { return sample_pack().cckd(1); }},
+                                       {"stored.cckd64", "",
+                                        [] { return sample_pack().cckd(0, true); }},
+                                   });
+const AddFixtures data_sets("vtoc", {
+                                        {"library.cckd", "", [] { return sample_pack().cckd(0); }},
+                                        {"varied.cckd", "", [] { return varied_pack().cckd(0); }},
+                                        {"vsam.cckd", "", [] { return vsam_pack().cckd(0); }},
+                                    });
+const AddFixtures archives(
+    "archives",
+    {
+        {"library.xmi", "", [] { return netdata("LIB", "IEBCOPY", sample_unload()); }},
+        {"text.xmi", "", [] { return netdata("TEXT", "INMCOPY", numbered_cards(5, 2)); }},
+        {"library.unload", "", bare_unload},
+    });
 
 }  // namespace
 }  // namespace legacyfs::test

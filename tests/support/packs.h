@@ -58,6 +58,8 @@ class PackImage {
 Bytes sample_directory(uint32_t alpha, uint32_t empty);
 // CARDS (100 numbered lines) and LIB.
 PackImage sample_pack();
+// DATA: an index record, an empty slot, a spanned record, and an interval of two blocks.
+PackImage vsam_pack();
 
 // The records of an IEBCOPY unload of that library, and a NETDATA transmission of any records.
 std::vector<Bytes> sample_unload();

@@ -123,26 +123,49 @@ Bytes ansi_tape() {
       .simh();
 }
 
-const AddFixtures tape_fixtures({
-    {"sample.aws", "", [] { return sample_tape().aws(); }},
-    {"sample.het", "", [] { return sample_tape().aws(50, 1); }},
-    {"sample.tap", "", [] { return sample_tape().simh(); }},
-    {"sample.tpc", "", [] { return sample_tape().tpc(); }},
-    {"spanned.aws", "", spanned_tape},
-    {"ansi.tap", "", ansi_tape},
-    {"unlabeled.tap", "lrecl=80",
-     [] {
-       return TapeImage()
-           .blocks(numbered_cards(30, 7))
-           .mark()
-           .block(ebc("X", 80))
-           .mark()
-           .mark()
-           .simh();
-     }},
-    {"bare.vb", "recfm=VB",
-     [] { return described(described(ebc("ONE")) + described(ebc("TWO"))); }},
-});
+TapeImage short_tape() {
+  return TapeImage::ibm()
+      .file({.name = "ONE"}, numbered_cards(12, 5))
+      .file({.name = "TWO", .format = 'V', .lrecl = 84}, {described(described(ebc("A")))})
+      .mark();
+}
+
+Bytes unlabeled_tape() {
+  return TapeImage().blocks(numbered_cards(30, 7)).mark().block(ebc("X", 80)).mark().mark().simh();
+}
+
+const AddFixtures aws_tapes("aws", {
+                                       {"short.aws", "", [] { return short_tape().aws(300); }},
+                                       {"short.het", "", [] { return short_tape().aws(50, 2); }},
+                                       {"sample.het", "", [] { return sample_tape().aws(50, 1); }},
+                                   });
+const AddFixtures simh_tapes("simh", {
+                                         {"short.e11", "", [] { return short_tape().simh(false); }},
+                                         {"sample.tap", "", [] { return sample_tape().simh(); }},
+                                         {"unlabeled.tap", "lrecl=80", unlabeled_tape},
+                                     });
+const AddFixtures tpc_tapes("tpc", {
+                                       {"short.tpc", "", [] { return short_tape().tpc(); }},
+                                       {"sample.tpc", "", [] { return sample_tape().tpc(); }},
+                                   });
+const AddFixtures labeled_tapes("labels",
+                                {
+                                    {"sample.aws", "", [] { return sample_tape().aws(); }},
+                                    {"spanned.aws", "", spanned_tape},
+                                    {"ansi.tap", "", ansi_tape},
+                                });
+const AddFixtures bare_files(
+    "bare",
+    {
+        {"bare.vb", "recfm=VB",
+         [] { return described(described(ebc("ONE")) + described(ebc("TWO"))); }},
+        {"bare.s", "recfm=S", [] { return asc("10008ONE30008TWO"); }},
+        {"bare.le32", "recfm=V,rdw=le32", [] { return le(7, 4) + ebc("ONE"); }},
+        {"bare.stream", "recfm=STREAM", [] { return asc("ONE\nTWO\n"); }},
+        {"keyed.fba", "recfm=FBA,lrecl=4,key=1:1,altkey=2:2", [] { return ebc("1BXX0AXX+CYY"); }},
+        {"cobol.rel", "format=gnucobol-relative,lrecl=3",
+         [] { return le(3, 8) + asc("ONE") + Bytes(11) + le(3, 8) + asc("TRI"); }},
+    });
 
 }  // namespace
 }  // namespace legacyfs::test

@@ -48,6 +48,10 @@ class Editor {
   std::vector<std::string> finish();
 
  private:
+  // Throws ErrorKind::read_only for a node that has none.
+  static Location location_of(Node& node);
+  static Error refusal(const Item& item, const Error& cause);
+
   void check_new_bytes(Item& item, uint64_t offset, ByteView bytes);
   // Under its own name, or under a new one in place of `replaced`.
   void commit(Item& item, const std::string& new_name = {}, Item* replaced = nullptr);
