@@ -53,17 +53,15 @@ class PosixFile final : public HostFile {
   }
 
   void write(uint64_t offset, ByteView bytes) override {
+    // A write this large is a commit's. The disk takes the one before it while it is copied, and is
+    // then free for the journal's next sync.
+    constexpr size_t large = 2 << 20;
+    if (bytes.size() >= large) ::sync_file_range(descriptor_.get(), 0, 0, SYNC_FILE_RANGE_WRITE);
     for (size_t done = 0; done < bytes.size();) {
       const ssize_t count = ::pwrite(descriptor_.get(), bytes.data() + done, bytes.size() - done,
                                      static_cast<off_t>(offset + done));
       if (count < 0 && errno != EINTR) fail_with_errno("write", path_);
       if (count > 0) done += count;
-    }
-    // A write this large is a commit's, and is about to be synced; the disk may as well start.
-    constexpr size_t large = 2 << 20;
-    if (bytes.size() >= large) {
-      ::sync_file_range(descriptor_.get(), static_cast<off_t>(offset),
-                        static_cast<off_t>(bytes.size()), SYNC_FILE_RANGE_WRITE);
     }
   }
 

@@ -56,6 +56,7 @@ uint64_t HostImage::BeforeChange::size() const {
 }
 
 size_t HostImage::BeforeChange::read_some(uint64_t offset, ByteSpan out) const {
+  image_.await_flush();
   const size_t count = image_.is_interrupted()
                            ? image_.journal_->read_settled(*image_.file_, offset, out)
                            : image_.file_->read(offset, out);
@@ -65,6 +66,7 @@ size_t HostImage::BeforeChange::read_some(uint64_t offset, ByteSpan out) const {
 
 size_t HostImage::read_some(uint64_t offset, ByteSpan out) const {
   if (!is_changing_) return before_change_.read_some(offset, out);
+  await_flush();
   out = out.first(std::min<uint64_t>(out.size(), size_ - std::min(offset, size_)));
   std::ranges::fill(out.subspan(file_->read(offset, out)), 0);
   pending_.overlay(offset, out);
@@ -72,6 +74,7 @@ size_t HostImage::read_some(uint64_t offset, ByteSpan out) const {
 }
 
 void HostImage::require_unchanged() const {
+  await_flush();
   const HostStatus now = file_->status();
   if (now.size != known_.size || now.modified_ns != known_.modified_ns ||
       (access_ == Access::write && !now.is_linked)) {
@@ -84,8 +87,9 @@ void HostImage::write(uint64_t offset, ByteView bytes) {
   if (!is_changing_) ImageFile::write(offset, bytes);
   if (offset > size_) resize(offset);
   pending_.add(offset, bytes);
+  first_changed_offset_ = std::min(first_changed_offset_, offset);
   size_ = std::max(size_, offset + bytes.size());
-  if (pending_.bytes() >= most_pending) flush();
+  if (pending_.bytes() >= most_pending) flush(std::launch::async);
 }
 
 void HostImage::resize(uint64_t size) {
@@ -102,6 +106,7 @@ void HostImage::change(const std::function<void()>& writes) {
          path_);
   require_unchanged();
   is_changing_ = true;
+  first_changed_offset_ = UINT64_MAX;
   try {
     writes();
     commit();
@@ -112,7 +117,7 @@ void HostImage::change(const std::function<void()>& writes) {
   is_changing_ = false;
 }
 
-void HostImage::flush() {
+void HostImage::flush(std::launch policy) {
   require_unchanged();
   has_failed_ = true;
   if (!journal_) {
@@ -122,16 +127,30 @@ void HostImage::flush() {
   if (journal_->is_empty()) journal_->start(*file_);
   for (const auto& [offset, run] : pending_.runs()) journal_->add(*file_, offset, run.view());
   journal_->sync();
-  for (const auto& [offset, run] : pending_.runs()) file_->write(offset, run.view());
+  std::swap(pending_, flushed_);
   pending_.clear();
-  known_ = file_->status();
-  has_failed_ = false;
+  flush_ = std::async(policy, [this] {
+    for (const auto& [offset, run] : flushed_.runs()) file_->write(offset, run.view());
+    known_ = file_->status();
+    has_failed_ = false;
+  });
+}
+
+void HostImage::await_flush() const {
+  if (flush_.valid()) flush_.get();
+}
+
+void HostImage::end_flushing() {
+  if (flush_.valid()) std::exchange(flush_, {}).wait();
+  pending_ = {};
+  flushed_ = {};
 }
 
 void HostImage::commit() {
   if (pending_.runs().empty() && !is_interrupted() && size_ == known_.size) return;
-  flush();
-  pending_ = {};
+  flush(std::launch::deferred);
+  await_flush();
+  end_flushing();
   has_failed_ = true;
   file_->sync();
   if (size_ < known_.size) {
@@ -147,7 +166,7 @@ void HostImage::commit() {
 // With `has_failed_` set, the failure was ours; without, the image may be another program's now.
 void HostImage::roll_back() {
   is_changing_ = false;
-  pending_ = {};
+  end_flushing();
   try {
     if (!has_failed_ && is_interrupted()) require_unchanged();
     if (has_failed_ || is_interrupted()) {

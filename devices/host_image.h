@@ -1,5 +1,6 @@
 #pragma once
 
+#include <future>
 #include "devices/host.h"
 #include "devices/image_file.h"
 #include "devices/journal/journal.h"
@@ -28,6 +29,9 @@ class HostImage final : public ImageFile {
   // any failure or crash none. No other thread may use the image meanwhile.
   void change(const std::function<void()>& writes);
 
+  // The lowest offset that the change being made has written to.
+  uint64_t first_changed_offset() const { return first_changed_offset_; }
+
   const HostStatus& status() const { return known_; }
   bool is_interrupted() const { return journal_ && !journal_->is_empty(); }
   void require_unchanged() const;
@@ -45,7 +49,9 @@ class HostImage final : public ImageFile {
   };
 
   void recover();
-  void flush();
+  void flush(std::launch policy);
+  void await_flush() const;
+  void end_flushing();
   void commit();
   void roll_back();
 
@@ -56,8 +62,12 @@ class HostImage final : public ImageFile {
   std::string journal_path_;
   HostStatus known_;
   uint64_t size_ = 0;
+  uint64_t first_changed_offset_ = UINT64_MAX;
   std::optional<Journal> journal_;
   PendingWrites pending_;
+  // A long change goes on while its last flush is written. Whatever uses the file waits for that.
+  PendingWrites flushed_;
+  std::shared_future<void> flush_;
   BeforeChange before_change_{*this};
   bool is_changing_ = false;
   bool has_failed_ = false;  // the journal is in a state that only the next opening can settle

@@ -43,6 +43,7 @@ void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
       mount.tree.require_unchanged();
       file->fh =
           mount.remember({editor.open(*mount.inodes.find(inode), (file->flags & O_TRUNC) != 0)});
+      file->direct_io = only_writes(*file);
       if (fuse_reply_open(request, file) != 0) editor.close(mount.take(file->fh).writer);
     });
   }

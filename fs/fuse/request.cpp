@@ -72,7 +72,7 @@ struct stat Mount::stat_of(Node& node) const {
   result.st_size = static_cast<off_t>(status.size);
   // With too few blocks, tar -S takes a file for a hole and never reads it.
   result.st_blocks = static_cast<blkcnt_t>((status.size + stat_block_size - 1) / stat_block_size);
-  result.st_blksize = 128 << 10;
+  result.st_blksize = tree.editor() == nullptr ? 128 << 10 : 1 << 20;  // sets the size of writes
   result.st_atim = result.st_ctim = result.st_mtim = status.modified;
   return result;
 }

@@ -46,6 +46,9 @@ inline Mount& mount_of(fuse_req_t request) {
 
 mode_t mode_of(NodeType type);
 
+// Such a file cannot be mapped, so its bytes may go round the page cache.
+inline bool only_writes(const fuse_file_info& file) { return (file.flags & O_ACCMODE) == O_WRONLY; }
+
 // Call while handling an exception: logs it and replies with its errno.
 void reply_with_failure(fuse_req_t request);
 

@@ -19,6 +19,7 @@ void create(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t, fus
     const NodePtr node = directory->lookup(name);
     const fuse_entry_param entry = mount.entry_for(node);
     file->fh = mount.remember({editor.open(*node, false)});
+    file->direct_io = only_writes(*file);
     if (fuse_reply_create(request, &entry, file) != 0) editor.close(mount.take(file->fh).writer);
   });
 }

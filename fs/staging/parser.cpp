@@ -89,7 +89,7 @@ void RecordParser::finish() {
   const bool is_cut_anywhere =
       encoding_.view == View::raw && !(encoding_.format && encoding_.format->is_fixed());
   if (encoding_.has_lines() && wide_rest_.empty()) {
-    add_line(as_text(unfinished_.view()), std::nullopt);
+    add_line(as_text(unfinished_.view()), nullptr);
   } else if (is_cut_anywhere) {
     add(unfinished_.view());
   } else {
@@ -144,11 +144,10 @@ void RecordParser::add_lines(std::string_view lines) {
   for (size_t end = 0; (end = lines.find('\n', at)) != std::string_view::npos; at = end + 1) {
     const std::string_view line = lines.substr(at, end - at);
     if (unfinished_.size() == 0) {
-      add_line(line,
-               is_encoded ? std::optional(ByteView(encoded + at, line.size())) : std::nullopt);
+      add_line(line, is_encoded ? encoded + at : nullptr);
     } else {
       unfinished_.append(as_bytes(line));
-      add_line(as_text(unfinished_.view()), std::nullopt);
+      add_line(as_text(unfinished_.view()), nullptr);
       unfinished_.clear();
     }
   }
@@ -166,14 +165,15 @@ void RecordParser::add_lines(std::string_view lines) {
   }
 }
 
-void RecordParser::add_line(std::string_view line, std::optional<ByteView> encoded) {
+// `encoded` is the line in the code page, or null.
+void RecordParser::add_line(std::string_view line, const uint8_t* encoded) {
   if (encoding_.layout) return add_json(line);
   const bool is_fixed = encoding_.format && encoding_.format->is_fixed();
   if (line.ends_with(' ')) {
     shape_.has_trailing_blanks = true;
     if (is_fixed) line = line.substr(0, line.find_last_not_of(' ') + 1);
   }
-  if (!encoded) {
+  if (encoded == nullptr) {
     try {
       line_.clear();
       encoding_.charset->encode(line, line_);
@@ -181,7 +181,7 @@ void RecordParser::add_line(std::string_view line, std::optional<ByteView> encod
       throw error.within(fmt::format("line {}", shape_.records + 1));
     }
   }
-  const ByteView record = encoded ? encoded->first(line.size()) : line_.view();
+  const ByteView record = encoded != nullptr ? ByteView(encoded, line.size()) : line_.view();
   if (record.size() > encoding_.longest) {
     fail(ErrorKind::too_long, "line {} has {} characters and the records hold {}",
          shape_.records + 1, encoding_.charset->most_characters_in(record.size()),

@@ -46,7 +46,7 @@ class RecordParser {
   void feed_text(std::string_view text);
   void feed_utf8(std::string_view text);
   void add_lines(std::string_view lines);
-  void add_line(std::string_view line, std::optional<ByteView> encoded);
+  void add_line(std::string_view line, const uint8_t* encoded);
   void feed_raw(ByteView bytes);
   void feed_described(ByteView bytes);
   size_t next_raw_length();

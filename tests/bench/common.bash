@@ -22,6 +22,9 @@ ratio() {
     'BEGIN { printf "%-66s %6.2fx  (%.3f / %.3f; target %s)\n", title, a / b, a, b, target }'
 }
 
+# duration TITLE SECONDS TARGET
+duration() { printf '%-66s %6.2f s (target %s)\n' "$@"; }
+
 # mounted IMAGE OPTIONS COMMAND: a command line that mounts, runs COMMAND and unmounts.
 mounted() { echo "legacyfs mount $1 mnt -o '$2' && { $3; } >/dev/null; legacyfs unmount mnt"; }
 
