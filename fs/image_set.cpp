@@ -37,8 +37,8 @@ ImageSet::ImageSet(std::vector<std::string> paths, Options options, Host& host)
       add(path);
   }
   try {
-    if (is_writable()) require_writable();
     volume_ = system().open(media_, options_);
+    if (is_writable()) require_writable();
   } catch (const Error& error) {
     throw error.within(paths.size() == 1 ? path() : "");
   }
@@ -71,6 +71,11 @@ Medium ImageSet::open_medium_at(const std::string& path, const std::string& cont
 void ImageSet::require_writable() const {
   if (system().writes.empty())
     fail(ErrorKind::read_only, "{} volumes are only read; leave out -o rw", system().name);
+  if (media_.front().tape && !volume_.damage.empty()) {
+    fail(ErrorKind::read_only,
+         "this tape is only read, since it is not sure where its files begin and end: {}",
+         volume_.damage.front());
+  }
   if (media_.size() > 1 || images_.size() > 1 + shadow_paths(options_, host_).size()) {
     fail(ErrorKind::read_only,
          "a volume in several images is only read, since a change to them could not be atomic");
@@ -78,8 +83,30 @@ void ImageSet::require_writable() const {
 }
 
 void ImageSet::change(const std::function<void()>& writes) {
+  constexpr uint64_t telling_bytes = 512;
   ++generation_;
-  written_->change(writes);
+  written_->change([&] {
+    writes();
+    if (written_->first_changed_offset() < telling_bytes && !media_.front().tracks)
+      require_same_kind();
+  });
+}
+
+// A tape or a bare file is recognised by its first bytes, and those may be a user's data.
+void ImageSet::require_same_kind() {
+  try {
+    const std::vector<Medium> media = {open_medium_at(path(), options_.text("container"))};
+    if (media_.front().tape && media.front().container_kind != media_.front().container_kind)
+      fail(ErrorKind::unsupported, "it would not be taken for {}", media_.front().container_kind);
+    const System* found = recognise(media.front(), options_).system;
+    if (found != &system()) fail(ErrorKind::unsupported, "it would be taken for {}", found->name);
+    found->open(media, options_);
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::io) throw;
+    fail(ErrorKind::not_permitted,
+         "the image would not open as it does now, unless format= and container= name its kind: {}",
+         error.what());
+  }
 }
 
 void ImageSet::reload() {

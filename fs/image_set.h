@@ -38,6 +38,7 @@ class ImageSet {
   Medium open_medium_at(const std::string& path, const std::string& container);
   void add(const std::string& path);
   void require_writable() const;
+  void require_same_kind();
 
   Host& host_;
   std::string written_path_;

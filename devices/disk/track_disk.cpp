@@ -86,6 +86,16 @@ Track TrackDisk::read(uint32_t track) const {
   }
 }
 
+Track TrackDisk::read_regular(uint32_t track) const {
+  Track result = read(track);
+  unsigned place = 0;
+  for (const DiskRecord& record : result.records()) {
+    if (record.number != ++place)
+      throw damage("{}: record {} has the number {}", geometry_.place(track), place, record.number);
+  }
+  return result;
+}
+
 void TrackDisk::write(uint32_t track, std::span<const DiskRecord> records) {
   const Buffer image = geometry_.track_image(track, records);
   if (track >= geometry_.tracks() || image.size() > geometry_.slot_size) {

@@ -79,6 +79,9 @@ class AwsReader final : public TapeReader {
       if (!chunk || chunk->starts_item() != is_first) {
         return resynchronise("the chain of AWS block headers is broken");
       }
+      // One read brings the data and the next header.
+      if (with_data) window_.at(at, 2 * header_size + chunk->length);
+      if (hides_items(*chunk)) return resynchronise("the block's length takes in other blocks");
       if (chunk->is_mark()) return advance(Kind::mark, chunk->end());
       stored_size += chunk->length;
       if (stored_size > limits::block_size) {
@@ -120,14 +123,24 @@ class AwsReader final : public TapeReader {
     return block;
   }
 
-  TapeItem resynchronise(std::string fault) {
-    expected_previous_.reset();
-    uint64_t at = position() + 1;
-    for (; at < window_.image_size(); ++at) {
+  // `end` if no item starts before it.
+  uint64_t find_item(uint64_t at, uint64_t end) {
+    for (; at < end; ++at) {
       const auto chunk = chunk_at(window_, at);
       if (chunk && chunk->starts_item() && chain_continues(lookahead_, *chunk, 2)) break;
     }
-    return advance(Kind::unreadable, at, std::move(fault));
+    return at;
+  }
+
+  bool hides_items(const Chunk& chunk) {
+    return chunk.end() < window_.image_size() && !chunk_at(window_, chunk.end()) &&
+           find_item(chunk.position + header_size, chunk.end()) < chunk.end();
+  }
+
+  TapeItem resynchronise(std::string fault) {
+    expected_previous_.reset();
+    return advance(Kind::unreadable, find_item(position() + 1, window_.image_size()),
+                   std::move(fault));
   }
 
   ImageWindow window_;

@@ -100,8 +100,9 @@ std::optional<uint64_t> Diskette::sector_in(const Slot& slot, Field field) const
 std::optional<Extent> Diskette::extent_of(const Slot& slot) const {
   const auto first = sector_in(slot, hdr1::first_sector);
   const auto last = sector_in(slot, hdr1::last_sector);
-  return first && last && *first <= *last + 1 ? std::optional(Extent{*first, *last + 1})
-                                              : std::nullopt;
+  return first >= data_area().begin && last && *first <= *last + 1
+             ? std::optional(Extent{*first, *last + 1})
+             : std::nullopt;
 }
 
 bool Diskette::has_readable_extents() const {

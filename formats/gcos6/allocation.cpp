@@ -48,8 +48,22 @@ bool Allocation::fits(const Reading& reading) const {
   return true;
 }
 
+void Allocation::require_no_overlap() {
+  if (has_no_overlap_) return;
+  std::vector<Run> runs = find_used_();
+  std::erase_if(runs, [](const Run& run) { return run.count == 0; });
+  std::ranges::sort(runs, {}, &Run::first);
+  for (size_t i = 1; i < runs.size(); ++i) {
+    if (runs[i].first < runs[i - 1].end())
+      fail(ErrorKind::not_permitted,
+           "two files claim sector {}, so a write could destroy another file", runs[i].first);
+  }
+  has_no_overlap_ = true;
+}
+
 void Allocation::require_understood() {
   if (reading_) return;
+  require_no_overlap();
   is_taken_ = find_taken();
   map_ = disk_->read(disk_->area(header::bit_map));
   const Reading ours{conventions::map_marks_used_with, conventions::map_starts_with_high_bit, 0,

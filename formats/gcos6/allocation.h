@@ -14,6 +14,8 @@ class Allocation {
       : disk_(std::move(disk)), find_used_(std::move(find_used)) {}
 
   uint64_t free_sectors() const;
+  // Throws ErrorKind::not_permitted if two files claim one sector.
+  void require_no_overlap();
   // Throws ErrorKind::not_permitted unless exactly one reading fits.
   void require_understood();
   // Adds at least `sectors` to `runs`.
@@ -40,6 +42,7 @@ class Allocation {
   std::optional<Reading> reading_;
   std::vector<bool> is_taken_;  // by sector
   Bytes map_;
+  bool has_no_overlap_ = false;
 };
 
 }  // namespace legacyfs::gcos6

@@ -109,7 +109,9 @@ class Files final : public Directory {
         });
   }
 
-  void require_changeable(Entry&, const Options&) const override {}
+  void require_changeable(Entry&, const Options&) const override {
+    slots_->allocation()->require_no_overlap();
+  }
 
   uint64_t room_for(Entry* replaced) const override {
     const std::string organization =

@@ -22,7 +22,7 @@ using RecordVisitor = std::function<void(uint32_t ttr, const DiskRecord&)>;
 // TTR.
 uint32_t walk(const DataSet& library, uint32_t ttr, const RecordVisitor& visit = nullptr) {
   for (;; ttr = (ttr | 0xFF) + 1) {
-    const Track track = library.disk->read(library.tracks[ttr >> 8]);
+    const Track track = library.disk->read_regular(library.tracks[ttr >> 8]);
     if (track.records().empty()) throw damage("a member at TTR {:06X} has no end", ttr);
     for (const DiskRecord& record : track.records()) {
       if (record.number < (ttr & 0xFF)) continue;
@@ -35,7 +35,12 @@ uint32_t walk(const DataSet& library, uint32_t ttr, const RecordVisitor& visit =
 
 size_t directory_blocks(const DataSet& library) {
   size_t records = 0;
-  walk(library, 1, [&](uint32_t, const DiskRecord&) { ++records; });
+  walk(library, 1, [&](uint32_t ttr, const DiskRecord& record) {
+    if (!record.is_end_of_file() &&
+        (record.key.size() != pds::name_size || record.data.size() != pds::block_size))
+      throw damage("the directory runs on into other data at TTR {:06X}", ttr);
+    ++records;
+  });
   return records - 1;
 }
 

@@ -11,7 +11,7 @@ const DeviceType& device_type_of(const TrackDisk& disk) {
 TrackWriter::TrackWriter(const DataSet& data_set, uint64_t after, Mode mode)
     : data_set_(data_set), type_(device_type_of(*data_set.disk)), mode_(mode), track_(after >> 8) {
   if (after == 0) return;
-  const Track track = data_set.disk->read(data_set.tracks[track_]);
+  const Track track = data_set.disk->read_regular(data_set.tracks[track_]);
   for (const DiskRecord& record : track.records()) {
     if (record.number > (after & 0xFF)) break;
     records_.emplace_back(to_bytes(record.key), to_bytes(record.data));

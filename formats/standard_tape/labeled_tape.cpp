@@ -64,6 +64,9 @@ void LabeledTape::require_changeable(Entry& entry, const Options& options) const
   const ReelFile& file = part_of(entry);
   const Label& label = file.file_label();
   if (file.is_past_end) fail(ErrorKind::not_permitted, "it lies past the logical end of the tape");
+  if (file.header.labels.empty())
+    fail(ErrorKind::not_permitted,
+         "it has no header labels, so its blocks may be another file's labels");
   if (file.continues() || label.number(hdr1::section) > 1)
     fail(ErrorKind::not_permitted, "part of it is on another reel");
   const std::string expires = label.text(hdr1::expires);
@@ -94,10 +97,9 @@ Change LabeledTape::add(const NewFile& file) {
   const auto last = std::find_if(entries_.rbegin(), entries_.rend(),
                                  [](const auto& entry) { return !part_of(*entry).is_past_end; });
   const bool is_first = last == entries_.rend();
-  if (!reel().damage.empty() || !(is_first || part_of(**last).is_whole())) {
+  if (!is_first && !part_of(**last).is_whole()) {
     fail(ErrorKind::not_permitted,
-         "the tape is damaged, cut off or goes on to another reel, so it has no end to add a file "
-         "at");
+         "the tape is cut off or goes on to another reel, so it has no end to add a file at");
   }
   Tape& tape = *reel().tape;
   const bool has_end_mark =
@@ -141,9 +143,6 @@ Change LabeledTape::rewrite_data(const NewFile& file, Entry& entry, bool appends
   part.data = {.begin = writer->position(), .blocks = appends ? old.data.blocks : 0};
   if (appends) writer->keep(old.data.begin, old.data.end);
   part.data = write_data(*writer, part.data, file.records, layout);
-  // Two marks with no label before them would end the tape.
-  if (part.data.blocks == 0 && old.header.labels.empty())
-    fail(ErrorKind::bad_record, "a file without labels cannot be empty");
   part.trailer = label_writer.carry_over(old.trailer, [&](Label& label) {
     renew(label);
     set_in_file_label(label, hdr1::block_count, block_count_digits(part.data.blocks));

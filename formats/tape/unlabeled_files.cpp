@@ -40,7 +40,7 @@ void UnlabeledFiles::add_reel(const std::shared_ptr<Tape>& tape, bool salvage, V
     const TapeSection section = survey_section(*reader);
     const bool is_end = section.is_empty() && !is_sound_file_next(*reader);
     if (!is_end) add(section);
-    if (!section.is_closed)
+    if (!section.is_closed && !entries_.empty())
       volume.oddities.emplace_back(
           is_end ? missing_end : "the last file has no closing mark, so it may be cut short");
     if (is_end || !section.is_closed) break;
@@ -144,8 +144,12 @@ Change UnlabeledFiles::remove(Entry& entry) {
     fail(ErrorKind::not_permitted, "the empty file beside it would be lost; remove that first");
   }
   const auto writer = tape_->writer(section_of(entry).begin);
-  if (live_files_ == 1) writer->mark();
-  writer->keep_rest(after_mark(section_of(entry)));
+  const uint64_t rest = after_mark(section_of(entry));
+  if (live_files_ == 1) {
+    writer->mark();
+    if (peek(*tape_->old_reader(rest)) != TapeItem::Kind::mark) writer->mark();
+  }
+  writer->keep_rest(rest);
   return {.moves_others = true};
 }
 

@@ -85,7 +85,7 @@ LabelDevice LabelDevice::on(const std::shared_ptr<TrackDisk>& disk) {
             return labels;
           },
           [disk](const Label& label) {
-            const Track track = disk->read(label.address.track);
+            const Track track = disk->read_regular(label.address.track);
             std::vector<DiskRecord> records = track.records();
             *std::ranges::find(records, label.address.record, &DiskRecord::number) = {
                 label.address.record, slice(label.bytes, {0, key_size}),

@@ -64,6 +64,13 @@ TEST_CASE("broken framing costs one file") {
   CHECK_THAT(Opened(image, "salvage").read("CARDS"), Contains("LINE 2500\n"));
 }
 
+TEST_CASE("an AWS length that is too large does not swallow the blocks after it") {
+  Bytes image = TapeImage().blocks(numbered_cards(9, 1)).mark().mark().aws();
+  put(image, 2 * 86, le(300, 2));
+  CHECK_FAILS(Opened(image).read("FILE0001"), damaged, "takes in other blocks");
+  CHECK(Opened(image, "salvage").raw("FILE0001").size() == 8 * 80);
+}
+
 TEST_CASE("a block that does not inflate is damage") {
   Bytes image = three_blocks().aws(65535, 1);
   image[10] ^= 0xFF;

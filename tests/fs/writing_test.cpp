@@ -117,6 +117,31 @@ TEST_CASE("a new file takes attributes and then options and then what holds it")
   CHECK(opened.attribute("OPTION", "lrecl") + opened.attribute("COPY", "recfm") == "5VBA");
 }
 
+TEST_CASE("a change that would hide the other files from the next mount is refused") {
+  const Bytes image = TapeImage().block(ebc("ONE")).mark().block(ebc("TWO")).mark().mark().aws();
+  const std::string label = fmt::format("{:<80}\n", "VOL1ABCDEF");
+  Opened tape(image, "rw");
+  CHECK_FAILS(tape.write("FILE0001", label), not_permitted, "taken for ibm-tape");
+  CHECK(tape.image() == image);
+  tape.reopen("rw,format=unlabeled-tape");
+  tape.write("FILE0001", label);
+  CHECK(tape.read("FILE0001") == label);
+}
+
+TEST_CASE("a tape with a damaged label is only read") {
+  Bytes image = sample_tape().simh();
+  image[2 * 88 - 1] ^= 1;  // in the length word that closes HDR1
+  CHECK_FAILS(Opened(image, "rw"), read_only, "not sure where its files begin and end");
+}
+
+TEST_CASE("a directory without its end of file is not written on into the members") {
+  PackImage pack = sample_pack();
+  pack.tracks[20][1].data = ebc("NO END", 80);
+  Opened opened(pack.ckd(), "rw");
+  CHECK_FAILS(opened.write("LIB/NEW", "A\n"), damaged, "runs on into other data");
+  CHECK(opened.image() == pack.ckd());
+}
+
 TEST_CASE("an unexpired file needs force") {
   const Bytes image =
       TapeImage::ibm().file({.expires = GENERATE(" 99365", "099001")}, {}).mark().aws();

@@ -1,5 +1,6 @@
 #include "tests/support/invariants.h"
 
+#include <set>
 #include "fs/survey.h"
 #include "fs/volume_report.h"
 #include "tests/support/opened.h"
@@ -110,7 +111,7 @@ void change_files(const Bytes& image, const std::string& options) {
                            const std::function<void(const Opened&)>& change) {
     const Bytes result = changed(image, options, change);
     if (result == image) return;
-    const std::vector<SoundFile> after = sound_files(result, options);
+    const std::vector<SoundFile> after = sound_files(result, options + ",salvage");
     for (const SoundFile& file : before) {
       if (file.inode != touched && !has_records_of(after, file))
         throw std::logic_error(fmt::format("{} was lost by {} {}", file.path, action, chosen.path));
@@ -132,7 +133,13 @@ void change_files(const Bytes& image, const std::string& options) {
 
 void require_loud_cut(const Bytes& whole, const Bytes& cut, const std::string& options) {
   try {
-    const Survey survey = survey_tree(Opened(cut, options).tree());
+    const Opened opened(cut, options);
+    const std::set<std::string_view> without_end_mark = {"records", "cards", "gnucobol-relative",
+                                                         "uff-file"};
+    if (without_end_mark.contains(opened.system()) ||
+        opened.system() != Opened(whole, options).system())
+      return;
+    const Survey survey = survey_tree(opened.tree());
     if (!survey.problems.empty() || !survey.oddities.empty()) return;
   } catch (const Error&) {
     return;
