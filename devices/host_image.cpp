@@ -60,7 +60,7 @@ size_t HostImage::BeforeChange::read_some(uint64_t offset, ByteSpan out) const {
   const size_t count = image_.is_interrupted()
                            ? image_.journal_->read_settled(*image_.file_, offset, out)
                            : image_.file_->read(offset, out);
-  image_.require_unchanged();
+  if (image_.checks_each_read_) image_.require_unchanged();
   return count;
 }
 
@@ -80,6 +80,18 @@ void HostImage::require_unchanged() const {
       (access_ == Access::write && !now.is_linked)) {
     fail(ErrorKind::io, "{} was changed by another program; unmount it and mount it again", path_);
   }
+}
+
+void HostImage::check_once_after(const std::function<void()>& reads) {
+  checks_each_read_ = false;
+  try {
+    reads();
+  } catch (...) {
+    checks_each_read_ = true;
+    throw;
+  }
+  checks_each_read_ = true;
+  require_unchanged();
 }
 
 void HostImage::write(uint64_t offset, ByteView bytes) {

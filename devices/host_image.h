@@ -35,6 +35,9 @@ class HostImage final : public ImageFile {
   const HostStatus& status() const { return known_; }
   bool is_interrupted() const { return journal_ && !journal_->is_empty(); }
   void require_unchanged() const;
+  // Runs `reads` with one check for another program's change at their end, not one after each. No
+  // other thread may use the image meanwhile.
+  void check_once_after(const std::function<void()>& reads);
 
  private:
   class BeforeChange final : public ImageFile {
@@ -70,6 +73,7 @@ class HostImage final : public ImageFile {
   std::shared_future<void> flush_;
   BeforeChange before_change_{*this};
   bool is_changing_ = false;
+  bool checks_each_read_ = true;
   bool has_failed_ = false;  // the journal is in a state that only the next opening can settle
 };
 

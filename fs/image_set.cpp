@@ -37,7 +37,7 @@ ImageSet::ImageSet(std::vector<std::string> paths, Options options, Host& host)
       add(path);
   }
   try {
-    volume_ = system().open(media_, options_);
+    images_.front()->check_once_after([&] { volume_ = system().open(media_, options_); });
     if (is_writable()) require_writable();
   } catch (const Error& error) {
     throw error.within(paths.size() == 1 ? path() : "");

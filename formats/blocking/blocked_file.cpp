@@ -108,6 +108,12 @@ class Deblocker final : public RecordCursor {
     const bool is_decimal = layout_.format.kind == Kind::decimal;
     for (size_t at = std::max<size_t>(first, resume_offset_); at < block.size();) {
       const ByteView rest = block.subspan(at);
+      if (const size_t length =
+              is_decimal || unfinished_start_ ? 0 : length_of_whole_record(rest)) {
+        batch.records.emplace_back(rest.data() + descriptor_size, length - descriptor_size);
+        at += length;
+        continue;
+      }
       if (is_decimal && is_filled_with(rest, ansi_padding)) break;
       const RecordDescriptor descriptor =
           is_decimal ? read_decimal_descriptor(rest, layout_.format.spanned)

@@ -22,6 +22,14 @@ struct RecordDescriptor {
 size_t read_block_descriptor(ByteView bytes);
 // IBM's RDW or SDW.
 RecordDescriptor read_binary_descriptor(ByteView bytes);
+
+// The usual case, for hot loops: the length of a whole record that lies within `bytes`, or else 0.
+inline size_t length_of_whole_record(ByteView bytes) {
+  if (bytes.size() < descriptor_size || (bytes[2] | bytes[3]) != 0) return 0;
+  const size_t length = bytes[0] << 8 | bytes[1];
+  return length >= descriptor_size && length <= bytes.size() ? length : 0;
+}
+
 // ANSI's four digits, which follow a segment digit in spanned files.
 RecordDescriptor read_decimal_descriptor(ByteView bytes, bool spanned);
 

@@ -21,7 +21,7 @@ LabelGroup LabelWriter::carry_over(const LabelGroup& group, const Edit& edit) {
     const TapeItem item = reader->read();
     if (item.kind == TapeItem::Kind::mark) {
       copy.closing_mark = writer_.position();
-      writer_.mark();
+      writer_.keep(item.position, reader->position());
       break;
     }
     Bytes block = to_bytes(item.data);
