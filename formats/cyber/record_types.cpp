@@ -28,8 +28,9 @@ struct Cut {
 bool has_odd_parity(uint64_t word) { return std::popcount(word) % 2 == 1; }
 
 // A line ends in the first word whose last two characters are zeros.
-std::optional<Cut> cut_line(ByteView rest) {
-  for (size_t end = word_size; end <= rest.size(); end += word_size) {
+std::optional<Cut> cut_line(ByteView rest, size_t searched = 0) {
+  for (size_t end = searched - searched % word_size + word_size; end <= rest.size();
+       end += word_size) {
     if ((rest[end - 1] | rest[end - 2]) != 0) continue;
     size_t size = end - 2;
     while (size > 0 && rest[size - 1] == 0) --size;
@@ -70,7 +71,7 @@ class Cursor final : public RecordCursor {
       while (taken_ < pending_.size() &&
              !(ends_records && rules_.pad &&
                is_filled_with(slice_from(pending_, taken_), *rules_.pad))) {
-        const auto next = cut(slice_from(pending_, taken_));
+        const auto next = cut(slice_from(pending_, taken_), taken_ == 0 ? before : 0);
         if (!next) break;
         if (next->record) batch.records.push_back(*next->record);
         taken_ += next->taken;
@@ -112,17 +113,19 @@ class Cursor final : public RecordCursor {
     return word_size;
   }
 
-  // Nothing if more characters are needed.
-  std::optional<Cut> cut(ByteView rest) {
+  // Nothing if more characters are needed. The first `searched` are known to hold no record's end.
+  std::optional<Cut> cut(ByteView rest, size_t searched) {
     const auto first = [&](size_t size) {
       return size <= rest.size() ? std::optional(Cut{size, rest.first(size)}) : std::nullopt;
     };
     switch (rules_.type) {
-      case 'Z': return cut_line(rest);
+      case 'Z': return cut_line(rest, searched);
       case 'W': return cut_control_word(rest);
       case 'F': return first(rules_.length);
       case 'R':
-        return first(std::min(rest.size(), as_text(rest).find(static_cast<char>(rules_.mark))) + 1);
+        return first(
+            std::min(rest.size(), as_text(rest).find(static_cast<char>(rules_.mark), searched)) +
+            1);
       case 'S': return std::nullopt;
       default: break;
     }
@@ -135,7 +138,7 @@ class Cursor final : public RecordCursor {
 
   std::optional<Cut> cut_control_word(ByteView rest) {
     enum Piece : unsigned { whole, first, middle, last };
-    Bytes record;
+    std::vector<ByteView> pieces;
     for (size_t at = 0; at + word_size <= rest.size();) {
       const uint64_t word = word_in(rest.subspan(at), 0);
       const uint64_t piece = bits_of(word, 43, 42);
@@ -145,13 +148,14 @@ class Cursor final : public RecordCursor {
         throw damage("the control word {:020o} fails its check", word);
       }
       if (at + word_size + size > rest.size()) break;
-      append(record, rest.subspan(at + word_size, size - bits_of(word, 23, 18) / 6));
+      pieces.push_back(rest.subspan(at + word_size, size - bits_of(word, 23, 18) / 6));
       at += word_size + size;
       if (piece != whole && piece != last) continue;
       // Deleted records and the ends of sections and partitions are no data.
-      return Cut{at, bits_of(word_in(rest, 0), 58, 57) == 0
-                         ? std::optional<ByteView>(joined_.emplace_back(std::move(record)))
-                         : std::nullopt};
+      if (bits_of(word_in(rest, 0), 58, 57) != 0) return Cut{at, std::nullopt};
+      Bytes& record = joined_.emplace_back();
+      for (const ByteView bytes : pieces) append(record, bytes);
+      return Cut{at, record};
     }
     return std::nullopt;
   }

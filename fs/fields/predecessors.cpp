@@ -31,6 +31,7 @@ class Version {
 
   Bytes record(size_t i) const { return bytes_.read(ends_[i], ends_[i + 1] - ends_[i]); }
   std::string line(size_t i) const { return json_line(layout_, record(i)); }
+  std::vector<std::string> values(size_t i) const { return split(line(i), ','); }
 
   bool has_unshown_bytes(size_t i) const {
     return record_from_json(layout_, line(i), {}, record(i).size()) != record(i);
@@ -45,7 +46,7 @@ class Version {
 std::vector<std::vector<std::string>> values_of(const Version& version,
                                                 const std::vector<size_t>& numbers) {
   std::vector<std::vector<std::string>> values;
-  for (const size_t number : numbers) values.push_back(split(version.line(number), ','));
+  for (const size_t number : numbers) values.push_back(version.values(number));
   return values;
 }
 
@@ -91,6 +92,19 @@ class Matcher {
     }
   }
 
+  // Lines that were both changed and moved keep at least half their values.
+  void match_moved() {
+    std::vector<size_t> lines;
+    std::vector<size_t> records;
+    for (size_t i = 0; i < matches_.size(); ++i) {
+      if (matches_[i] == unmatched) lines.push_back(i);
+    }
+    for (size_t i = 0; i < is_taken_.size(); ++i) {
+      if (!is_taken_[i]) records.push_back(i);
+    }
+    match_most_alike(lines, records, 0.5);
+  }
+
  private:
   void match(size_t line, size_t record) {
     matches_[line] = record;
@@ -98,19 +112,42 @@ class Matcher {
   }
 
   void match_run(const std::vector<size_t>& lines, const std::vector<size_t>& records) {
-    if (lines.size() == records.size()) {
-      for (size_t i = 0; i < lines.size(); ++i) match(lines[i], records[i]);
-    } else if (lines.size() * records.size() <= most_pairs_compared) {
-      match_most_alike(lines, records);
-    } else if (std::ranges::any_of(records,
-                                   [&](size_t i) { return earlier_.has_unshown_bytes(i); })) {
+    if (lines.size() != records.size() || are_reordered(lines, records))
+      return match_most_alike(lines, records, 0);
+    for (size_t i = 0; i < lines.size(); ++i) match(lines[i], records[i]);
+  }
+
+  // Whether some field has the same values as before, in another order.
+  bool are_reordered(const std::vector<size_t>& lines, const std::vector<size_t>& records) const {
+    struct Column {
+      size_t balance = 0;
+      bool differs = false;
+    };
+    std::vector<Column> columns;
+    for (size_t i = 0; i < lines.size(); ++i) {
+      const std::vector<std::string> now = edited_.values(lines[i]);
+      const std::vector<std::string> before = earlier_.values(records[i]);
+      columns.resize(std::max(columns.size(), now.size()));
+      for (size_t k = 0; k < std::min(now.size(), before.size()); ++k) {
+        columns[k].balance +=
+            std::hash<std::string>()(now[k]) - std::hash<std::string>()(before[k]);
+        columns[k].differs = columns[k].differs || now[k] != before[k];
+      }
+    }
+    return std::ranges::any_of(columns,
+                               [](Column column) { return column.differs && column.balance == 0; });
+  }
+
+  void match_most_alike(const std::vector<size_t>& lines, const std::vector<size_t>& records,
+                        double least_share_kept) {
+    if (lines.empty() || records.empty()) return;
+    if (lines.size() * records.size() > most_pairs_compared) {
+      if (std::ranges::none_of(records, [&](size_t i) { return earlier_.has_unshown_bytes(i); }))
+        return;
       fail(ErrorKind::bad_record,
            "so many lines from line {} on differ that their FILLER cannot be kept; give key=",
            lines.front() + 1);
     }
-  }
-
-  void match_most_alike(const std::vector<size_t>& lines, const std::vector<size_t>& records) {
     const auto line_values = values_of(edited_, lines);
     const auto record_values = values_of(earlier_, records);
     std::vector<std::array<size_t, 3>> pairs;
@@ -120,7 +157,8 @@ class Matcher {
         for (size_t k = 0; k < line_values[i].size(); ++k)
           differences +=
               k >= record_values[j].size() || line_values[i][k] != record_values[j][k] ? 1 : 0;
-        if (differences < line_values[i].size())
+        const size_t kept = line_values[i].size() - differences;
+        if (kept > 0 && kept >= least_share_kept * line_values[i].size())
           pairs.push_back({differences, lines[i], records[j]});
       }
     }
@@ -145,7 +183,10 @@ std::shared_ptr<const RecordFile> find_predecessors(const cobol::Layout& layout,
   const Version after(layout, edited, key);
   Matcher matcher(before, after);
   matcher.match_equals();
-  if (!key) matcher.match_changed();
+  if (!key) {
+    matcher.match_changed();
+    matcher.match_moved();
+  }
   auto predecessors = std::make_shared<SpooledRecords>(FileInfo{
       .format = RecordFormat::variable(layout.largest_size()), .charset = earlier.info().charset});
   for (size_t i = 0; i < after.hashes.size(); ++i)

@@ -90,6 +90,17 @@ TEST_CASE("written JSON leaves fillers and unchanged signs with their records") 
   CHECK(file.image.image() == changed);
 }
 
+TEST_CASE("lines that are both changed and moved keep their fillers") {
+  Described file(account, hex("C1C1 01 00100C  C2C2 02 00200C  C3C3 03 00300C"), "rw,lrecl=6");
+  const auto line = [](const char* id, int balance) {
+    return fmt::format(R"({{"ID":"{}","MONEY":{{"BALANCE":{}}}}})", id, balance) + "\n";
+  };
+  file.write(line("BB", 5) + line("AA", 4) + line("CC", 3));
+  CHECK(file.image.image() == hex("C2C2 02 00500C  C1C1 01 00400C  C3C3 03 00300C"));
+  file.write(line("AA", 4) + line("CC", 3) + line("BB", 6));
+  CHECK(file.image.image() == hex("C1C1 01 00400C  C3C3 03 00300C  C2C2 02 00600C"));
+}
+
 TEST_CASE("a field that is not valid is reported and never becomes zero") {
   const Bytes records = hex("C1C1 40 00100C  C2C2 40 404040");
   const Described file(account, records, "lrecl=6");

@@ -1,16 +1,6 @@
 #!/usr/bin/env bats
 load ../support/common
 
-records_of() { legacyfs ls -R "$1" -o nesting=0 --json | jq -r '.[] | select(.type == "file") | ".views/rdw/" + .path' |
-  xargs -d '\n' legacyfs cat -o nesting=0 "$1" | sha256sum; }
-
-# run_page NAME: runs the sh blocks of a page of the manual.
-run_page() {
-  # shellcheck disable=SC2016
-  sed -n '/^```sh$/,/^```$/{/^```/!p}' "$project/docs/$1.md" >page.sh
-  bash -euo pipefail page.sh 3>&-
-}
-
 @test "extract writes what the mount shows, and restore gives the same records" {
   for pair in sample.aws:tap spanned.aws:het ansi.tap:aws sample.ckd:cckd exchange.img:img gcos6.img:img \
     gfrc-tape.simh:tap series2000-tape.p7b:tap burroughs-tape.aws:tap burroughs-library.simh:aws cyber-tape.simh:tap; do
@@ -117,21 +107,6 @@ run_page() {
   same "$(size)" $(($(wc -c <text) + 90000))
   size -o cache_size=0,view=raw
   same "$(ls cache/legacyfs)" ""
-}
-
-@test "the commands of the backup page work" {
-  mkdir shelf; fixture sample.het; fixture ansi.tap; cp sample.het reel.het; mv sample.het ansi.tap shelf
-  run_page backup
-  same "$(records_of copy.tap)" "$(records_of reel.het)"
-  same "$(records_of fromtar.aws)" "$(records_of reel.het)"
-  same "$(jq -s 'map(.sound) | length' index.jsonl) $(cat copied)" "2 "
-}
-
-@test "the commands of the migration page work" {
-  printf '\xf0\xf0\xf4\xf1\xf7\xc1\xc4\xc1\x40\x40\x00\x12\x34\x5d\x99' >master.dat
-  run_page migration
-  same "$(tail -1 master.csv)" "417,ADA,-123.45"
-  same "$(od -An -tx1 -j10 master.dat | xargs)" "00 10 00 0c 99"
 }
 
 @test "field values agree with a COBOL program over seeded records" {

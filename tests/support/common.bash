@@ -29,6 +29,9 @@ fixture() { make-fixture "$1" | dd of="$1" status=none; }
 mount_image() { legacyfs mount "$1" mnt -o "log=$PWD/log,${2:-}" 3>&-; }
 unmount_image() { legacyfs unmount mnt; }
 
+records_of() { legacyfs ls -R "$1" -o nesting=0 --json | jq -r '.[] | select(.type == "file") | ".views/rdw/" + .path' |
+  xargs -d '\n' legacyfs cat -o nesting=0 "$1" | sha256sum; }
+
 # Hercules's exit codes mean nothing, and it writes its messages to any descriptor.
 hercules_tool() { "$@" 0>>hercules.log >>hercules.log 2>&1 || true; }
 
