@@ -3,7 +3,9 @@ find_program(BATS bats REQUIRED)
 include(Catch)
 
 # Tests are quick to run and slow to compile.
-add_compile_options(-O0)
+if(NOT LEGACYFS_SANITIZE)
+  add_compile_options(-O0)
+endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support OBJECT ${support_sources})

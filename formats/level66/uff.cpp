@@ -34,8 +34,9 @@ std::optional<Region> find_region(const WordImage& image, const Options& options
   const uint64_t given_stride = divide_up(options.number("blksize").value_or(0), 4);
   for (uint64_t start = given_start.value_or(1) * sector;
        start + 1 < words.size() && start <= largest_interval + sector; start += sector) {
+    const bool may_be_first = words[start + 1] <= 2 && is_header(words[start], largest_interval);
     for (uint64_t stride = std::max<uint64_t>(8, given_stride);
-         words[start + 1] <= 2 && stride <= largest_interval; ++stride) {
+         may_be_first && stride <= largest_interval; ++stride) {
       size_t count = 0;
       for (uint64_t at = start;
            count < 3 && at + 1 < words.size() && words[at + 1] == words[start + 1] + count &&

@@ -7,12 +7,16 @@
 namespace legacyfs {
 namespace {
 
+bool is_sound(const TapeSection& section) {
+  return section.blocks > 0 && section.is_closed && !section.has_unreadable;
+}
+
 // Two marks end a tape, but are also what an empty file looks like. It was a file if a sound one
 // follows at once: a newer recording leaves the older one starting in mid-block.
 bool is_sound_file_next(TapeReader& reader) {
   const TapeSection next = survey_section(reader);
   reader.seek(next.begin);
-  return next.blocks > 0 && next.is_closed && !next.has_unreadable;
+  return is_sound(next);
 }
 
 const TapeSection& section_of(const Entry& entry) {
@@ -40,6 +44,9 @@ void UnlabeledFiles::add_reel(const std::shared_ptr<Tape>& tape, bool salvage, V
     const TapeSection section = survey_section(*reader);
     const bool is_end = section.is_empty() && !is_sound_file_next(*reader);
     if (!is_end) add(section);
+    if (section.has_unreadable && section.is_closed)
+      volume.damage.push_back(fmt::format(
+          "the framing of file {} is broken, so marks between files may be lost", entries_.size()));
     if (!section.is_closed && !entries_.empty())
       volume.oddities.emplace_back(
           is_end ? missing_end : "the last file has no closing mark, so it may be cut short");
@@ -137,10 +144,9 @@ Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept
 
 Change UnlabeledFiles::remove(Entry& entry) {
   const size_t index = index_of(entry);
-  const auto is_empty_or_absent = [&](size_t other) {
-    return other >= live_files_ || entries_[other]->section().is_empty();
-  };
-  if (live_files_ > 1 && is_empty_or_absent(index - 1) && is_empty_or_absent(index + 1)) {
+  const TapeSection next = index + 1 < live_files_ ? entries_[index + 1]->section() : TapeSection();
+  if (index > 0 ? entries_[index - 1]->section().is_empty() && !is_sound(next)
+                : live_files_ > 1 && next.is_empty()) {
     fail(ErrorKind::not_permitted, "the empty file beside it would be lost; remove that first");
   }
   const auto writer = tape_->writer(section_of(entry).begin);

@@ -128,6 +128,14 @@ TEST_CASE("a change that would hide the other files from the next mount is refus
   CHECK(tape.read("FILE0001") == label);
 }
 
+TEST_CASE("an empty file stays on a tape without labels when its neighbours go") {
+  const Bytes image =
+      TapeImage().block(ebc("ONE")).mark().mark().block(ebc("TWO")).mark().block(ebc("CUT")).aws();
+  const Opened tape(image, "rw");
+  CHECK_FAILS(tape.remove("FILE0001"), not_permitted, "empty file");
+  CHECK_FAILS(tape.remove("FILE0003"), not_permitted, "empty file");
+}
+
 TEST_CASE("a tape with a damaged label is only read") {
   Bytes image = sample_tape().simh();
   image[2 * 88 - 1] ^= 1;  // in the length word that closes HDR1

@@ -77,8 +77,8 @@ Target image_target(const std::string& family) {
     if (input.empty()) return;
     const Bytes image(input.begin(), input.end() - 1);
     const std::string& own = options[input.back() % salvages % options.size()];
-    ((input.back() & changes) != 0 ? change_files : read_everything)(
-        image, own + ((input.back() & salvages) != 0 ? ",salvage" : ""));
+    if ((input.back() & changes) != 0) return change_files(image, own);
+    read_everything(image, own + ((input.back() & salvages) != 0 ? ",salvage" : ""));
   };
   return target;
 }

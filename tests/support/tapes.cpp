@@ -137,23 +137,30 @@ Bytes unlabeled_tape() {
 const AddFixtures aws_tapes("aws", {
                                        {"short.aws", "", [] { return short_tape().aws(300); }},
                                        {"short.het", "", [] { return short_tape().aws(50, 2); }},
-                                       {"sample.het", "", [] { return sample_tape().aws(50, 1); }},
+
                                    });
 const AddFixtures simh_tapes("simh", {
                                          {"short.e11", "", [] { return short_tape().simh(false); }},
-                                         {"sample.tap", "", [] { return sample_tape().simh(); }},
+                                         {"short.tap", "", [] { return short_tape().simh(); }},
                                          {"unlabeled.tap", "lrecl=80", unlabeled_tape},
                                      });
 const AddFixtures tpc_tapes("tpc", {
                                        {"short.tpc", "", [] { return short_tape().tpc(); }},
-                                       {"sample.tpc", "", [] { return sample_tape().tpc(); }},
+
                                    });
-const AddFixtures labeled_tapes("labels",
-                                {
-                                    {"sample.aws", "", [] { return sample_tape().aws(); }},
-                                    {"spanned.aws", "", spanned_tape},
-                                    {"ansi.tap", "", ansi_tape},
-                                });
+const AddFixtures labeled_tapes("labels", {
+
+                                              {"spanned.aws", "", spanned_tape},
+                                              {"ansi.tap", "", ansi_tape},
+                                          });
+// Apart from the others, which their size would slow down in the fuzzer.
+const AddFixtures long_tapes("long-tapes",
+                             {
+                                 {"sample.aws", "", [] { return sample_tape().aws(); }},
+                                 {"sample.het", "", [] { return sample_tape().aws(50, 1); }},
+                                 {"sample.tap", "", [] { return sample_tape().simh(); }},
+                                 {"sample.tpc", "", [] { return sample_tape().tpc(); }},
+                             });
 const AddFixtures bare_files(
     "bare",
     {
