@@ -107,6 +107,7 @@ void HostImage::write(uint64_t offset, ByteView bytes) {
 void HostImage::resize(uint64_t size) {
   if (!is_changing_) ImageFile::resize(size);
   while (size_ < size) write(size_, Bytes(std::min<uint64_t>(size - size_, 1 << 20)));
+  if (size < size_) first_changed_offset_ = std::min(first_changed_offset_, size);
   pending_.cut_to(size);
   size_ = size;
 }

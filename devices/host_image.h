@@ -29,7 +29,7 @@ class HostImage final : public ImageFile {
   // any failure or crash none. No other thread may use the image meanwhile.
   void change(const std::function<void()>& writes);
 
-  // The lowest offset that the change being made has written to.
+  // The lowest offset that the change being made has written to or cut at.
   uint64_t first_changed_offset() const { return first_changed_offset_; }
 
   const HostStatus& status() const { return known_; }

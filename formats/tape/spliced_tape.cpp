@@ -27,6 +27,17 @@ void SplicedEntry::adopt(const std::shared_ptr<Tape>& tape, const ReelFile& file
       {tape, data.begin, data.end, file.continues() ? "it goes on to another reel" : file.fault()}};
 }
 
+void SplicedTape::require_sound_framing() const {
+  for (const auto& entry : listing.entries) {
+    const auto* file = dynamic_cast<const SplicedEntry*>(entry.get());
+    if (file != nullptr && file->data.has_unreadable && file->data.is_closed)
+      fail(ErrorKind::not_permitted,
+           "the framing after image offset {} is broken, so it is not sure where files begin and "
+           "end",
+           file->data.begin);
+  }
+}
+
 void SplicedTape::require_changeable(Entry& entry, const Options& options) const {
   const auto* own = dynamic_cast<SplicedEntry*>(&entry);
   if (own == nullptr || own->extents.size() != 1 || own->end == 0) {
@@ -34,6 +45,7 @@ void SplicedTape::require_changeable(Entry& entry, const Options& options) const
          "only a file that is whole on this reel, and has labels, is changed");
   }
   own->require_unprotected(options);
+  require_sound_framing();
 }
 
 void SplicedTape::carry_over(TapeWriter& writer, Field range,
@@ -53,6 +65,7 @@ Change SplicedTape::store(const NewFile& file, Entry* replaced) {
   if (old == nullptr && !vacancy)
     fail(ErrorKind::not_permitted,
          "the tape has no labels or no proper end, so no file can be added");
+  require_sound_framing();
   const auto writer = tape->writer(old != nullptr ? old->data.begin : vacancy->offset);
   if (old == nullptr) {
     write_new_file(*writer, file);

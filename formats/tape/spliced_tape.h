@@ -65,6 +65,7 @@ class SplicedTape : public Directory {
   virtual void write_no_files(TapeWriter& /*writer*/) const {}
 
  private:
+  void require_sound_framing() const;
   void carry_over(TapeWriter& writer, Field range, const std::function<void(Bytes&)>& edit) const;
 };
 

@@ -46,8 +46,10 @@ template <typename Reader>
 auto parse_with(std::string_view text, Reader read) {
   constexpr int deepest = 8;
   try {
-    return read(Json::parse(text, [](int depth, Json::parse_event_t, Json&) {
+    return read(Json::parse(text, [](int depth, Json::parse_event_t, Json& value) {
       if (depth > deepest) fail(ErrorKind::usage, "it nests deeper than a manifest does");
+      if (value.is_number() && !value.is_number_unsigned())
+        fail(ErrorKind::usage, "{} is no count", value.dump());
       return true;
     }));
   } catch (const Json::exception& error) {

@@ -1,4 +1,5 @@
 #include <sys/resource.h>
+#include "fs/backup/manifest.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/invariants.h"
 #include "tests/support/mutations.h"
@@ -41,6 +42,17 @@ TEST_CASE("an image that is cut off says so") {
     for (size_t size = 0; size < whole.size(); size += 1 + whole.size() / 6000 * 16)
       CHECK_NOTHROW(require_loud_cut(whole, to_bytes(slice(whole, {0, size})), fixture.options));
   }
+}
+
+TEST_CASE("a manifest has only whole numbers") {
+  CHECK_FAILS(parse_manifest_entry(R"({"path":"A","type":"file","size":6e77})"), usage,
+              "is no count");
+}
+
+TEST_CASE("broken framing keeps the other files of a spliced tape where they are") {
+  Bytes image = written_fixture("burroughs-tape", "simh").build();
+  std::fill_n(image.begin() + 300, 20, 0xEE);
+  CHECK_FAILS(Opened(image, "rw").remove("TWO"), not_permitted, "framing");
 }
 
 }  // namespace legacyfs::test

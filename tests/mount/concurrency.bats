@@ -16,7 +16,7 @@ reader() {
   legacyfs mount -f tape.aws mnt -o rw 3>&- &
   daemon=$!
   until mountpoint -q mnt; do sleep 0.05; done
-  numbered_lines 30000 | tee text >mnt/STABLE
+  numbered_lines 120000 | tee text >mnt/STABLE # long enough for a commit on two threads
   jobs=()
   for i in $(seq 32); do reader "$i" & jobs+=($!); done
   for name in ONE TWO; do

@@ -111,9 +111,10 @@ void change_files(const Bytes& image, const std::string& options) {
                            const std::function<void(const Opened&)>& change) {
     const Bytes result = changed(image, options, change);
     if (result == image) return;
-    const std::vector<SoundFile> after = sound_files(result, options + ",salvage");
+    const std::vector<SoundFile> after = sound_files(result, options);
+    const std::vector<SoundFile> salvaged = sound_files(result, options + ",salvage");
     for (const SoundFile& file : before) {
-      if (file.inode != touched && !has_records_of(after, file))
+      if (file.inode != touched && !has_records_of(after, file) && !has_records_of(salvaged, file))
         throw std::logic_error(fmt::format("{} was lost by {} {}", file.path, action, chosen.path));
     }
   };
