@@ -128,6 +128,8 @@ Extent Files::place(const Slot* old, uint64_t sectors) const {
   const auto own = old == nullptr ? std::nullopt : diskette_->extent_of(*old);
   if (own && diskette_->overlaps_another(*old))
     fail(ErrorKind::not_permitted, "its extent overlaps another file's");
+  if (own && own->begin < diskette_->data_area().begin)
+    fail(ErrorKind::not_permitted, "its extent takes in the labels");
   if (own && sectors <= own->end - own->begin) {
     const uint64_t filled = std::clamp(diskette_->sector_in(*old, hdr1::end_of_data).value_or(0),
                                        own->begin, own->end) -

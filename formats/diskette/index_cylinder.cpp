@@ -100,14 +100,15 @@ std::optional<uint64_t> Diskette::sector_in(const Slot& slot, Field field) const
 std::optional<Extent> Diskette::extent_of(const Slot& slot) const {
   const auto first = sector_in(slot, hdr1::first_sector);
   const auto last = sector_in(slot, hdr1::last_sector);
-  return first >= data_area().begin && last && *first <= *last + 1
-             ? std::optional(Extent{*first, *last + 1})
-             : std::nullopt;
+  return first && last && *first <= *last + 1 ? std::optional(Extent{*first, *last + 1})
+                                              : std::nullopt;
 }
 
 bool Diskette::has_readable_extents() const {
-  return std::ranges::all_of(slots_,
-                             [&](const Slot& slot) { return !slot.is_live() || extent_of(slot); });
+  return std::ranges::all_of(slots_, [&](const Slot& slot) {
+    const auto extent = extent_of(slot);
+    return !slot.is_live() || (extent && extent->begin >= data_area().begin);
+  });
 }
 
 bool Diskette::overlaps_another(const Slot& slot) const {

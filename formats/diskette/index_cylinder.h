@@ -70,6 +70,7 @@ class Diskette {
   std::optional<Extent> extent_of(const Slot& slot) const;
   Sector read(uint64_t number) const { return disk_->read(physical_address(number)); }
 
+  // And none that starts among the labels.
   bool has_readable_extents() const;
   bool overlaps_another(const Slot& slot) const;
 

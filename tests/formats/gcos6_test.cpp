@@ -3,6 +3,7 @@
 #include "formats/registry.h"
 #include "tests/support/diskettes.h"
 #include "tests/support/faults.h"
+#include "tests/support/fixtures.h"
 #include "tests/support/gcos6_volumes.h"
 #include "tests/support/testing.h"
 
@@ -21,6 +22,16 @@ TEST_CASE("a GCOS 6 volume from elsewhere is read by probing") {
   CHECK_THAT(opened.attribute("INDEXED", "acl"), Catch::EndsWith(":rw"));
   CHECK(opened.read(".views/rawrecords/AREA/00001001") == str(hex("00070006 CAFE")));
   CHECK(opened.problems().empty());
+}
+
+TEST_CASE("GCOS 6 files that share a sector are not written") {
+  Bytes image = written_fixture("gcos6-disk", "flat").build();
+  // The second entry becomes the first but for its name.
+  constexpr size_t name_size = 12;
+  constexpr size_t rest_size = 20;
+  put(image, as_text(image).find("TWO   ") + name_size,
+      to_bytes(slice(image, {as_text(image).find("ONE   ") + name_size, rest_size})));
+  CHECK_FAILS(Opened(image, "rw").remove("TWO"), not_permitted, "two files claim sector");
 }
 
 TEST_CASE("a GCOS 6 volume from elsewhere allocates only when one bit map fits") {

@@ -220,6 +220,22 @@ TEST_CASE("a diskette file moves when it outgrows its place") {
   CHECK(opened.read("CARDS") + opened.read("LAST") == numbered_lines(60) + "x\n");
 }
 
+TEST_CASE("a diskette file that takes in the labels is read and not written") {
+  const Opened opened(
+      sample_diskette().sector(0, 9, ebc(DisketteImage::file_label("INDEX", 80, 1, 26, 1001))).flat,
+      "rw");
+  CHECK(opened.raw("INDEX").size() == 26 * 80);
+  CHECK_FAILS(opened.write(".views/raw/INDEX", std::string(800, 'x')), not_permitted,
+              "takes in the labels");
+}
+
+TEST_CASE("a library with a misnumbered record is not written") {
+  Bytes image = sample_pack().ckd();
+  const Bytes end_of_directory = PackImage::cchh(20) + hex("02 00 0000");
+  image[as_text(image).find(as_text(end_of_directory)) + 4] = 0;
+  CHECK_FAILS(Opened(image, "rw").write("LIB/NEW", "A\n"), damaged, "record 2 has the number 0");
+}
+
 TEST_CASE("OS/3 files change in place only") {
   Opened opened(sample_os3_pack(), "rw");
   opened.write("CARDS", numbered_lines(119) + "LAST\n");
