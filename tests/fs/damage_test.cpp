@@ -7,6 +7,15 @@
 
 namespace legacyfs::test {
 
+namespace {
+
+size_t rounds() {
+  const char* wanted = std::getenv("LEGACYFS_DAMAGE_ROUNDS");
+  return wanted != nullptr ? std::stoi(wanted) : 25;
+}
+
+}  // namespace
+
 TEST_CASE("every fixture is sound") {
   for (const Fixture& fixture : fixtures()) {
     CAPTURE(fixture.name);
@@ -16,11 +25,9 @@ TEST_CASE("every fixture is sound") {
 
 // The alarm ends a hang; it is no measure of speed.
 TEST_CASE("cut and corrupted images of every format give errors and lose nothing more") {
-  const char* wanted = std::getenv("LEGACYFS_DAMAGE_ROUNDS");
-  const unsigned rounds = wanted != nullptr ? std::stoi(wanted) : 25;
   for (const Fixture& fixture : fixtures()) {
     const Bytes sound = fixture.build();
-    for (unsigned seed = 0; seed < rounds; ++seed) {
+    for (unsigned seed = 0; seed < rounds(); ++seed) {
       CAPTURE(fixture.name, seed);
       std::mt19937 random(seed);
       const Bytes image = mutated(sound, random);
@@ -39,7 +46,7 @@ TEST_CASE("an image that is cut off says so") {
   for (const Fixture& fixture : fixtures()) {
     CAPTURE(fixture.name);
     const Bytes whole = fixture.build();
-    for (size_t size = 0; size < whole.size(); size += 1 + whole.size() / 6000 * 16)
+    for (size_t size = 0; size < whole.size(); size += 1 + whole.size() / (rounds() * rounds()))
       CHECK_NOTHROW(require_loud_cut(whole, to_bytes(slice(whole, {0, size})), fixture.options));
   }
 }
