@@ -1,10 +1,10 @@
 #include "devices/blank_medium.h"
 
+#include "devices/base/error.h"
 #include "devices/disk/cckd.h"
 #include "devices/disk/cckd_writer.h"
 #include "devices/disk/ckd.h"
 #include "devices/disk/imagedisk.h"
-#include "devices/error.h"
 #include "devices/tape/aws.h"
 #include "devices/tape/p7b.h"
 #include "devices/tape/simh.h"

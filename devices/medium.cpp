@@ -1,9 +1,9 @@
 #include "devices/medium.h"
 
+#include "devices/base/error.h"
 #include "devices/disk/cckd.h"
 #include "devices/disk/ckd.h"
 #include "devices/disk/imagedisk.h"
-#include "devices/error.h"
 #include "devices/tape/aws.h"
 #include "devices/tape/p7b.h"
 #include "devices/tape/simh.h"

@@ -6,7 +6,7 @@
 
 #include "devices/disk/sector_disk.h"
 #include "devices/disk/track_disk.h"
-#include "devices/image_file.h"
+#include "devices/image/image_file.h"
 #include "devices/tape/tape.h"
 
 namespace legacyfs {

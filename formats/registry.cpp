@@ -1,18 +1,21 @@
 #include "formats/registry.h"
 
-#include "formats/bare/system.h"
-#include "formats/burroughs/system.h"
-#include "formats/cards/system.h"
-#include "formats/cyber/system.h"
-#include "formats/diskette/system.h"
-#include "formats/gcos6/system.h"
-#include "formats/gnucobol/system.h"
-#include "formats/ibm_pack/system.h"
-#include "formats/level66/system.h"
-#include "formats/os3/system.h"
-#include "formats/standard_tape/system.h"
-#include "formats/text.h"
-#include "formats/unlabeled_tape/system.h"
+#include "devices/base/strings.h"
+#include "formats/archive_volume.h"
+#include "formats/archives/iebcopy/iebcopy.h"
+#include "formats/archives/netdata/netdata.h"
+#include "formats/systems/bare/bare.h"
+#include "formats/systems/burroughs/burroughs.h"
+#include "formats/systems/cards/cards.h"
+#include "formats/systems/cyber/cyber.h"
+#include "formats/systems/diskette/diskette.h"
+#include "formats/systems/gcos6/gcos6.h"
+#include "formats/systems/gnucobol/gnucobol.h"
+#include "formats/systems/ibm_pack/ibm_pack.h"
+#include "formats/systems/level66/level66.h"
+#include "formats/systems/os3/os3.h"
+#include "formats/systems/standard_tape/standard_tape.h"
+#include "formats/systems/unlabeled_tape/unlabeled_tape.h"
 
 namespace legacyfs {
 namespace {
@@ -24,8 +27,10 @@ constexpr const System* known_systems[] = {
     &os3_pack_system,          &os3_dump_system,        &exchange_diskette_system,
     &gcos6_disk_system,        &gfrc_file_system,       &uff_file_system,
     &isp_file_system,          &card_deck_system,       &gnucobol_relative_system,
-    &bare_archive_system,      &bare_records_system,
+    &archive_volume_system,    &bare_records_system,
 };
+
+constexpr const Archive* known_archives[] = {&iebcopy_archive, &netdata_archive};
 
 Bid ask(const System& system, const Medium& medium, const Options& options) {
   try {
@@ -78,6 +83,19 @@ Recognition recognise(const Medium& medium, const Options& options) {
   }
   fail(ErrorKind::unsupported, "not a recognised volume: {}. Formats tried: {}",
        describe_container(medium), join(bids, ", "));
+}
+
+std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>& file) {
+  const std::vector<Bytes> first = sample_records(*file, 1);
+  if (first.empty()) return nullptr;
+  const Archive* leader = nullptr;
+  Score best = Score::none;
+  for (const Archive* archive : known_archives) {
+    const Score score = archive->bid(*file, first[0]);
+    if (score > best) leader = archive;
+    best = std::max(best, score);
+  }
+  return leader != nullptr ? leader->open(file) : nullptr;
 }
 
 }  // namespace legacyfs

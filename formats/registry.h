@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/system.h"
+#include "formats/model/system.h"
 
 namespace legacyfs {
 
@@ -17,5 +17,8 @@ struct Recognition {
 // The system that format= names, or else the one best bid. No bid, or a tie, throws
 // ErrorKind::unsupported with what was tried.
 Recognition recognise(const Medium& medium, const Options& options);
+
+// The directory that `file` holds, as the archive with the best bid opens it. Null if none bids.
+std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>& file);
 
 }  // namespace legacyfs

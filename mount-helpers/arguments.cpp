@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "devices/error.h"
-#include "formats/text.h"
-#include "fs/option_table.h"
+#include "devices/base/error.h"
+#include "devices/base/strings.h"
+#include "fs/options/option_table.h"
 
 namespace legacyfs::cli {
 namespace {

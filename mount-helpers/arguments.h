@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "formats/options.h"
+#include "formats/model/options.h"
 
 namespace legacyfs::cli {
 

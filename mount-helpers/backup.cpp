@@ -1,9 +1,10 @@
 #include <filesystem>
-#include "devices/log.h"
+
+#include "devices/base/log.h"
 #include "fs/backup/extract.h"
 #include "fs/backup/restore.h"
-#include "fs/collection.h"
-#include "fs/json_text.h"
+#include "fs/reports/json_text.h"
+#include "fs/tree/collection.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
 #include "mount-helpers/progress_bar.h"

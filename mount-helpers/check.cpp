@@ -1,8 +1,8 @@
-#include "devices/log.h"
+#include "devices/base/log.h"
 #include "fs/backup/comparison.h"
-#include "fs/collection.h"
-#include "fs/json_text.h"
-#include "fs/survey.h"
+#include "fs/reports/json_text.h"
+#include "fs/tree/collection.h"
+#include "fs/tree/survey.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
 

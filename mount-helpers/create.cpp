@@ -1,5 +1,5 @@
 #include "formats/registry.h"
-#include "fs/new_volume.h"
+#include "fs/volume/new_volume.h"
 #include "mount-helpers/commands.h"
 
 namespace legacyfs::cli {

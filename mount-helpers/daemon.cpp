@@ -7,14 +7,14 @@
 #include <cstdlib>
 #include <tuple>
 
-#include "devices/descriptor.h"
+#include "devices/base/file_descriptor.h"
 
 namespace legacyfs::cli {
 namespace {
 
 // A caller that reads our output must see its end, and no directory may stay busy.
 void leave_terminal() {
-  const Descriptor nothing(open("/dev/null", O_RDWR | O_CLOEXEC));
+  const FileDescriptor nothing(open("/dev/null", O_RDWR | O_CLOEXEC));
   for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
     dup2(nothing.get(), standard);
   setsid();
@@ -26,8 +26,8 @@ void leave_terminal() {
 ExitCode run_as_daemon(const std::function<ExitCode(const Detach&)>& work) {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) fail_with_errno("make", "a pipe");
-  const Descriptor listening(ends[0]);
-  Descriptor telling(ends[1]);
+  const FileDescriptor listening(ends[0]);
+  FileDescriptor telling(ends[1]);
   const pid_t child = fork();
   if (child < 0) fail_with_errno("start", "the daemon");
 
@@ -40,7 +40,7 @@ ExitCode run_as_daemon(const std::function<ExitCode(const Detach&)>& work) {
     std::exit(static_cast<int>(report_failure([&] { return work(detach); })));
   }
 
-  telling = Descriptor();
+  telling = FileDescriptor();
   if (read(listening.get(), &ready, 1) == 1) return ExitCode::success;
   int status = 0;
   waitpid(child, &status, 0);

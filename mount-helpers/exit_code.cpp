@@ -1,6 +1,6 @@
 #include "mount-helpers/exit_code.h"
 
-#include "devices/log.h"
+#include "devices/base/log.h"
 
 namespace legacyfs::cli {
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "devices/error.h"
+#include "devices/base/error.h"
 
 namespace legacyfs::cli {
 

@@ -16,7 +16,7 @@ sockaddr_un address_of(const std::string& name) {
   return address;
 }
 
-bool is_own_user_or_root(const Descriptor& peer) {
+bool is_own_user_or_root(const FileDescriptor& peer) {
   ucred credentials{};
   socklen_t size = sizeof credentials;
   return getsockopt(peer.get(), SOL_SOCKET, SO_PEERCRED, &credentials, &size) == 0 &&
@@ -38,7 +38,7 @@ FarewellSocket::FarewellSocket()
 void FarewellSocket::send(const Farewell& farewell) const {
   const std::string text = static_cast<char>(farewell.code) + farewell.message;
   for (;;) {
-    Descriptor peer(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
+    FileDescriptor peer(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
     if (!peer.is_open()) return;
     if (!is_own_user_or_root(peer)) continue;
     ::send(peer.get(), text.data(), text.size(), MSG_NOSIGNAL);
@@ -50,7 +50,7 @@ FarewellWait::FarewellWait(const std::string& socket_name)
     : socket_(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
   const sockaddr_un address = address_of(socket_name);
   if (connect(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
-    socket_ = Descriptor();
+    socket_ = FileDescriptor();
   }
 }
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "devices/descriptor.h"
+#include "devices/base/file_descriptor.h"
 #include "mount-helpers/exit_code.h"
 
 // The kernel finishes an unmount while the daemon still runs. So `legacyfs unmount` connects to the
@@ -24,7 +24,7 @@ class FarewellSocket {
 
  private:
   std::string name_;
-  Descriptor listener_;
+  FileDescriptor listener_;
 };
 
 class FarewellWait {
@@ -37,7 +37,7 @@ class FarewellWait {
   std::optional<Farewell> receive() const;
 
  private:
-  Descriptor socket_;
+  FileDescriptor socket_;
 };
 
 }  // namespace legacyfs::cli

@@ -1,7 +1,7 @@
-#include "devices/log.h"
-#include "fs/collection.h"
-#include "fs/json_text.h"
-#include "fs/tree.h"
+#include "devices/base/log.h"
+#include "fs/reports/json_text.h"
+#include "fs/tree/collection.h"
+#include "fs/tree/tree.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
 

@@ -1,7 +1,7 @@
 #include <CLI/CLI.hpp>
-
 #include <malloc.h>
-#include "formats/text.h"
+
+#include "devices/base/strings.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
 

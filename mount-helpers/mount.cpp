@@ -2,11 +2,11 @@
 
 #include <filesystem>
 
-#include "devices/log.h"
-#include "formats/text.h"
-#include "fs/collection.h"
+#include "devices/base/log.h"
+#include "devices/base/strings.h"
 #include "fs/fuse/session.h"
-#include "fs/option_table.h"
+#include "fs/options/option_table.h"
+#include "fs/tree/collection.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/daemon.h"
 #include "mount-helpers/farewell.h"

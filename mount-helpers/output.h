@@ -1,6 +1,6 @@
 #pragma once
 
-#include "devices/bytes.h"
+#include "devices/base/bytes.h"
 
 // Standard output. A failure throws, so that a full disk is never an exit code of 0.
 namespace legacyfs::cli {

@@ -1,6 +1,7 @@
 #include "mount-helpers/progress_bar.h"
 
 #include <unistd.h>
+
 #include <algorithm>
 
 namespace legacyfs::cli {

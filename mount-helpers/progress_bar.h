@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+
 #include "fs/backup/outcome.h"
 
 namespace legacyfs::cli {

@@ -6,8 +6,8 @@
 #include <array>
 #include <filesystem>
 
-#include "devices/log.h"
-#include "formats/text.h"
+#include "devices/base/log.h"
+#include "devices/base/strings.h"
 #include "fs/fuse/session.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/farewell.h"

@@ -12,11 +12,30 @@ includes() { grep -rnE "#include [\"<]($1)" "${@:2}"; }
   run -1 includes 'fuse' devices formats fs mount-helpers --exclude-dir=fuse
 }
 
-@test "no system includes another" {
+@test "each floor has its folders, and no others" {
   cd "$project"
-  for system in formats/*/system.h; do
-    folder=${system%/system.h}
-    run -1 includes "$folder/" formats fs --exclude-dir="${folder#*/}" --exclude=registry.cpp
+  folders() { find "$1" -mindepth 1 -maxdepth 1 -type d -printf '%f\n' | sort | xargs; }
+  same "$(folders devices)" "base disk image tape"
+  same "$(folders formats)" "archives copybook labels model records systems text"
+  same "$(folders fs)" "backup fuse options reports tree views volume write"
+  same "$(find fs formats/systems formats/archives -maxdepth 1 -type f)" ""
+}
+
+@test "a system or archive is a folder that only the registry includes" {
+  cd "$project"
+  for folder in formats/systems/* formats/archives/*; do
+    name=${folder##*/}
+    grep -q "#include \"$folder/$name.h\"" formats/registry.cpp
+    same "$(includes "$folder/" formats fs mount-helpers | grep -vE "^($folder/|formats/registry.cpp)")" ""
+  done
+}
+
+# The files at the top of a floor count as one folder.
+@test "includes form no cycle between the folders of a floor" {
+  cd "$project"
+  for depth in 2 3; do
+    includes 'devices/|formats/|fs/' devices formats fs | sed -E 's|/[^/]*:[0-9]+:#include "(.*)/.*| \1|' |
+      sed -E "s|(([^ /]+/){$((depth - 1))}[^ /]+)[^ ]*|\\1|g" | tsort >/dev/null
   done
 }
 

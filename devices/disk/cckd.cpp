@@ -1,7 +1,7 @@
 #include "devices/disk/cckd.h"
 
+#include "devices/base/error.h"
 #include "devices/disk/cckd_writer.h"
-#include "devices/error.h"
 
 namespace legacyfs {
 namespace {

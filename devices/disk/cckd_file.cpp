@@ -1,6 +1,6 @@
 #include "devices/disk/cckd_file.h"
 
-#include "devices/error.h"
+#include "devices/base/error.h"
 
 namespace legacyfs::hercules {
 namespace {

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <optional>
-#include "devices/compression.h"
+
+#include "devices/base/compression.h"
 #include "devices/disk/hercules_header.h"
 
 namespace legacyfs::hercules {

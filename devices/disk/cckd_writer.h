@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+
 #include "devices/disk/cckd_file.h"
 
 namespace legacyfs::hercules {

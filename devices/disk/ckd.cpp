@@ -1,7 +1,7 @@
 #include "devices/disk/ckd.h"
 
+#include "devices/base/error.h"
 #include "devices/disk/hercules_header.h"
-#include "devices/error.h"
 
 namespace legacyfs {
 namespace {

@@ -1,7 +1,8 @@
 #include "devices/disk/device_type.h"
 
 #include <algorithm>
-#include "devices/bytes.h"
+
+#include "devices/base/bytes.h"
 
 namespace legacyfs {
 namespace {

@@ -1,6 +1,6 @@
 #include "devices/disk/hercules_header.h"
 
-#include "devices/error.h"
+#include "devices/base/error.h"
 
 namespace legacyfs::hercules {
 namespace {

@@ -3,7 +3,8 @@
 #include <bit>
 #include <ctime>
 #include <map>
-#include "devices/error.h"
+
+#include "devices/base/error.h"
 
 namespace legacyfs {
 namespace {

@@ -1,6 +1,6 @@
 #include "devices/disk/sector_disk.h"
 
-#include "devices/error.h"
+#include "devices/base/error.h"
 
 namespace legacyfs {
 namespace {

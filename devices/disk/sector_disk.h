@@ -1,7 +1,8 @@
 #pragma once
 
 #include <compare>
-#include "devices/image_file.h"
+
+#include "devices/image/image_file.h"
 
 namespace legacyfs {
 

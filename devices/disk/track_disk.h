@@ -1,8 +1,8 @@
 #pragma once
 
-#include "devices/chunk_cache.h"
+#include "devices/base/chunk_cache.h"
 #include "devices/disk/device_type.h"
-#include "devices/image_file.h"
+#include "devices/image/image_file.h"
 
 namespace legacyfs {
 

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "devices/compression.h"
-#include "devices/error.h"
-#include "devices/limits.h"
+#include "devices/base/compression.h"
+#include "devices/base/error.h"
+#include "devices/base/limits.h"
 
 namespace legacyfs {
 namespace {

@@ -1,8 +1,9 @@
 #include "devices/tape/p7b.h"
 
 #include <bit>
-#include "devices/error.h"
-#include "devices/limits.h"
+
+#include "devices/base/error.h"
+#include "devices/base/limits.h"
 
 namespace legacyfs {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "devices/error.h"
-#include "devices/limits.h"
+#include "devices/base/error.h"
+#include "devices/base/limits.h"
 
 namespace legacyfs {
 namespace {

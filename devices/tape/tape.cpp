@@ -2,8 +2,9 @@
 
 #include <array>
 #include <utility>
-#include "devices/error.h"
-#include "devices/limits.h"
+
+#include "devices/base/error.h"
+#include "devices/base/limits.h"
 
 namespace legacyfs {
 

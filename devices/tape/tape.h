@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "devices/image_file.h"
+#include "devices/image/image_file.h"
 
 namespace legacyfs {
 

@@ -1,5 +1,6 @@
 #include "devices/tape/tpc.h"
-#include "devices/error.h"
+
+#include "devices/base/error.h"
 
 namespace legacyfs {
 namespace {

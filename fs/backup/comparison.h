@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fs/backup/manifest.h"
-#include "fs/tree.h"
+#include "fs/tree/tree.h"
 
 namespace legacyfs {
 

@@ -2,14 +2,16 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+
 #include <fstream>
 #include <unordered_map>
-#include "devices/log.h"
-#include "devices/sha256.h"
-#include "formats/charset/code_page.h"
+
+#include "devices/base/log.h"
+#include "devices/base/sha256.h"
+#include "formats/text/code_page.h"
 #include "fs/backup/manifest.h"
 #include "fs/backup/output_directory.h"
-#include "fs/tree.h"
+#include "fs/tree/tree.h"
 
 namespace legacyfs {
 namespace {
@@ -61,7 +63,7 @@ class Extractor {
       log::warning(out_.path() +
                    " did not take every extended attribute; the manifest has them all");
 
-    const Descriptor file = out_.open_own(unfinished_path, O_WRONLY | O_TRUNC);
+    const FileDescriptor file = out_.open_own(unfinished_path, O_WRONLY | O_TRUNC);
     write_manifest(manifest_, [&](ByteView bytes) { out_.write(file, bytes); });
     out_.sync();
     out_.remove(std::string(manifest_path));
@@ -153,7 +155,7 @@ class Extractor {
     entry.attributes = (is_archive ? *records : node).attributes();
     if (is_archive) entry.damage = attempt([&] { keep_records(*records, entry); });
     manifest_.entries[index] = entry;
-    const Descriptor directory = out_.directory(entry.path);
+    const FileDescriptor directory = out_.directory(entry.path);
     const std::string fault = add_children(node, entry.path + "/", on_medium && !is_archive, span);
     if (!fault.empty()) manifest_.entries[index].damage = fault;
     has_all_attributes_ &= OutputDirectory::describe(directory, entry.modified, node.attributes());
@@ -192,7 +194,7 @@ class Extractor {
     entry.modified = status.modified.tv_sec;
     entry.attributes = node.attributes();
     entry.damage = entry.attribute("user.legacyfs.damage");
-    const Descriptor file = out_.open_own(unfinished_path, O_WRONLY | O_TRUNC);
+    const FileDescriptor file = out_.open_own(unfinished_path, O_WRONLY | O_TRUNC);
     Sha256 digest;
     uint64_t size = 0;
     const ContentSummary summary = node.stream([&](ByteView bytes) {
@@ -232,7 +234,7 @@ class Extractor {
   }
 
   void keep_records(Node& records, ManifestEntry& entry) {
-    const Descriptor file = out_.open_own(entry.kept_path(), O_WRONLY | O_TRUNC);
+    const FileDescriptor file = out_.open_own(entry.kept_path(), O_WRONLY | O_TRUNC);
     Sha256 digest;
     records.stream([&](ByteView bytes) {
       out_.write(file, bytes);
@@ -248,8 +250,8 @@ class Extractor {
   ProgressSink progress_;
   Manifest manifest_;
   Outcome outcome_;
-  Descriptor lock_;
-  Descriptor progress_file_;
+  FileDescriptor lock_;
+  FileDescriptor progress_file_;
   std::unordered_map<std::string, ManifestEntry> done_;
   std::unordered_map<uint64_t, std::string> first_names_;
   bool has_all_attributes_ = true;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/options.h"
+#include "formats/model/options.h"
 #include "fs/backup/outcome.h"
 
 namespace legacyfs {

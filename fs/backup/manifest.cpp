@@ -1,11 +1,12 @@
 #include "fs/backup/manifest.h"
 
 #include <filesystem>
-#include "devices/host.h"
-#include "devices/sha256.h"
-#include "formats/calendar.h"
-#include "formats/text.h"
-#include "fs/json_text.h"
+
+#include "devices/base/sha256.h"
+#include "devices/base/strings.h"
+#include "devices/image/host.h"
+#include "formats/model/calendar.h"
+#include "fs/reports/json_text.h"
 
 namespace legacyfs {
 namespace {

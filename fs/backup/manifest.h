@@ -1,8 +1,9 @@
 #pragma once
 
 #include <ctime>
-#include "formats/record_file.h"
-#include "fs/node.h"
+
+#include "formats/model/record_file.h"
+#include "fs/tree/node.h"
 
 // What `extract` records of a volume. docs/backup.md describes the format.
 namespace legacyfs {

@@ -3,7 +3,8 @@
 #include <functional>
 #include <string>
 #include <vector>
-#include "devices/error.h"
+
+#include "devices/base/error.h"
 
 namespace legacyfs {
 

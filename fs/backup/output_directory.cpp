@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <sys/xattr.h>
+
 #include <filesystem>
-#include "formats/text.h"
+
+#include "devices/base/strings.h"
 
 namespace legacyfs {
 
@@ -11,7 +13,7 @@ OutputDirectory::OutputDirectory(const std::string& root, const std::string& inn
     : path_(root), mode_(mode) {
   std::error_code ignored;
   std::filesystem::create_directories(root, ignored);
-  root_ = Descriptor(open(root.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  root_ = FileDescriptor(open(root.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (!root_.is_open()) fail_with_errno("make", root);
   if (inner.empty()) return;
   root_ = directory(inner);
@@ -25,15 +27,15 @@ void OutputDirectory::fail_on(std::string_view action, const std::string& path) 
   fail_with_errno(action, path_ + "/" + path);
 }
 
-Descriptor OutputDirectory::directory(const std::string& path) const {
-  Descriptor current(dup(root_.get()));
+FileDescriptor OutputDirectory::directory(const std::string& path) const {
+  FileDescriptor current(dup(root_.get()));
   for (const std::string& name : split(path, '/')) {
     if (name.empty()) continue;
     if (name == "..") fail(ErrorKind::bad_name, "{} would leave {}", path, path_);
     const unsigned searchable = (mode_ & 0444) >> 2;
     if (mkdirat(current.get(), name.c_str(), mode_ | searchable) != 0 && errno != EEXIST)
       fail_on("make", path);
-    Descriptor next(
+    FileDescriptor next(
         openat(current.get(), name.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
     if (!next.is_open()) fail_on("open", path);
     current = std::move(next);
@@ -41,7 +43,8 @@ Descriptor OutputDirectory::directory(const std::string& path) const {
   return current;
 }
 
-std::pair<Descriptor, std::string> OutputDirectory::parent_and_name(const std::string& path) const {
+std::pair<FileDescriptor, std::string> OutputDirectory::parent_and_name(
+    const std::string& path) const {
   const size_t start = path.rfind('/') + 1;
   return {directory(path.substr(0, start)), path.substr(start)};
 }
@@ -54,10 +57,10 @@ std::optional<struct stat> OutputDirectory::status(const std::string& path) cons
 }
 
 // A file is made afresh, since the old one may have other names.
-Descriptor OutputDirectory::open_own(const std::string& path, int flags) const {
+FileDescriptor OutputDirectory::open_own(const std::string& path, int flags) const {
   if ((flags & O_TRUNC) != 0) remove(path);
   const auto [parent, name] = parent_and_name(path);
-  Descriptor file(
+  FileDescriptor file(
       openat(parent.get(), name.c_str(), flags | O_CREAT | O_NOFOLLOW | O_CLOEXEC, mode_));
   if (!file.is_open()) fail_on("write", path);
   return file;
@@ -87,7 +90,7 @@ void OutputDirectory::rename(const std::string& from, const std::string& to) con
   remove(from);
 }
 
-void OutputDirectory::write(const Descriptor& file, ByteView bytes) const {
+void OutputDirectory::write(const FileDescriptor& file, ByteView bytes) const {
   while (!bytes.empty()) {
     const ssize_t count = ::write(file.get(), bytes.data(), bytes.size());
     if (count < 0 && errno != EINTR)
@@ -96,7 +99,7 @@ void OutputDirectory::write(const Descriptor& file, ByteView bytes) const {
   }
 }
 
-bool OutputDirectory::describe(const Descriptor& file, int64_t modified,
+bool OutputDirectory::describe(const FileDescriptor& file, int64_t modified,
                                const Attributes& attributes) {
   bool has_all = true;
   for (const auto& [name, value] : attributes)

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <sys/stat.h>
-#include "devices/descriptor.h"
-#include "formats/record_file.h"
+
+#include "devices/base/file_descriptor.h"
+#include "formats/model/record_file.h"
 
 namespace legacyfs {
 
@@ -16,32 +17,32 @@ class OutputDirectory {
   const std::string& path() const { return path_; }
 
   // Makes it, and those above it, if need be. Throws ErrorKind::exists if something else is there.
-  Descriptor directory(const std::string& path) const;
+  FileDescriptor directory(const std::string& path) const;
 
   std::optional<struct stat> status(const std::string& path) const;
 
   // For files under .legacyfs, which are ours to replace.
-  Descriptor open_own(const std::string& path, int flags) const;
+  FileDescriptor open_own(const std::string& path, int flags) const;
   void remove(const std::string& path) const;
 
   // These throw ErrorKind::exists rather than replace anything.
   void rename(const std::string& from, const std::string& to) const;
   void link(const std::string& from, const std::string& to) const;
 
-  void write(const Descriptor& file, ByteView bytes) const;
+  void write(const FileDescriptor& file, ByteView bytes) const;
 
   // False if the host's filesystem does not take all of the attributes.
-  static bool describe(const Descriptor& file, int64_t modified, const Attributes& attributes);
+  static bool describe(const FileDescriptor& file, int64_t modified, const Attributes& attributes);
 
   void sync() const;
 
  private:
-  std::pair<Descriptor, std::string> parent_and_name(const std::string& path) const;
+  std::pair<FileDescriptor, std::string> parent_and_name(const std::string& path) const;
   [[noreturn]] void fail_on(std::string_view action, const std::string& path) const;
 
   std::string path_;
   unsigned mode_;
-  Descriptor root_;
+  FileDescriptor root_;
 };
 
 }  // namespace legacyfs

@@ -1,15 +1,17 @@
 #include "fs/backup/restore.h"
 
 #include <sys/stat.h>
+
 #include <filesystem>
 #include <set>
-#include "devices/log.h"
-#include "devices/new_image.h"
-#include "devices/sha256.h"
+
+#include "devices/base/log.h"
+#include "devices/base/sha256.h"
+#include "devices/base/strings.h"
+#include "devices/image/new_image.h"
 #include "formats/registry.h"
-#include "formats/text.h"
 #include "fs/backup/comparison.h"
-#include "fs/new_volume.h"
+#include "fs/volume/new_volume.h"
 
 namespace legacyfs {
 namespace {

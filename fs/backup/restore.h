@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/system.h"
+#include "formats/model/system.h"
 #include "fs/backup/outcome.h"
 
 namespace legacyfs {

@@ -3,7 +3,7 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "fs/node.h"
+#include "fs/tree/node.h"
 
 namespace legacyfs::fuse {
 

@@ -1,9 +1,9 @@
+#include <fcntl.h>
 #include <sys/statvfs.h>
 
 #include <cerrno>
 #include <climits>
 
-#include <fcntl.h>
 #include "fs/fuse/request.h"
 
 namespace legacyfs::fuse {

@@ -2,7 +2,7 @@
 
 #include <cerrno>
 
-#include "devices/log.h"
+#include "devices/base/log.h"
 
 namespace legacyfs::fuse {
 namespace {

@@ -4,6 +4,7 @@
 #include <fuse_lowlevel.h>
 
 #include <shared_mutex>
+
 #include "fs/fuse/inode_table.h"
 #include "fs/fuse/session.h"
 

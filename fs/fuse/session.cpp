@@ -1,13 +1,14 @@
 #include "fs/fuse/session.h"
 
+#include <fcntl.h>
+#include <sys/stat.h>
+
 #include <cstdarg>
 #include <cstdio>
 #include <cstring>
-
-#include <fcntl.h>
-#include <sys/stat.h>
 #include <fstream>
-#include "devices/log.h"
+
+#include "devices/base/log.h"
 #include "fs/fuse/request.h"
 
 namespace legacyfs::fuse {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "fs/tree.h"
+#include "fs/tree/tree.h"
 
 namespace legacyfs::fuse {
 

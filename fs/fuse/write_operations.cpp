@@ -1,4 +1,5 @@
 #include <fcntl.h>
+
 #include "fs/fuse/request.h"
 
 namespace legacyfs::fuse {

@@ -2,9 +2,9 @@
 
 #include <atomic>
 
-#include "devices/limits.h"
-#include "devices/log.h"
-#include "fs/scan_cache.h"
+#include "devices/base/limits.h"
+#include "devices/base/log.h"
+#include "fs/views/scan_cache.h"
 
 namespace legacyfs {
 namespace {

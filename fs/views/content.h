@@ -3,7 +3,7 @@
 #include <functional>
 #include <mutex>
 
-#include "devices/chunk_cache.h"
+#include "devices/base/chunk_cache.h"
 #include "fs/views/renderer.h"
 
 namespace legacyfs {

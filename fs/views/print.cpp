@@ -1,7 +1,7 @@
 #include "fs/views/print.h"
 
-#include "formats/carriage.h"
-#include "formats/charset/charset.h"
+#include "formats/text/carriage.h"
+#include "formats/text/charset.h"
 
 namespace legacyfs {
 namespace {

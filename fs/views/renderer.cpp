@@ -1,8 +1,8 @@
 #include "fs/views/renderer.h"
 
-#include "formats/blocking/descriptors.h"
-#include "formats/carriage.h"
-#include "formats/charset/charset.h"
+#include "formats/records/blocking/descriptors.h"
+#include "formats/text/carriage.h"
+#include "formats/text/charset.h"
 #include "fs/views/print.h"
 
 namespace legacyfs {

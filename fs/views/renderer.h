@@ -1,7 +1,7 @@
 #pragma once
 
-#include "devices/buffer.h"
-#include "formats/record_file.h"
+#include "devices/base/buffer.h"
+#include "formats/model/record_file.h"
 #include "fs/views/view.h"
 
 namespace legacyfs {

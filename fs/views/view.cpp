@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "devices/error.h"
-#include "formats/text.h"
+#include "devices/base/error.h"
+#include "devices/base/strings.h"
 
 namespace legacyfs {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "formats/charset/catalog.h"
-#include "formats/charset/line_kernel.h"
+#include "formats/text/catalog.h"
+#include "formats/text/line_kernel.h"
 #include "tests/support/testing.h"
 
 namespace legacyfs::test {

@@ -1,5 +1,6 @@
 #include <map>
-#include "formats/access/record_access.h"
+
+#include "formats/records/access/record_access.h"
 #include "formats/registry.h"
 #include "tests/support/diskettes.h"
 #include "tests/support/faults.h"

@@ -1,4 +1,4 @@
-#include "formats/cards/punch_codes.h"
+#include "formats/systems/cards/punch_codes.h"
 #include "tests/support/os3_packs.h"
 #include "tests/support/testing.h"
 

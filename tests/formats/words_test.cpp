@@ -1,5 +1,5 @@
 // What the word machines share.
-#include "formats/charset/six_bit.h"
+#include "formats/text/six_bit.h"
 #include "tests/support/faults.h"
 #include "tests/support/level66_media.h"
 #include "tests/support/testing.h"

@@ -1,4 +1,5 @@
 #include <sys/resource.h>
+
 #include "fs/backup/manifest.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/invariants.h"

@@ -3,13 +3,13 @@
 #include <fstream>
 #include <iostream>
 
-#include "devices/compressed_image.h"
-#include "devices/journal/journal.h"
-#include "devices/log.h"
-#include "devices/sha256.h"
+#include "devices/base/log.h"
+#include "devices/base/sha256.h"
+#include "devices/image/compressed_image.h"
+#include "devices/image/journal.h"
 #include "fs/backup/manifest.h"
-#include "fs/rules.h"
-#include "fs/scan_cache.h"
+#include "fs/options/rules.h"
+#include "fs/views/scan_cache.h"
 #include "tests/support/data.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/invariants.h"

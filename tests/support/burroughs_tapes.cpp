@@ -1,7 +1,8 @@
 #include "tests/support/burroughs_tapes.h"
 
 #include <fmt/format.h>
-#include "formats/burroughs/digits.h"
+
+#include "formats/systems/burroughs/digits.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/tapes.h"
 #include "tests/support/words.h"

@@ -3,7 +3,7 @@
 #include <bzlib.h>
 #include <libdeflate.h>
 
-#include "formats/charset/catalog.h"
+#include "formats/text/catalog.h"
 
 namespace legacyfs::test {
 

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "devices/bytes.h"
+#include "devices/base/bytes.h"
 
 // Short ways to spell bytes.
 namespace legacyfs::test {

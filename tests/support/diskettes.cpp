@@ -1,6 +1,7 @@
 #include "tests/support/diskettes.h"
 
 #include <fmt/core.h>
+
 #include "tests/support/fixtures.h"
 
 namespace legacyfs::test {

@@ -1,6 +1,6 @@
 #include "tests/support/faults.h"
 
-#include "devices/log.h"
+#include "devices/base/log.h"
 
 namespace legacyfs::test {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "devices/bytes.h"
+#include "devices/base/bytes.h"
 
 namespace legacyfs::test {
 

@@ -1,8 +1,9 @@
 #include "tests/support/invariants.h"
 
 #include <set>
-#include "fs/survey.h"
-#include "fs/volume_report.h"
+
+#include "fs/reports/volume_report.h"
+#include "fs/tree/survey.h"
 #include "tests/support/opened.h"
 
 namespace legacyfs::test {

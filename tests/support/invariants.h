@@ -1,6 +1,6 @@
 #pragma once
 
-#include "devices/bytes.h"
+#include "devices/base/bytes.h"
 
 // What must hold for any image, however damaged. An Error that names a fault is expected; these
 // throw std::logic_error where they find anything else.

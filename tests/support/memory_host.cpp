@@ -1,7 +1,8 @@
 #include "tests/support/memory_host.h"
 
 #include <cstring>
-#include "devices/error.h"
+
+#include "devices/base/error.h"
 #include "tests/support/data.h"
 
 namespace legacyfs::test {

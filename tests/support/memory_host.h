@@ -3,7 +3,8 @@
 #include <functional>
 #include <map>
 #include <random>
-#include "devices/host.h"
+
+#include "devices/image/host.h"
 
 namespace legacyfs::test {
 

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <random>
-#include "devices/bytes.h"
+
+#include "devices/base/bytes.h"
 
 namespace legacyfs::test {
 

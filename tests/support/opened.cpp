@@ -1,9 +1,9 @@
 #include "tests/support/opened.h"
 
+#include "devices/base/strings.h"
 #include "formats/registry.h"
-#include "formats/text.h"
-#include "fs/option_table.h"
-#include "fs/survey.h"
+#include "fs/options/option_table.h"
+#include "fs/tree/survey.h"
 
 namespace legacyfs::test {
 

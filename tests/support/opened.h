@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fs/tree.h"
+#include "fs/tree/tree.h"
 #include "tests/support/data.h"
 #include "tests/support/memory_host.h"
 #include "tests/support/scratch.h"

@@ -1,6 +1,7 @@
 #include "tests/support/os3_packs.h"
 
 #include <utility>
+
 #include "tests/support/fixtures.h"
 #include "tests/support/packs.h"
 #include "tests/support/tapes.h"

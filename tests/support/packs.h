@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+
 #include "tests/support/data.h"
 
 namespace legacyfs::test {

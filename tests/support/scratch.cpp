@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "devices/error.h"
+#include "devices/base/error.h"
 
 namespace legacyfs::test {
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "devices/bytes.h"
+#include "devices/base/bytes.h"
 
 namespace legacyfs::test {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "formats/charset/six_bit.h"
-#include "formats/words/words.h"
+#include "formats/text/six_bit.h"
+#include "formats/text/words.h"
 #include "tests/support/data.h"
 
 namespace legacyfs::test {

@@ -1,0 +1,166 @@
+#include "devices/image/compressed_image.h"
+
+#include <bzlib.h>
+#include <lzma.h>
+#include <zlib.h>
+#include <zstd.h>
+
+#include <algorithm>
+
+#include "devices/base/error.h"
+#include "devices/base/limits.h"
+#include "devices/base/log.h"
+#include "devices/image/spool.h"
+
+namespace legacyfs {
+namespace {
+
+using namespace std::string_view_literals;
+
+enum class Progress { going, ended, failed };
+
+// Decodes one stream. A step takes from the front of `in`, and fills the front of `out`.
+class Decoder {
+ public:
+  virtual ~Decoder() = default;
+  virtual Progress step(ByteView& in, ByteSpan& out) = 0;
+};
+
+// Three of the libraries share zlib's way of passing buffers.
+template <typename Stream, typename Call>
+auto with_buffers(Stream& stream, ByteView& in, ByteSpan& out, Call call) {
+  stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<uint8_t*>(in.data()));
+  stream.next_out = reinterpret_cast<decltype(stream.next_out)>(out.data());
+  stream.avail_in = in.size();
+  stream.avail_out = out.size();
+  const auto result = call();
+  in = in.last(stream.avail_in);
+  out = out.last(stream.avail_out);
+  return result;
+}
+
+Progress progress_of(bool has_ended, bool goes_on) {
+  return has_ended ? Progress::ended : goes_on ? Progress::going : Progress::failed;
+}
+
+class GzipDecoder final : public Decoder {
+ public:
+  GzipDecoder() { inflateInit2(&stream_, MAX_WBITS + 16); }
+  ~GzipDecoder() override { inflateEnd(&stream_); }
+
+  Progress step(ByteView& in, ByteSpan& out) override {
+    const int result =
+        with_buffers(stream_, in, out, [&] { return inflate(&stream_, Z_NO_FLUSH); });
+    return progress_of(result == Z_STREAM_END, result == Z_OK || result == Z_BUF_ERROR);
+  }
+
+ private:
+  z_stream stream_{};
+};
+
+class Bzip2Decoder final : public Decoder {
+ public:
+  Bzip2Decoder() { BZ2_bzDecompressInit(&stream_, 0, 0); }
+  ~Bzip2Decoder() override { BZ2_bzDecompressEnd(&stream_); }
+
+  Progress step(ByteView& in, ByteSpan& out) override {
+    const int result = with_buffers(stream_, in, out, [&] { return BZ2_bzDecompress(&stream_); });
+    return progress_of(result == BZ_STREAM_END, result == BZ_OK);
+  }
+
+ private:
+  bz_stream stream_{};
+};
+
+class XzDecoder final : public Decoder {
+ public:
+  XzDecoder() : is_ready_(lzma_stream_decoder(&stream_, most_memory, 0) == LZMA_OK) {}
+  ~XzDecoder() override { lzma_end(&stream_); }
+
+  Progress step(ByteView& in, ByteSpan& out) override {
+    const auto result =
+        with_buffers(stream_, in, out, [&] { return lzma_code(&stream_, LZMA_RUN); });
+    return progress_of(result == LZMA_STREAM_END,
+                       is_ready_ && (result == LZMA_OK || result == LZMA_BUF_ERROR));
+  }
+
+ private:
+  static constexpr uint64_t most_memory = 512 << 20;
+  lzma_stream stream_{};
+  bool is_ready_;
+};
+
+class ZstdDecoder final : public Decoder {
+ public:
+  ~ZstdDecoder() override { ZSTD_freeDStream(stream_); }
+
+  Progress step(ByteView& in, ByteSpan& out) override {
+    ZSTD_inBuffer source{in.data(), in.size(), 0};
+    ZSTD_outBuffer target{out.data(), out.size(), 0};
+    const size_t result = ZSTD_decompressStream(stream_, &target, &source);
+    in = in.subspan(source.pos);
+    out = out.subspan(target.pos);
+    return progress_of(result == 0, ZSTD_isError(result) == 0);
+  }
+
+ private:
+  ZSTD_DStream* stream_ = ZSTD_createDStream();
+};
+
+// The signatures are long enough that no tape's first block length looks like one.
+std::unique_ptr<Decoder> decoder_for(const ImageFile& image) {
+  Bytes bytes(10);
+  image.read_some(0, bytes);
+  const std::string_view start = as_text(bytes);
+  if (start.starts_with("\x1F\x8B\x08") && bytes[3] < 0x20) return std::make_unique<GzipDecoder>();
+  if (start.starts_with("BZh") && start.ends_with("1AY&SY"))
+    return std::make_unique<Bzip2Decoder>();
+  if (start.starts_with("\3757zXZ\0"sv)) return std::make_unique<XzDecoder>();
+  if (start.starts_with("\x28\xB5\x2F\xFD") || start.starts_with("\x50\x2A\x4D\x18"))
+    return std::make_unique<ZstdDecoder>();
+  return nullptr;
+}
+
+// Parallel compressors write several streams in a row, and tapes pad them with zeros.
+void decode_streams(const ImageFile& image, Spool& content) {
+  ImageWindow window(image);
+  Bytes room(256 << 10);
+  std::unique_ptr<Decoder> decoder;
+  for (uint64_t offset = 0; decoder || offset < image.size();) {
+    ByteView in = window.at(offset, 64 << 10);
+    const size_t offered = in.size();
+    if (!decoder && in[0] == 0) {
+      offset += std::min(offered, as_text(in).find_first_not_of('\0'));
+      continue;
+    }
+    if (!decoder) decoder = decoder_for(image);
+    ByteSpan out = room;
+    const Progress progress = decoder->step(in, out);
+    offset += offered - in.size();
+    content.append(ByteView(room).first(room.size() - out.size()));
+    if (content.size() > limits::decompressed_image_size)
+      fail(ErrorKind::unsupported, "it expands past {} GiB", limits::decompressed_image_size >> 30);
+    if (progress == Progress::failed)
+      throw damage("its compression is damaged before offset {}", offset);
+    if (progress == Progress::ended) decoder.reset();
+    if (decoder && in.size() == offered && out.size() == room.size())
+      throw damage("its compression is cut off at offset {}", offset);
+  }
+}
+}  // namespace
+
+bool is_compressed_image(const ImageFile& image) { return decoder_for(image) != nullptr; }
+
+std::shared_ptr<ImageFile> decompress_image(const ImageFile& image, bool salvage) {
+  auto content = std::make_shared<Spool>(image.path());
+  try {
+    decode_streams(image, *content);
+  } catch (const Error& error) {
+    if (!salvage || error.kind() != ErrorKind::damaged) throw;
+    log::warning(
+        fmt::format("{}: {}; salvaging {} bytes", image.path(), error.what(), content->size()));
+  }
+  return content;
+}
+
+}  // namespace legacyfs

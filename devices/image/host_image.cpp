@@ -1,0 +1,199 @@
+#include "devices/image/host_image.h"
+
+#include <ctime>
+
+#include "devices/base/error.h"
+#include "devices/base/log.h"
+
+namespace legacyfs {
+
+HostImage::HostImage(Host& host, std::string path, Access access)
+    : host_(host),
+      path_(std::move(path)),
+      access_(access),
+      file_(access == Access::write ? host.open_as_only_writer(path_) : host.open(path_)),
+      journal_path_(Journal::path_for(host, path_)) {
+  try {
+    if (host_.exists(journal_path_)) recover();
+  } catch (const Error& error) {
+    throw error.within(path_);
+  }
+  known_ = file_->status();
+  size_ = before_change_.size();
+}
+
+HostImage::~HostImage() {
+  try {
+    if (access_ == Access::write && journal_ && !has_failed_) host_.remove(journal_path_);
+  } catch (const Error& error) {
+    log::warning(error.what());  // an empty journal does no harm
+  }
+}
+
+void HostImage::recover() {
+  const bool writes = access_ == Access::write;
+  Journal journal(writes ? host_.open_as_only_writer(journal_path_) : host_.open(journal_path_));
+  if (!journal.is_empty() && !journal.fits(*file_)) {
+    const std::string aside = fmt::format("{}.{}", journal_path_, std::time(nullptr));
+    if (writes) host_.rename(journal_path_, aside, false);
+    return log::warning(fmt::format("{} belongs to another state of the image, and is not applied",
+                                    writes ? aside : journal_path_));
+  }
+  if (!journal.is_empty()) {
+    log::warning(fmt::format(
+        "{}: a change was interrupted; {}", path_,
+        writes ? "the image is whole again" : "it is shown whole, and -o rw will repair it"));
+  }
+  if (writes) {
+    journal.settle(*file_);
+    host_.remove(journal_path_);
+  } else {
+    journal_ = std::move(journal);
+  }
+}
+
+uint64_t HostImage::BeforeChange::size() const {
+  return image_.is_interrupted() ? image_.journal_->settled_size() : image_.known_.size;
+}
+
+size_t HostImage::BeforeChange::read_some(uint64_t offset, ByteSpan out) const {
+  image_.await_flush();
+  const size_t count = image_.is_interrupted()
+                           ? image_.journal_->read_settled(*image_.file_, offset, out)
+                           : image_.file_->read(offset, out);
+  if (image_.checks_each_read_) image_.require_unchanged();
+  return count;
+}
+
+size_t HostImage::read_some(uint64_t offset, ByteSpan out) const {
+  if (!is_changing_) return before_change_.read_some(offset, out);
+  await_flush();
+  out = out.first(std::min<uint64_t>(out.size(), size_ - std::min(offset, size_)));
+  std::ranges::fill(out.subspan(file_->read(offset, out)), 0);
+  pending_.overlay(offset, out);
+  return out.size();
+}
+
+void HostImage::require_unchanged() const {
+  await_flush();
+  const HostStatus now = file_->status();
+  if (now.size != known_.size || now.modified_ns != known_.modified_ns ||
+      (access_ == Access::write && !now.is_linked)) {
+    fail(ErrorKind::io, "{} was changed by another program; unmount it and mount it again", path_);
+  }
+}
+
+void HostImage::check_once_after(const std::function<void()>& reads) {
+  checks_each_read_ = false;
+  try {
+    reads();
+  } catch (...) {
+    checks_each_read_ = true;
+    throw;
+  }
+  checks_each_read_ = true;
+  require_unchanged();
+}
+
+void HostImage::write(uint64_t offset, ByteView bytes) {
+  constexpr size_t most_pending = 8 << 20;
+  if (!is_changing_) ImageFile::write(offset, bytes);
+  if (offset > size_) resize(offset);
+  pending_.add(offset, bytes);
+  first_changed_offset_ = std::min(first_changed_offset_, offset);
+  size_ = std::max(size_, offset + bytes.size());
+  if (pending_.bytes() >= most_pending) flush(std::launch::async);
+}
+
+void HostImage::resize(uint64_t size) {
+  if (!is_changing_) ImageFile::resize(size);
+  while (size_ < size) write(size_, Bytes(std::min<uint64_t>(size - size_, 1 << 20)));
+  if (size < size_) first_changed_offset_ = std::min(first_changed_offset_, size);
+  pending_.cut_to(size);
+  size_ = size;
+}
+
+void HostImage::change(const std::function<void()>& writes) {
+  if (access_ != Access::write) ImageFile::resize(size_);
+  if (has_failed_)
+    fail(ErrorKind::io, "{}: an earlier change failed midway; unmount it and mount it again",
+         path_);
+  require_unchanged();
+  is_changing_ = true;
+  first_changed_offset_ = UINT64_MAX;
+  try {
+    writes();
+    commit();
+  } catch (...) {
+    roll_back();
+    throw;
+  }
+  is_changing_ = false;
+}
+
+void HostImage::flush(std::launch policy) {
+  require_unchanged();
+  has_failed_ = true;
+  if (!journal_) {
+    journal_.emplace(host_.create(journal_path_, known_));
+    host_.sync_name(journal_path_);
+  }
+  if (journal_->is_empty()) journal_->start(*file_);
+  for (const auto& [offset, run] : pending_.runs()) journal_->add(*file_, offset, run.view());
+  journal_->sync();
+  std::swap(pending_, flushed_);
+  pending_.clear();
+  flush_ = std::async(policy, [this] {
+    for (const auto& [offset, run] : flushed_.runs()) file_->write(offset, run.view());
+    known_ = file_->status();
+    has_failed_ = false;
+  });
+}
+
+void HostImage::await_flush() const {
+  if (flush_.valid()) flush_.get();
+}
+
+void HostImage::end_flushing() {
+  if (flush_.valid()) std::exchange(flush_, {}).wait();
+  pending_ = {};
+  flushed_ = {};
+}
+
+void HostImage::commit() {
+  if (pending_.runs().empty() && !is_interrupted() && size_ == known_.size) return;
+  flush(std::launch::deferred);
+  await_flush();
+  end_flushing();
+  has_failed_ = true;
+  file_->sync();
+  if (size_ < known_.size) {
+    journal_->finish_but_cut_to(size_);
+    journal_->settle(*file_);
+  } else {
+    journal_->clear();
+  }
+  known_ = file_->status();
+  has_failed_ = false;
+}
+
+// With `has_failed_` set, the failure was ours; without, the image may be another program's now.
+void HostImage::roll_back() {
+  is_changing_ = false;
+  end_flushing();
+  try {
+    if (!has_failed_ && is_interrupted()) require_unchanged();
+    if (has_failed_ || is_interrupted()) {
+      has_failed_ = true;
+      if (journal_) journal_->settle(*file_);
+      known_ = file_->status();
+      has_failed_ = false;
+    }
+  } catch (const Error& error) {
+    log::error(error.what());
+    if (std::exchange(has_failed_, true)) known_ = file_->status();
+  }
+  size_ = before_change_.size();
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <future>
+
+#include "devices/image/host.h"
+#include "devices/image/image_file.h"
+#include "devices/image/journal.h"
+#include "devices/image/pending_writes.h"
+
+namespace legacyfs {
+
+// An image in a host file. Once another program has changed the file, every read fails, so that
+// old and new bytes are never mixed. An interrupted change is undone on opening; a reader sees it
+// as undone, and writes nothing.
+class HostImage final : public ImageFile {
+ public:
+  enum class Access { read, write };
+
+  HostImage(Host& host, std::string path, Access access = Access::read);
+  ~HostImage() override;
+
+  const std::string& path() const override { return path_; }
+  uint64_t size() const override { return size_; }
+  size_t read_some(uint64_t offset, ByteSpan out) const override;
+  void write(uint64_t offset, ByteView bytes) override;
+  void resize(uint64_t size) override;
+  const ImageFile& before_change() const override { return before_change_; }
+
+  // Runs `writes`, which alone may write, and makes what they wrote durable: all of it, or after
+  // any failure or crash none. No other thread may use the image meanwhile.
+  void change(const std::function<void()>& writes);
+
+  // The lowest offset that the change being made has written to or cut at.
+  uint64_t first_changed_offset() const { return first_changed_offset_; }
+
+  const HostStatus& status() const { return known_; }
+  bool is_interrupted() const { return journal_ && !journal_->is_empty(); }
+  void require_unchanged() const;
+  // Runs `reads` with one check for another program's change at their end, not one after each. No
+  // other thread may use the image meanwhile.
+  void check_once_after(const std::function<void()>& reads);
+
+ private:
+  class BeforeChange final : public ImageFile {
+   public:
+    explicit BeforeChange(const HostImage& image) : image_(image) {}
+    const std::string& path() const override { return image_.path_; }
+    uint64_t size() const override;
+    size_t read_some(uint64_t offset, ByteSpan out) const override;
+
+   private:
+    const HostImage& image_;
+  };
+
+  void recover();
+  void flush(std::launch policy);
+  void await_flush() const;
+  void end_flushing();
+  void commit();
+  void roll_back();
+
+  Host& host_;
+  std::string path_;
+  Access access_;
+  std::unique_ptr<HostFile> file_;
+  std::string journal_path_;
+  HostStatus known_;
+  uint64_t size_ = 0;
+  uint64_t first_changed_offset_ = UINT64_MAX;
+  std::optional<Journal> journal_;
+  PendingWrites pending_;
+  // A long change goes on while its last flush is written. Whatever uses the file waits for that.
+  PendingWrites flushed_;
+  std::shared_future<void> flush_;
+  BeforeChange before_change_{*this};
+  bool is_changing_ = false;
+  bool checks_each_read_ = true;
+  bool has_failed_ = false;  // the journal is in a state that only the next opening can settle
+};
+
+}  // namespace legacyfs

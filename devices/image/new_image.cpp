@@ -1,0 +1,40 @@
+#include "devices/image/new_image.h"
+
+#include <random>
+
+#include "devices/base/error.h"
+#include "devices/base/log.h"
+
+namespace legacyfs {
+
+NewImage::NewImage(Host& host, std::string path, bool may_replace)
+    : host_(host),
+      path_(std::move(path)),
+      temporary_path_(fmt::format("{}.{:08x}.part", path_, std::random_device()())),
+      may_replace_(may_replace) {
+  if (host_.exists(path_)) {
+    if (!may_replace) fail(ErrorKind::exists, "{} already exists; --force replaces it", path_);
+    replaced_ = host_.open_as_only_writer(path_);
+  }
+  file_ = host_.create(temporary_path_, replaced_ ? replaced_->status() : HostStatus());
+}
+
+NewImage::~NewImage() {
+  try {
+    host_.remove(temporary_path_);
+  } catch (const Error& error) {
+    log::warning(error.what());
+  }
+}
+
+const std::string& NewImage::close() {
+  if (file_) std::exchange(file_, nullptr)->sync();
+  return temporary_path_;
+}
+
+void NewImage::publish() {
+  host_.rename(close(), path_, may_replace_);
+  host_.sync_name(path_);
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,43 @@
+#include "formats/archive_volume.h"
+
+#include "formats/records/blocking/bare_blocks.h"
+#include "formats/registry.h"
+
+namespace legacyfs {
+namespace {
+
+// An unload off its tape has the descriptors of its records, and perhaps those of its blocks.
+std::shared_ptr<Directory> open_bare_archive(const Medium& medium) {
+  if (medium.image->size() == 0) return nullptr;
+  // NETDATA starts with the length of a segment, and a descriptor that short with a zero.
+  Options options;
+  options.set("recfm", medium.image->read(0, 1)[0] == 0 ? "VS" : "U");
+  return open_archive(open_bare_file(medium.image, options));
+}
+
+Bid bid_for_archive(const Medium& medium, const Options& options) {
+  if (options.has("recfm") || options.has("lrecl"))
+    return {Score::none, "options describe a bare file"};
+  if (medium.has_container() || !open_bare_archive(medium))
+    return {Score::none, "no NETDATA or IEBCOPY header"};
+  return {Score::certain, "it starts with a NETDATA or IEBCOPY header"};
+}
+
+Volume open_archive_volume(std::span<const Medium> media, const Options&) {
+  const auto archive = open_bare_archive(media.front());
+  if (!archive) fail(ErrorKind::unsupported, "it starts with no NETDATA or IEBCOPY header");
+  return {.root = archive};
+}
+
+}  // namespace
+
+const System archive_volume_system{
+    .name = "archive",
+    .reads =
+        "NETDATA (XMI) files and IEBCOPY unloads; also inside any file, to the depth of nesting=",
+    .evidence = "real media",
+    .bid = bid_for_archive,
+    .open = open_archive_volume,
+};
+
+}  // namespace legacyfs

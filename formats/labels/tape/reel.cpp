@@ -1,0 +1,186 @@
+#include "formats/labels/tape/reel.h"
+
+#include "devices/base/limits.h"
+
+namespace legacyfs {
+namespace {
+
+using labels::Label;
+using labels::LabelGroup;
+using Kind = TapeItem::Kind;
+namespace hdr1 = labels::hdr1;
+
+bool is_among(std::string_view characters, std::initializer_list<std::string_view> stems) {
+  return std::ranges::any_of(stems,
+                             [&](std::string_view stem) { return characters.starts_with(stem); });
+}
+
+// What initialising a tape writes in place of a first file.
+bool is_dummy_header(const LabelGroup& header) {
+  const Label& label = header.find("HDR1");
+  return label.exists() && label.field({4, 50}).find_first_not_of('0') == std::string_view::npos;
+}
+
+class ReelParser {
+ public:
+  ReelParser(Reel& reel, bool salvage)
+      : reel_(reel), reader_(reel.tape->reader()), salvage_(salvage) {}
+
+  void parse() {
+    reel_.volume_labels = read_group({"VOL", "UVL"});
+    if (!reel_.volume_labels.find("VOL1").exists()) reel_.oddities.emplace_back("there is no VOL1");
+    reel_.first_file_position = reel_.volume_labels.closing_mark.value_or(reel_.volume_labels.end);
+    while (read_file()) {
+    }
+    reel_.logical_end = reader_->position();
+    const bool needs_end_mark =
+        !has_dummy_header_ && (reel_.files.empty() || !reel_.files.back().continues());
+    if (needs_end_mark && peek(*reader_) == Kind::end) reel_.oddities.emplace_back(missing_end);
+    // The marks of a reel without files are all part of its ending.
+    if (reel_.files.empty() && peek(*reader_) == Kind::mark) {
+      reader_->skip();
+      reel_.logical_end = reader_->position();
+    }
+    if (!skip_marks(*reader_)) return;
+    reel_.oddities.push_back(describe_remains(reader_->position(), Salvage::shows_files));
+    is_past_end_ = true;
+    while (salvage_ && skip_marks(*reader_)) read_file();
+  }
+
+ private:
+  // False at the logical end.
+  bool read_file() {
+    const Kind next = peek(*reader_);
+    if (next == Kind::mark || next == Kind::end) return false;
+    ReelFile file{.header = read_group({"HDR", "UHL"}), .is_past_end = is_past_end_};
+    has_dummy_header_ = is_dummy_header(file.header);
+    if (has_dummy_header_) return false;
+    file.data = survey_section(*reader_);
+    file.trailer = read_group({"EOF", "EOV", "EOR", "UTL"});
+    if (!file.file_label().exists() && file.data.blocks == 0) {
+      if (!is_past_end_) note_lost_files(file);
+      return true;
+    }
+    limits::require_entries(reel_.files.size() + 1);
+    if (!is_past_end_) note_oddities(file);
+    reel_.files.push_back(std::move(file));
+    return true;
+  }
+
+  // Reads on while the labels are of the given kinds, and over the mark that closes them. Damage
+  // belongs to the group only if it lies among its labels.
+  LabelGroup read_group(std::initializer_list<std::string_view> stems) {
+    constexpr size_t most_labels = 1000;
+    LabelGroup group{.begin = reader_->position(), .end = reader_->position()};
+    std::string fault;
+    for (size_t count = 0; count < most_labels; ++count) {
+      const TapeItem item = reader_->read();
+      const bool is_closed = item.kind == Kind::mark && !group.labels.empty();
+      if (fault.empty() && !item.fault.empty()) {
+        fault = fmt::format("a label at image offset {} is damaged: {}", item.position, item.fault);
+      }
+      if (!item.fault.empty() && item.data.empty()) continue;
+      if (!is_closed) {
+        if (item.data.size() < labels::label_size) break;
+        Label label(reel_.code->to_latin1(item.data.first(labels::label_size)));
+        if (!is_among(label.id(), stems)) break;
+        group.labels.push_back(std::move(label));
+      }
+      group.end = reader_->position();
+      group.fault = fault;
+      if (is_closed) {
+        group.closing_mark = item.position;
+        break;
+      }
+    }
+    reader_->seek(group.end);
+    if (!group.fault.empty() && !is_past_end_) reel_.damage.push_back(group.fault);
+    return group;
+  }
+
+  void note_lost_files(const ReelFile& file) {
+    reel_.damage.push_back(fmt::format(
+        "nothing can be read from image offset {} to {}, where labels should be; files may be lost",
+        file.header.begin, file.data.end));
+  }
+
+  void note_oddities(const ReelFile& file) {
+    const auto note = [&](std::string_view what) {
+      reel_.file_oddities.push_back(fmt::format("file {} {}", reel_.files.size() + 1, what));
+    };
+    if (!file.file_label().exists()) {
+      note(file.data.is_closed ? "has no labels" : "has no labels and no closing mark");
+    } else if (!file.format_label().exists()) {
+      note("has no HDR2, so its record format is unknown; recfm= and lrecl= can give it");
+    }
+    const bool has_count = file.trailer_label().number(hdr1::block_count).value_or(0) != 0;
+    if (file.file_label().exists() && file.data.blocks > 0 && !has_count && file.fault().empty()) {
+      note("has no block count to be checked against");
+    }
+  }
+
+  Reel& reel_;
+  std::unique_ptr<TapeReader> reader_;
+  bool salvage_;
+  bool is_past_end_ = false;
+  bool has_dummy_header_ = false;
+};
+
+const Label& first_existing(std::initializer_list<const Label*> labels) {
+  for (const Label* label : labels) {
+    if (label->exists()) return *label;
+  }
+  return **labels.begin();
+}
+
+}  // namespace
+
+const Label& ReelFile::file_label() const {
+  return first_existing({&header.find("HDR1"), &trailer_label()});
+}
+
+const Label& ReelFile::format_label() const {
+  return first_existing({&header.find("HDR2"), &trailer.find("EOF2"), &trailer.find("EOV2")});
+}
+
+// EOR1 is Burroughs's name for EOV1.
+const Label& ReelFile::trailer_label() const {
+  return first_existing({&trailer.find("EOF1"), &trailer.find("EOV1"), &trailer.find("EOR1")});
+}
+
+bool ReelFile::continues() const {
+  return trailer_label().exists() && trailer_label().id() != "EOF1";
+}
+
+bool ReelFile::is_whole() const {
+  return data.is_closed && !continues() &&
+         (trailer.closing_mark || (trailer.labels.empty() && fault().empty()));
+}
+
+std::string ReelFile::fault() const {
+  constexpr uint64_t count_modulus = 1'000'000;
+  if (!file_label().exists()) return "";
+  if (!data.is_closed) {
+    return fmt::format("it is cut off after block {} (image offset {})", data.blocks, data.end);
+  }
+  if (!trailer_label().exists()) {
+    // The earliest systems wrote neither HDR2 nor trailers.
+    if (!format_label().exists()) return "";
+    return fmt::format(
+        "no trailer label follows block {} (image offset {}), so it may be cut short", data.blocks,
+        data.end);
+  }
+  const uint64_t count = trailer_label().number(hdr1::block_count).value_or(0);
+  if (count == 0 || count == data.blocks % count_modulus) return "";
+  return fmt::format(
+      "its trailer (image offset {}) gives a block count of {}, but {} blocks are there",
+      trailer.begin, count, data.blocks);
+}
+
+Reel read_reel(std::shared_ptr<Tape> tape, std::shared_ptr<const CodePage> code, bool salvage) {
+  Reel reel{.tape = std::move(tape), .code = std::move(code)};
+  ReelParser(reel, salvage).parse();
+  return reel;
+}
+
+}  // namespace legacyfs

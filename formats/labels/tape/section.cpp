@@ -1,0 +1,43 @@
+#include "formats/labels/tape/section.h"
+
+#include <fmt/core.h>
+
+namespace legacyfs {
+
+using Kind = TapeItem::Kind;
+
+TapeSection survey_section(TapeReader& reader) {
+  TapeSection section{.begin = reader.position()};
+  for (;;) {
+    const TapeItem item = reader.skip();
+    if (item.kind == Kind::mark || item.kind == Kind::end) {
+      section.end = item.position;
+      section.is_closed = item.kind == Kind::mark;
+      return section;
+    }
+    section.blocks += item.kind == Kind::block ? 1 : 0;
+    section.has_unreadable = section.has_unreadable || item.kind == Kind::unreadable;
+  }
+}
+
+Kind peek(TapeReader& reader) {
+  const TapeItem item = reader.skip();
+  reader.seek(item.position);
+  return item.kind;
+}
+
+bool skip_marks(TapeReader& reader) {
+  TapeItem item = reader.skip();
+  while (item.kind == Kind::mark) item = reader.skip();
+  reader.seek(item.position);
+  return item.kind != Kind::end;
+}
+
+std::string describe_remains(uint64_t position, Salvage salvage) {
+  return fmt::format(
+      "older data or junk follows the logical end, from image offset {}; {}", position,
+      salvage == Salvage::shows_files ? "-o salvage shows any files in it"
+                                      : "-o format=unlabeled-tape,salvage shows its blocks");
+}
+
+}  // namespace legacyfs

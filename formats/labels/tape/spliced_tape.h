@@ -1,0 +1,72 @@
+#pragma once
+
+#include "formats/labels/tape/reel.h"
+#include "formats/labels/tape/tape_blocks.h"
+#include "formats/model/volume.h"
+
+namespace legacyfs {
+
+// A file that is one stretch of its tape: any labels, its data, and any labels again.
+struct SplicedEntry : Entry {
+  std::string file_name;
+  std::optional<Timestamp> created;
+  Attributes labels;
+  uint64_t begin = 0;
+  uint64_t end = 0;
+  TapeSection data;
+  std::vector<TapeExtent> extents;  // of the data, on every reel
+  std::optional<Timestamp> expires;
+  bool is_permanent = false;
+
+  std::string name() const override { return file_name; }
+  std::optional<Timestamp> modified() const override { return created; }
+  Attributes attributes() const override { return labels; }
+  std::shared_ptr<BlockSource> blocks() const { return std::make_shared<TapeBlocks>(extents); }
+  // `stated` is the trailer's block count; without one the file is cut off.
+  void set_data(const std::shared_ptr<Tape>& tape, const TapeSection& section,
+                std::optional<uint64_t> stated, bool continues = false);
+  // Takes the name, dates, labels and data of a file under standard labels.
+  void adopt(const std::shared_ptr<Tape>& tape, const ReelFile& file);
+  void require_unprotected(const Options& options) const {
+    require_expired(options, expires, is_permanent);
+  }
+};
+
+// The files of a tape on which each stands alone, so that a change only moves what follows it.
+class SplicedTape : public Directory {
+ public:
+  struct Counts {
+    uint64_t blocks = 0;
+    uint64_t records = 0;
+  };
+
+  explicit SplicedTape(std::shared_ptr<Tape> own_tape) : tape(std::move(own_tape)) {}
+
+  Listing list() override { return listing; }
+  bool takes_repeated_names() const override { return true; }
+  void require_changeable(Entry& entry, const Options& options) const override;
+  Change store(const NewFile& file, Entry* replaced) override;
+  Change remove(Entry& entry) override;
+  Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
+
+  std::shared_ptr<Tape> tape;
+  Listing listing;
+  // What a new file takes the place of. Absent if the tape has no proper end.
+  std::optional<Field> vacancy;
+
+ protected:
+  virtual Counts write_data(TapeWriter& writer, const NewFile& file,
+                            SplicedEntry* replaced) const = 0;
+  virtual void write_new_file(TapeWriter& writer, const NewFile& file) const = 0;
+  // Each is given every label of the file.
+  virtual void set_name(Bytes& label, const std::string& name) const = 0;
+  virtual void set_counts(Bytes& trailer, Counts counts) const = 0;
+  // What keeps a tape recognisable once its last file is gone.
+  virtual void write_no_files(TapeWriter& /*writer*/) const {}
+
+ private:
+  void require_sound_framing() const;
+  void carry_over(TapeWriter& writer, Field range, const std::function<void(Bytes&)>& edit) const;
+};
+
+}  // namespace legacyfs

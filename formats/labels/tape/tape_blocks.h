@@ -1,0 +1,27 @@
+#pragma once
+
+#include "devices/tape/tape.h"
+#include "formats/records/blocking/block_source.h"
+
+namespace legacyfs {
+
+// The part of a file that is on one reel.
+struct TapeExtent {
+  std::shared_ptr<const Tape> tape;
+  uint64_t begin = 0;
+  uint64_t end = 0;
+  std::string fault_after;  // what the labels show to be wrong or missing after these blocks
+};
+
+// The blocks of a file on one or more reels. Marks inside an extent are passed over.
+class TapeBlocks final : public BlockSource {
+ public:
+  explicit TapeBlocks(std::vector<TapeExtent> extents) : extents_(std::move(extents)) {}
+
+  std::unique_ptr<BlockCursor> blocks(const Bookmark& from) const override;
+
+ private:
+  std::vector<TapeExtent> extents_;
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,162 @@
+#include "formats/labels/tape/unlabeled_files.h"
+
+#include "devices/base/limits.h"
+#include "devices/base/strings.h"
+#include "formats/text/catalog.h"
+
+namespace legacyfs {
+namespace {
+
+bool is_sound(const TapeSection& section) {
+  return section.blocks > 0 && section.is_closed && !section.has_unreadable;
+}
+
+// Two marks end a tape, but are also what an empty file looks like. It was a file if a sound one
+// follows at once: a newer recording leaves the older one starting in mid-block.
+bool is_sound_file_next(TapeReader& reader) {
+  const TapeSection next = survey_section(reader);
+  reader.seek(next.begin);
+  return is_sound(next);
+}
+
+const TapeSection& section_of(const Entry& entry) {
+  return static_cast<const SectionEntry&>(entry).section();
+}
+
+}  // namespace
+
+std::shared_ptr<RecordFile> SectionEntry::open_file(const Options& options) {
+  const std::vector<TapeExtent> extents = {{tape_, section_.begin, section_.end}};
+  return open_undescribed_file(std::make_shared<TapeBlocks>(extents), nullptr, options);
+}
+
+void UnlabeledFiles::add(TapeSection section) {
+  limits::require_entries(entries_.size() + 1);
+  entries_.push_back(std::make_shared<SectionEntry>(tape_, section));
+}
+
+void UnlabeledFiles::add_reel(const std::shared_ptr<Tape>& tape, bool salvage, Volume& volume) {
+  tape_ = tape;
+  const auto reader = tape->reader();
+  if (peek(*reader) == TapeItem::Kind::mark)
+    reader->skip();  // DOS writes one before the first file
+  for (;;) {
+    const TapeSection section = survey_section(*reader);
+    const bool is_end = section.is_empty() && !is_sound_file_next(*reader);
+    if (!is_end) add(section);
+    if (section.has_unreadable && section.is_closed)
+      volume.damage.push_back(fmt::format(
+          "the framing of file {} is broken, so marks between files may be lost", entries_.size()));
+    if (!section.is_closed && !entries_.empty())
+      volume.oddities.emplace_back(
+          is_end ? missing_end : "the last file has no closing mark, so it may be cut short");
+    if (is_end || !section.is_closed) break;
+  }
+  live_files_ = entries_.size();
+  if (!skip_marks(*reader)) return;
+  volume.oddities.push_back(describe_remains(reader->position(), Salvage::shows_files));
+  while (salvage && skip_marks(*reader)) {
+    const TapeSection section = survey_section(*reader);
+    if (section.blocks > 0) add(section);
+  }
+}
+
+std::string UnlabeledFiles::stored_name(const std::string& name) const {
+  if (!to_upper(name).starts_with("FILE") || name.size() < 8 ||
+      parse_number(name.substr(4)) <= live_files_) {
+    fail(ErrorKind::bad_name, "a tape without labels has no names; its next file is FILE{:04}",
+         live_files_ + 1);
+  }
+  return "";
+}
+
+void UnlabeledFiles::require_changeable(Entry& entry, const Options&) const {
+  if (live_files_ < entries_.size() &&
+      section_of(entry).begin >= entries_[live_files_]->section().begin) {
+    fail(ErrorKind::not_permitted, "it lies past the logical end of the tape");
+  }
+}
+
+// Nothing on the tape would say how its blocks are to be cut, so by default each is a record.
+FileInfo UnlabeledFiles::new_file(const Options& options, const Shape& shape) const {
+  const RecordFormat format = RecordFormat::from_options(options)
+                                  ? choose_format(options, shape, {32760, limits::block_size})
+                                  : RecordFormat{};
+  return {.format = format, .charset = ebcdic()};
+}
+
+size_t UnlabeledFiles::index_of(const Entry& entry) const {
+  return std::ranges::find(entries_, &entry, &std::shared_ptr<SectionEntry>::get) -
+         entries_.begin();
+}
+
+uint64_t UnlabeledFiles::after_mark(const TapeSection& section) const {
+  const auto reader = tape_->old_reader(section.end);
+  if (section.is_closed) reader->skip();
+  return reader->position();
+}
+
+Change UnlabeledFiles::store(const NewFile& file, Entry* replaced) {
+  if (replaced == nullptr) return write(file, live_files_, {});
+  const size_t index = index_of(*replaced);
+  return write(file, index,
+               {.begin = section_of(*replaced).begin, .end = section_of(*replaced).begin});
+}
+
+std::optional<Change> UnlabeledFiles::append(const NewFile& file, Entry& entry) {
+  if (!file.records.info().format.allows_short_blocks()) return std::nullopt;
+  return write(file, index_of(entry), section_of(entry));
+}
+
+// The new blocks follow those of `kept`.
+Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept) {
+  const bool is_new = index == live_files_;
+  if (is_new && index > 0) {
+    if (!entries_[index - 1]->section().is_closed)
+      fail(ErrorKind::not_permitted, "the tape's last file has no closing mark");
+    kept.begin = kept.end = after_mark(entries_[index - 1]->section());
+  }
+  // A tape without files is two marks, of which the first gives way to the file.
+  const uint64_t rest = !is_new      ? after_mark(entries_[index]->section())
+                        : index == 0 ? after_mark({.is_closed = true})
+                                     : kept.begin;
+  const bool needs_end_mark =
+      index + 1 >= live_files_ && peek(*tape_->reader(rest)) != TapeItem::Kind::mark;
+  const auto writer = tape_->writer(kept.end);
+  write_blocks(file.records, layout_from_options(file.records.info(), file.options),
+               [&](ByteView block) {
+                 writer->block(block);
+                 ++kept.blocks;
+               });
+  if (kept.blocks == 0 && !file.options.has(exact_copy))
+    fail(ErrorKind::bad_record,
+         "a file without labels cannot be empty: two marks would end the tape");
+  kept.end = writer->position();
+  kept.is_closed = true;
+  writer->mark();
+  if (needs_end_mark) writer->mark();
+  writer->keep_rest(rest);
+
+  if (is_new) entries_.emplace(entries_.begin() + live_files_++);
+  entries_[index] = std::make_shared<SectionEntry>(tape_, kept);
+  return {entries_[index], index + 1 < entries_.size()};
+}
+
+Change UnlabeledFiles::remove(Entry& entry) {
+  const size_t index = index_of(entry);
+  const TapeSection next = index + 1 < live_files_ ? entries_[index + 1]->section() : TapeSection();
+  if (index > 0 ? entries_[index - 1]->section().is_empty() && !is_sound(next)
+                : live_files_ > 1 && next.is_empty()) {
+    fail(ErrorKind::not_permitted, "the empty file beside it would be lost; remove that first");
+  }
+  const auto writer = tape_->writer(section_of(entry).begin);
+  const uint64_t rest = after_mark(section_of(entry));
+  if (live_files_ == 1) {
+    writer->mark();
+    if (peek(*tape_->old_reader(rest)) != TapeItem::Kind::mark) writer->mark();
+  }
+  writer->keep_rest(rest);
+  return {.moves_others = true};
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "formats/labels/tape/section.h"
+#include "formats/labels/tape/tape_blocks.h"
+#include "formats/model/volume.h"
+#include "formats/records/blocking/blocker.h"
+
+namespace legacyfs {
+
+// A file between two marks.
+class SectionEntry : public Entry {
+ public:
+  SectionEntry(std::shared_ptr<Tape> tape, TapeSection section)
+      : tape_(std::move(tape)), section_(section) {}
+
+  std::string name() const override { return ""; }
+  Attributes attributes() const override { return {{"blocks", std::to_string(section_.blocks)}}; }
+  std::shared_ptr<RecordFile> open_file(const Options& options) override;
+
+  const TapeSection& section() const { return section_; }
+
+ private:
+  std::shared_ptr<Tape> tape_;
+  TapeSection section_;
+};
+
+// The files of a tape without labels. They have no names, only positions.
+class UnlabeledFiles final : public Directory {
+ public:
+  // Adds the files of the next reel, and what is odd about it to `volume`.
+  void add_reel(const std::shared_ptr<Tape>& tape, bool salvage, Volume& volume);
+
+  Listing list() override { return {.entries = {entries_.begin(), entries_.end()}}; }
+
+  std::string stored_name(const std::string& name) const override;
+  void require_changeable(Entry& entry, const Options& options) const override;
+  FileInfo new_file(const Options& options, const Shape& shape) const override;
+  Change store(const NewFile& file, Entry* replaced) override;
+  std::optional<Change> append(const NewFile& file, Entry& entry) override;
+  Change remove(Entry& entry) override;
+
+ private:
+  void add(TapeSection section);
+  Change write(const NewFile& file, size_t index, TapeSection kept);
+  size_t index_of(const Entry& entry) const;
+  uint64_t after_mark(const TapeSection& section) const;
+
+  std::shared_ptr<Tape> tape_;
+  std::vector<std::shared_ptr<SectionEntry>> entries_;
+  size_t live_files_ = 0;  // the others lie past the logical end
+};
+
+}  // namespace legacyfs

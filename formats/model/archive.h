@@ -1,0 +1,17 @@
+#pragma once
+
+#include "formats/model/system.h"
+
+namespace legacyfs {
+
+// A kind of file that holds files. Each is one folder and one line in registry.cpp.
+struct Archive {
+  // Every file that is opened is offered, so a bid reads no further unless `first_record` fits.
+  Score (*bid)(const RecordFile& file, ByteView first_record);
+  std::shared_ptr<Directory> (*open)(std::shared_ptr<const RecordFile> file);
+  // For an archive that travels as plain bytes: the format that it had at home, if `bytes` are one
+  // such archive and nothing else.
+  std::optional<RecordFormat> (*home_format)(const ImageFile& bytes) = nullptr;
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "devices/base/bytes.h"
+#include "devices/base/error.h"
+#include "formats/model/record_format.h"
+
+// The one model of a file that every system implements.
+namespace legacyfs {
+
+class Carriage;
+class Charset;
+class RecordStore;
+
+// Names and UTF-8 values, in the order they are shown.
+using Attributes = std::vector<std::pair<std::string, std::string>>;
+
+std::optional<std::string> find_attribute(const Attributes& attributes, std::string_view name);
+
+// A place between two records. All zeros is the start; otherwise only the file that made it knows
+// what the fields mean.
+struct Bookmark {
+  uint64_t position = 0;
+  uint64_t ordinal = 0;
+  uint32_t part = 0;
+  uint32_t offset = 0;
+};
+
+// A few records, usually those of one block. They are valid until the cursor moves again.
+struct RecordBatch {
+  std::vector<ByteView> records;
+  // For each record of a file whose slots may be empty; otherwise empty.
+  std::vector<uint64_t> numbers;
+
+  // Set where the file is damaged. The records are then what could be had there, and are shown
+  // only with `salvage`.
+  std::optional<Error> damage;
+  // How much data the damage cost, if known: it keeps the later offsets of the raw view right.
+  size_t lost_bytes = 0;
+};
+
+// For one thread; must not outlive its file.
+class RecordCursor {
+ public:
+  virtual ~RecordCursor() = default;
+
+  // False at the end of the file. Damage comes as a batch; only host failures are thrown.
+  bool next(RecordBatch& batch);
+
+  // Where the next batch starts. A scan from there gives the same records and the same damage.
+  virtual Bookmark bookmark() const = 0;
+
+ protected:
+  // Fills the empty `batch`. Set its `damage` to go on afterwards, or throw to end the file there.
+  virtual bool fill(RecordBatch& batch) = 0;
+
+ private:
+  bool has_ended_ = false;
+};
+
+struct FileInfo {
+  RecordFormat format;
+  std::string organization = "PS";  // as IBM's DSORG
+  // The system's own; `codepage=` overrides it. It also decides how characters lie in the bytes of
+  // a record, which is how the word machines fit in.
+  std::shared_ptr<const Charset> charset;
+  // The system's own printer control, where `format.control` does not cover it.
+  std::shared_ptr<const Carriage> carriage;
+  // Tells the user when the records are not what the labels promise.
+  std::string note;
+  // Where the system knows better than a look at the content.
+  std::optional<bool> is_text;
+  // For records that wrap a line of text: the line, or nothing. Such text cannot be written.
+  std::optional<ByteView> (*text_of)(ByteView record) = nullptr;
+
+  std::optional<Field> key;
+  std::vector<Field> alternate_keys;
+  std::string collation = "native";  // a value of collate=
+};
+
+// Const methods are thread-safe.
+class RecordFile {
+ public:
+  explicit RecordFile(FileInfo info) : info_(std::move(info)) {}
+  virtual ~RecordFile() = default;
+
+  const FileInfo& info() const { return info_; }
+  virtual std::unique_ptr<RecordCursor> scan(const Bookmark& from = {}) const = 0;
+  // Null unless its organisation finds single records. A file with a key and no store need not
+  // scan in the key's order.
+  virtual RecordStore* store() { return nullptr; }
+  // The faults that a scan does not meet.
+  virtual std::vector<Error> verify() const { return {}; }
+
+ private:
+  FileInfo info_;
+};
+
+// Copies of the first records, about `bytes` in all, up to the first damage.
+std::vector<Bytes> sample_records(const RecordFile& file, size_t bytes);
+
+// Gives `cause` as the damage that ends its file.
+std::unique_ptr<RecordCursor> failing_cursor(const Error& cause);
+
+}  // namespace legacyfs

@@ -1,0 +1,45 @@
+#include "formats/model/whole_image.h"
+
+namespace legacyfs {
+
+namespace {
+
+class SingleEntry final : public Directory {
+ public:
+  explicit SingleEntry(std::shared_ptr<WholeImageEntry> entry) : entry_(std::move(entry)) {}
+
+  Listing list() override { return {.entries = {entry_}}; }
+
+  std::string stored_name(const std::string&) const override {
+    fail(ErrorKind::bad_name, "the image is the one file {}, and holds no other", entry_->name());
+  }
+
+  void require_changeable(Entry& entry, const Options& options) const override {
+    if (!entry_->is_writable()) Directory::require_changeable(entry, options);
+  }
+
+  Change store(const NewFile& file, Entry*) override {
+    entry_->write(file);
+    return {entry_};
+  }
+
+ private:
+  std::shared_ptr<WholeImageEntry> entry_;
+};
+
+}  // namespace
+
+std::string WholeImageEntry::name() const {
+  const std::string& path = image_->path();
+  return path.substr(path.rfind('/') + 1);
+}
+
+void WholeImageEntry::write(const NewFile&) {
+  fail(ErrorKind::read_only, "this kind of file is only read");
+}
+
+Volume single_entry_volume(std::shared_ptr<WholeImageEntry> entry) {
+  return {.root = std::make_shared<SingleEntry>(std::move(entry))};
+}
+
+}  // namespace legacyfs

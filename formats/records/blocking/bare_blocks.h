@@ -1,0 +1,39 @@
+#pragma once
+
+#include "devices/image/image_file.h"
+#include "formats/records/blocking/blocked_file.h"
+
+namespace legacyfs {
+
+// How a host file, which has no blocks, is cut into pieces that can stand for them.
+struct BareFraming {
+  enum class Unit {
+    run,               // `run_size` bytes
+    described_block,   // as its BDW says
+    described_record,  // as its RDW says
+    decimal_record,
+    decimal_segment,
+    foreign_record,  // the data alone, after a length that is not IBM's
+  };
+
+  Unit unit = Unit::run;
+  size_t run_size = 0;
+  Field length{0, 2};  // these three describe a foreign length
+  bool is_little_endian = false;
+  bool counts_itself = true;
+
+  // The foreign length for a record of that size.
+  Bytes length_word(size_t size) const;
+};
+
+BareFraming choose_framing(const ImageFile& image, const RecordFormat& format,
+                           const Options& options);
+
+std::shared_ptr<BlockSource> make_bare_blocks(std::shared_ptr<const ImageFile> image,
+                                              const BareFraming& framing);
+
+// The records of an image without labels or a container, as recfm= and lrecl= describe them.
+std::shared_ptr<BlockedFile> open_bare_file(const std::shared_ptr<ImageFile>& image,
+                                            const Options& options);
+
+}  // namespace legacyfs

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "formats/systems/burroughs/disk_file.h"
+#include "formats/systems/burroughs/labeled_tape.h"
+
+namespace legacyfs::burroughs {
+
+// The disk files of a library tape. Records of relative and indexed files change in place on any;
+// files come and go on a LOADMP tape, which is then written anew from its directory on.
+class Library final : public Directory {
+ public:
+  // `loadmp` is the tape and its one labeled file, if it is such a tape.
+  Library(std::vector<std::shared_ptr<DiskFile>> files, std::shared_ptr<LabeledTape> loadmp)
+      : files_(std::move(files)), loadmp_(std::move(loadmp)) {}
+
+  Listing list() override { return {.entries = {files_.begin(), files_.end()}}; }
+
+  std::string stored_name(const std::string& name) const override;
+  void require_changeable(Entry& entry, const Options& options) const override;
+  FileInfo new_file(const Options& options, const Shape& shape) const override;
+  Change store(const NewFile& file, Entry* replaced) override {
+    return rewrite(&file, replaced, nullptr, "");
+  }
+  Change remove(Entry& entry) override { return rewrite(nullptr, &entry, nullptr, ""); }
+  Change rename(Entry& entry, const std::string& name, Entry* replaced) override {
+    return rewrite(nullptr, replaced, &entry, name);
+  }
+
+ private:
+  const LabeledFile& require_loadmp() const;
+  Change rewrite(const NewFile* file, Entry* removed, Entry* renamed, const std::string& new_name);
+
+  std::vector<std::shared_ptr<DiskFile>> files_;
+  std::shared_ptr<LabeledTape> loadmp_;
+};
+
+}  // namespace legacyfs::burroughs

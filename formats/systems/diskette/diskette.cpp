@@ -1,0 +1,78 @@
+#include "formats/systems/diskette/diskette.h"
+
+#include "devices/base/strings.h"
+#include "formats/systems/diskette/files.h"
+#include "formats/text/catalog.h"
+
+namespace legacyfs {
+namespace {
+
+using diskette::Diskette;
+using diskette::Slot;
+
+constexpr OptionSpec options_of_diskettes[] = {
+    {"extent", "", OptionSpec::Scope::file, "show every sector of a diskette file's extent, whole"},
+};
+
+Bid bid(const Medium& medium, const Options&) {
+  const Diskette diskette(medium);
+  if (diskette.volume_label().exists()) return {Score::labeled, "sector 7 is a VOL1 label"};
+  if (std::ranges::any_of(diskette.slots(), &Slot::is_live))
+    return {Score::labeled, "cylinder 0 has HDR1 labels"};
+  return {Score::none, "no VOL1 or HDR1 on cylinder 0"};
+}
+
+std::vector<std::string> overlaps_on(const Diskette& diskette) {
+  std::vector<std::string> found;
+  for (const Slot& slot : diskette.slots()) {
+    if (slot.is_live() && diskette.overlaps_another(slot)) {
+      found.push_back(shown_text(slot.name()) + " overlaps another file; one label is stale");
+    }
+  }
+  return found;
+}
+
+Space space_of(const Diskette& diskette) {
+  const auto [begin, end] = diskette.data_area();
+  uint64_t free = end - begin;
+  for (const Slot& slot : diskette.slots()) {
+    const auto extent = slot.is_live() ? diskette.extent_of(slot) : std::nullopt;
+    if (extent) free -= std::min(free, extent->end - extent->begin);
+  }
+  return {(end - begin) * diskette.geometry().sector_size, free * diskette.geometry().sector_size};
+}
+
+Volume open(std::span<const Medium> media, const Options&) {
+  const auto diskette = std::make_shared<Diskette>(media.front());
+  const auto text = [&](Field field) {
+    return shown_text(trim(diskette->volume_label().field(field)));
+  };
+  Volume volume{.root = std::make_shared<diskette::Files>(diskette),
+                .serial = text(diskette::vol1::serial),
+                .labels = {{"volume_serial", text(diskette::vol1::serial)},
+                           {"owner", text(diskette::vol1::owner)},
+                           {"label_code", diskette->code()->name()}},
+                .oddities = overlaps_on(*diskette),
+                .space = [diskette] { return space_of(*diskette); }};
+  if (!diskette->volume_label().exists()) volume.oddities.emplace_back("there is no VOL1");
+  for (const std::string& fault : diskette->faults())
+    volume.damage.push_back("a file label may be lost: " + fault);
+  return volume;
+}
+
+}  // namespace
+
+const System exchange_diskette_system{
+    .name = "exchange-diskette",
+    .reads = "IBM 3740 and OS/3 8413 diskettes, with ASCII or EBCDIC labels",
+    .writes = "create, grow, shrink, rename and delete files",
+    .evidence =
+        "real media for basic exchange; blocking, two sides and OS/3's records from the manuals "
+        "only",
+    .bid = bid,
+    .open = open,
+    .create = diskette::create_diskette,
+    .options = options_of_diskettes,
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,202 @@
+#include "formats/systems/standard_tape/labeled_tape.h"
+
+#include "devices/base/strings.h"
+#include "formats/records/blocking/blocker.h"
+#include "formats/systems/standard_tape/new_labels.h"
+#include "formats/text/catalog.h"
+
+namespace legacyfs {
+namespace {
+
+using labels::Label;
+using labels::LabelWriter;
+namespace hdr1 = labels::hdr1;
+
+const ReelFile& part_of(const Entry& entry) {
+  return static_cast<const LabeledEntry&>(entry).file().first;
+}
+uint64_t sequence_of(const ReelFile& file) {
+  return file.file_label().number(hdr1::sequence).value_or(0);
+}
+
+TapeSection write_data(TapeWriter& writer, TapeSection section, const RecordFile& records,
+                       const BlockLayout& layout) {
+  write_blocks(
+      records, layout,
+      [&](ByteView block) {
+        writer.block(block);
+        ++section.blocks;
+      },
+      section.blocks + 1);
+  section.end = writer.position();
+  section.is_closed = true;
+  writer.mark();
+  return section;
+}
+
+}  // namespace
+
+LabeledTape::LabeledTape(std::shared_ptr<std::vector<Reel>> reels, std::vector<SetFile> files)
+    : reels_(std::move(reels)) {
+  for (SetFile& file : files) entries_.push_back(entry_for(std::move(file)));
+}
+
+std::shared_ptr<LabeledEntry> LabeledTape::entry_for(SetFile file) const {
+  const std::shared_ptr<const Reel> own_reel(reels_, &(*reels_)[file.first_reel]);
+  return std::make_shared<LabeledEntry>(own_reel, std::move(file));
+}
+
+Listing LabeledTape::list() { return {.entries = {entries_.begin(), entries_.end()}}; }
+
+// From the end, where most changes are.
+size_t LabeledTape::index_of(const Entry& entry) const {
+  size_t index = entries_.size() - 1;
+  while (entries_.at(index).get() != &entry) --index;
+  return index;
+}
+
+std::string LabeledTape::stored_name(const std::string& name) const {
+  return checked_name(name, hdr1::file_name.size,
+                      "a name on this tape has up to 17 characters of ASCII");
+}
+
+void LabeledTape::require_changeable(Entry& entry, const Options& options) const {
+  const ReelFile& file = part_of(entry);
+  const Label& label = file.file_label();
+  if (file.is_past_end) fail(ErrorKind::not_permitted, "it lies past the logical end of the tape");
+  if (file.header.labels.empty())
+    fail(ErrorKind::not_permitted,
+         "it has no header labels, so its blocks may be another file's labels");
+  if (file.continues() || label.number(hdr1::section) > 1)
+    fail(ErrorKind::not_permitted, "part of it is on another reel");
+  const std::string expires = label.text(hdr1::expires);
+  require_expired(options, label.date(hdr1::expires), expires == " 99365" || expires == " 99366");
+  const std::string access = label.text(hdr1::accessibility);
+  if (!access.empty() && access != "0") require_force(options, "its label protects it");
+}
+
+FileInfo LabeledTape::new_file(const Options& options, const Shape& shape) const {
+  constexpr FormatLimits ibm{.usual_block = 32760, .largest_block = 256 << 10};
+  constexpr FormatLimits ansi{
+      .usual_block = 2048, .largest_block = 99'999, .variable_kind = RecordFormat::Kind::decimal};
+  return {.format = choose_format(options, shape, reel().code == ascii() ? ansi : ibm),
+          .charset = reel().code};
+}
+
+Change LabeledTape::store(const NewFile& file, Entry* replaced) {
+  return replaced == nullptr ? add(file) : rewrite_data(file, *replaced, false);
+}
+
+// As with DISP=MOD, new blocks follow the last one even if that is short.
+std::optional<Change> LabeledTape::append(const NewFile& file, Entry& entry) {
+  if (!file.records.info().format.allows_short_blocks()) return std::nullopt;
+  return rewrite_data(file, entry, true);
+}
+
+Change LabeledTape::add(const NewFile& file) {
+  const auto last = std::find_if(entries_.rbegin(), entries_.rend(),
+                                 [](const auto& entry) { return !part_of(*entry).is_past_end; });
+  const bool is_first = last == entries_.rend();
+  if (!is_first && !part_of(**last).is_whole()) {
+    fail(ErrorKind::not_permitted,
+         "the tape is cut off or goes on to another reel, so it has no end to add a file at");
+  }
+  Tape& tape = *reel().tape;
+  const bool has_end_mark =
+      !is_first && peek(*tape.reader(reel().logical_end)) == TapeItem::Kind::mark;
+  const auto writer = tape.writer(is_first ? reel().first_file_position : reel().logical_end);
+  LabelWriter label_writer(tape, *writer, reel().code);
+  const uint64_t files_before = entries_.rend() - last;
+  const uint64_t sequence = is_first ? 1 : std::max(sequence_of(part_of(**last)), files_before) + 1;
+
+  ReelFile part{.header = label_writer.write(make_header(file, reel(), sequence))};
+  const BlockLayout layout{.format = file.records.info().format,
+                           .is_caret_padded = reel().code == ascii()};
+  part.data = write_data(*writer, {.begin = writer->position()}, file.records, layout);
+  part.trailer = label_writer.write(make_trailer(file, part.header.labels, part.data.blocks));
+  if (!has_end_mark) writer->mark();
+  writer->keep_rest(std::exchange(reel().logical_end, part.trailer.end));
+
+  const bool moves_others = last != entries_.rbegin();
+  entries_.push_back(entry_for(SetFile::alone(reel().tape, std::move(part))));
+  return {entries_.back(), moves_others};
+}
+
+Change LabeledTape::rewrite_data(const NewFile& file, Entry& entry, bool appends) {
+  const ReelFile old = part_of(entry);
+  if (!old.data.is_closed)
+    fail(ErrorKind::not_permitted, "it is cut off; remove it and write it anew");
+  const bool is_ansi = reel().code == ascii();
+  const RecordFormat& format = file.records.info().format;
+  const BlockLayout layout =
+      file.has_new_format ? BlockLayout{.format = format, .is_caret_padded = is_ansi}
+                          : static_cast<LabeledEntry&>(entry).layout_for_writing(file.options);
+  Tape& tape = *reel().tape;
+  const auto writer = tape.writer(old.header.begin);
+  LabelWriter label_writer(tape, *writer, reel().code);
+  const auto renew = [&](Label& label) {
+    if (file.modified) set_in_file_label(label, hdr1::created, labels::date_digits(*file.modified));
+    if (file.has_new_format) set_format(label, format, is_ansi);
+  };
+
+  ReelFile part{.header = label_writer.carry_over(old.header, renew)};
+  part.data = {.begin = writer->position(), .blocks = appends ? old.data.blocks : 0};
+  if (appends) writer->keep(old.data.begin, old.data.end);
+  part.data = write_data(*writer, part.data, file.records, layout);
+  part.trailer = label_writer.carry_over(old.trailer, [&](Label& label) {
+    renew(label);
+    set_in_file_label(label, hdr1::block_count, block_count_digits(part.data.blocks));
+  });
+  writer->keep_rest(old.trailer.end);
+
+  const size_t index = index_of(entry);
+  const bool moves_others = index + 1 < entries_.size() && part.trailer.end != old.trailer.end;
+  reel().logical_end += part.trailer.end - old.trailer.end;
+  entries_[index] = entry_for(SetFile::alone(reel().tape, std::move(part)));
+  return {entries_[index], moves_others};
+}
+
+Change LabeledTape::remove(Entry& entry) {
+  rewrite_labels(nullptr, "", &entry);
+  return {.moves_others = true};
+}
+
+Change LabeledTape::rename(Entry& entry, const std::string& name, Entry* replaced) {
+  if (!part_of(entry).file_label().exists())
+    fail(ErrorKind::not_permitted, "it has no label to hold a name");
+  rewrite_labels(&entry, name, replaced);
+  return {.moves_others = true};
+}
+
+void LabeledTape::rewrite_labels(Entry* renamed, const std::string& name, Entry* removed) {
+  const size_t removed_index = removed == nullptr ? SIZE_MAX : index_of(*removed);
+  const size_t first = std::min(removed_index, renamed == nullptr ? SIZE_MAX : index_of(*renamed));
+  Tape& tape = *reel().tape;
+  uint64_t done = part_of(*entries_[first]).header.begin;
+  const auto writer = tape.writer(done);
+  LabelWriter label_writer(tape, *writer, reel().code);
+  size_t index = first;
+  for (; index < entries_.size() && !part_of(*entries_[index]).is_past_end; ++index) {
+    const ReelFile& file = part_of(*entries_[index]);
+    const auto edit = [&](Label& label) {
+      if (entries_[index].get() == renamed) set_in_file_label(label, hdr1::file_name, name);
+      if (index > removed_index && sequence_of(file) > 1)
+        set_in_file_label(label, hdr1::sequence, sequence_digits(sequence_of(file) - 1));
+    };
+    writer->keep(done, file.header.begin);
+    if (index != removed_index) {
+      label_writer.carry_over(file.header, edit);
+      writer->keep(file.header.end, file.trailer.begin);
+      label_writer.carry_over(file.trailer, edit);
+    }
+    done = file.trailer.end;
+  }
+  if (removed_index == 0 && index == 1) {
+    write_no_files(tape, *writer, reel().code);
+    if (const auto reader = tape.old_reader(done); reader->skip().kind == TapeItem::Kind::mark)
+      done = reader->position();
+  }
+  writer->keep_rest(done);
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "formats/labels/tape/label_writer.h"
+#include "formats/systems/standard_tape/labeled_entry.h"
+
+namespace legacyfs {
+
+// The files of a set of reels. A set of one reel can be changed: a change rewrites the labels
+// from the file that it concerns on, and moves the blocks between them as they are.
+class LabeledTape final : public Directory {
+ public:
+  LabeledTape(std::shared_ptr<std::vector<Reel>> reels, std::vector<SetFile> files);
+
+  Listing list() override;
+
+  std::string stored_name(const std::string& name) const override;
+  bool takes_repeated_names() const override { return true; }
+  void require_changeable(Entry& entry, const Options& options) const override;
+  FileInfo new_file(const Options& options, const Shape& shape) const override;
+  Change store(const NewFile& file, Entry* replaced) override;
+  std::optional<Change> append(const NewFile& file, Entry& entry) override;
+  Change remove(Entry& entry) override;
+  Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
+
+ private:
+  Reel& reel() const { return reels_->front(); }
+  size_t index_of(const Entry& entry) const;
+  std::shared_ptr<LabeledEntry> entry_for(SetFile file) const;
+  Change add(const NewFile& file);
+  Change rewrite_data(const NewFile& file, Entry& entry, bool appends);
+  void rewrite_labels(Entry* renamed, const std::string& name, Entry* removed);
+
+  std::shared_ptr<std::vector<Reel>> reels_;
+  std::vector<std::shared_ptr<LabeledEntry>> entries_;
+};
+
+}  // namespace legacyfs

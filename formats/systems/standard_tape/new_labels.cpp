@@ -1,0 +1,113 @@
+#include "formats/systems/standard_tape/new_labels.h"
+
+#include "devices/base/strings.h"
+#include "formats/labels/tape/label_writer.h"
+#include "formats/text/catalog.h"
+
+namespace legacyfs {
+namespace {
+
+using labels::Label;
+using Kind = RecordFormat::Kind;
+namespace hdr1 = labels::hdr1;
+namespace hdr2 = labels::hdr2;
+
+Label format_label(const RecordFormat& format, bool is_ansi) {
+  constexpr size_t most_in_five_digits = 99'999;
+  Label label = Label::blank("HDR2");
+  label.set(hdr2::record_format, format.recfm().substr(0, 1));
+  label.set_number(hdr2::block_length, format.blksize <= most_in_five_digits ? format.blksize : 0);
+  label.set_number(hdr2::record_length, format.lrecl);
+  if (format.blksize > most_in_five_digits)
+    label.set_number(hdr2::large_block_length, format.blksize);
+  if (format.control == RecordFormat::Control::asa) label.set(hdr2::control, "A");
+  if (is_ansi) {
+    label.set_number(hdr2::prefix_length, 0);
+    return label;
+  }
+  if (format.control == RecordFormat::Control::machine) label.set(hdr2::control, "M");
+  label.set(hdr2::density, "4");
+  label.set(hdr2::volume_switch, "0");
+  label.set(hdr2::job_step, "LEGACYFS/LEGACYFS");
+  label.set(hdr2::block_attribute,
+            format.blocked ? (format.spanned ? "R" : "B") : (format.spanned ? "S" : ""));
+  return label;
+}
+
+}  // namespace
+
+std::vector<Label> make_header(const NewFile& file, const Reel& reel, uint64_t sequence) {
+  const bool is_ansi = reel.code == ascii();
+  Label first = Label::blank("HDR1");
+  first.set(hdr1::file_name, file.name);
+  first.set(hdr1::file_set, reel.serial());
+  first.set_number(hdr1::section, 1);
+  first.set(hdr1::sequence, sequence_digits(sequence));
+  if (is_ansi) first.set({hdr1::generation.offset, 6}, "000100");
+  first.set(hdr1::created, labels::date_digits(file.time()));
+  first.set(hdr1::expires, " 00000");
+  first.set(hdr1::accessibility, is_ansi ? "" : "0");
+  first.set_number(hdr1::block_count, 0);
+  first.set(hdr1::system, "LEGACYFS");
+  std::vector<Label> header = {first, format_label(file.records.info().format, is_ansi)};
+  labels::restore(file.labels, is_ansi, {"HDR", "UHL"}, header);
+  // Without HDR2 the blocks are the records, which is what U says too.
+  if (file.label("file_set") && !file.label("record_format") &&
+      file.records.info().format.kind == Kind::undefined) {
+    header.erase(header.begin() + 1);
+  }
+  return header;
+}
+
+std::vector<Label> make_trailer(const NewFile& file, const std::vector<Label>& header,
+                                uint64_t blocks) {
+  std::vector<Label> trailer;
+  for (Label label : header) {
+    if (label.id() != "HDR1" && label.id() != "HDR2") continue;
+    label.set({0, 3}, "EOF");
+    set_in_file_label(label, hdr1::block_count, block_count_digits(blocks));
+    trailer.push_back(std::move(label));
+  }
+  labels::restore(file.labels, false, {"EOF", "UTL"}, trailer);
+  return trailer;
+}
+
+void set_in_file_label(Label& label, Field field, std::string_view text) {
+  if (label.id() == "HDR1" || label.id() == "EOF1" || label.id() == "EOV1") label.set(field, text);
+}
+
+void set_format(Label& label, const RecordFormat& format, bool is_ansi) {
+  if (label.id() != "HDR2" && label.id() != "EOF2") return;
+  const Label fresh = format_label(format, is_ansi);
+  for (const Field field :
+       {hdr2::record_format, hdr2::block_length, hdr2::record_length, hdr2::control,
+        hdr2::block_attribute, hdr2::prefix_length, hdr2::large_block_length}) {
+    label.set(field, fresh.field(field));
+  }
+}
+
+std::string block_count_digits(uint64_t blocks) { return fmt::format("{:06}", blocks % 1'000'000); }
+std::string sequence_digits(uint64_t sequence) { return fmt::format("{:04}", sequence % 10'000); }
+
+void write_no_files(Tape& tape, TapeWriter& writer, const std::shared_ptr<const CodePage>& code) {
+  labels::LabelWriter label_writer(tape, writer, code);
+  if (code == ascii()) {
+    writer.mark();
+    writer.mark();
+  } else {
+    label_writer.write({Label("HDR1" + std::string(labels::label_size - 4, '0'))});
+  }
+}
+
+void initialise_tape(Tape& tape, const std::shared_ptr<const CodePage>& code,
+                     const std::string& serial, const Attributes& labels) {
+  std::vector<Label> group = {Label::blank("VOL1")};
+  group[0].set(labels::vol1::serial, serial);
+  if (code == ascii()) group[0].set(labels::vol1::version, "3");
+  labels::restore(labels, code == ascii(), {"VOL", "UVL"}, group);
+  const auto writer = tape.writer(0);
+  for (const Label& label : group) writer->block(code->from_latin1(label.characters()));
+  write_no_files(tape, *writer, code);
+}
+
+}  // namespace legacyfs

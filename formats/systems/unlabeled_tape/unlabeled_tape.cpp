@@ -1,0 +1,44 @@
+#include "formats/systems/unlabeled_tape/unlabeled_tape.h"
+
+#include "formats/labels/tape/unlabeled_files.h"
+
+namespace legacyfs {
+namespace {
+
+Bid bid(const Medium& medium, const Options&) {
+  if (!medium.tape) return {Score::none, "no tape"};
+  return {Score::fallback, "it is a tape without labels of a known kind"};
+}
+
+Volume open(std::span<const Medium> media, const Options& options) {
+  const auto files = std::make_shared<UnlabeledFiles>();
+  Volume volume{.root = files};
+  for (const Medium& medium : media)
+    files->add_reel(medium.require_tape(), options.has("salvage"), volume);
+  if (files->list().entries.empty() && !volume.oddities.empty()) {
+    fail(ErrorKind::unsupported, "the tape has no file: {}", volume.oddities.front());
+  }
+  return volume;
+}
+
+void create(const BlankMedium& blank, const NewVolume&) {
+  const auto tape = blank.tape();
+  const auto writer = tape->writer(0);
+  writer->mark();
+  writer->mark();
+}
+
+}  // namespace
+
+const System unlabeled_tape_system{
+    .name = "unlabeled-tape",
+    .reads = "any tape, as files between marks; records as recfm= and lrecl= say",
+    .writes = "replace, append and delete any file; add one at the end",
+    .evidence = "real media; Hercules and SIMH read what is written",
+    .bid = bid,
+    .open = open,
+    .create = create,
+    .joins_sets = true,
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "formats/model/options.h"
+#include "formats/text/code_page.h"
+
+// Character sets by name. Each is built once; all functions are thread-safe.
+namespace legacyfs {
+
+const std::shared_ptr<const CodePage>& ebcdic();  // code page 037
+const std::shared_ptr<const CodePage>& ascii();
+const std::shared_ptr<const CodePage>& latin1();
+
+// A label's Latin-1 text as UTF-8, with control characters as their pictures.
+inline std::string shown_text(std::string_view text) { return latin1()->to_utf8(as_bytes(text)); }
+
+std::vector<std::string> charset_names();
+
+// By any usual spelling of a name (037, cp37, IBM-037), or by the path of a table file.
+// Throws ErrorKind::usage, with the nearest name.
+std::shared_ptr<const Charset> find_charset(const std::string& name);
+
+// `native` as changed by the options codepage= and newline=.
+std::shared_ptr<const Charset> choose_charset(std::shared_ptr<const Charset> native,
+                                              const Options& options);
+
+// ASCII or EBCDIC, for data whose medium does not say.
+std::shared_ptr<const CodePage> guess_code_page(std::span<const Bytes> sample);
+
+}  // namespace legacyfs

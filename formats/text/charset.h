@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+
+#include "devices/base/buffer.h"
+
+namespace legacyfs {
+
+// Turns the bytes of a record into UTF-8 and back, without loss. Immutable.
+class Charset {
+ public:
+  virtual ~Charset() = default;
+
+  virtual const std::string& name() const = 0;
+
+  // Appends one line for each record, with control characters as their pictures. `trim` drops
+  // trailing blanks.
+  virtual void decode_lines(std::span<const ByteView> records, bool trim, Buffer& out) const = 0;
+
+  // Appends the bytes for one line, which has no line end. Throws ErrorKind::bad_character.
+  virtual void encode(std::string_view line, Buffer& out) const = 0;
+
+  // A quick way for many lines: true if each byte of `text` has become one byte of `out`.
+  virtual bool encode_bytewise(std::string_view /*text*/, uint8_t* /*out*/) const { return false; }
+  // Fills the record that runs from `start` to the end of `out` with blanks, up to `size` bytes.
+  virtual void pad(Buffer& out, size_t start, size_t size) const = 0;
+  virtual size_t most_characters_in(size_t bytes) const { return bytes; }
+
+  // How many characters of `record` would not be found in text.
+  virtual size_t count_unprintable(ByteView record) const = 0;
+
+  // One record as a line without its line end.
+  std::string to_utf8(ByteView record, bool trim = false) const;
+};
+
+// Whether a sample of records is text. The first `prefix_size` bytes of each are not looked at.
+bool looks_like_text(const Charset& charset, std::span<const Bytes> records,
+                     size_t prefix_size = 0);
+
+}  // namespace legacyfs

@@ -1,0 +1,135 @@
+#include "formats/text/code_page.h"
+
+#include "devices/base/error.h"
+#include "formats/text/line_kernel.h"
+#include "formats/text/unicode.h"
+
+namespace legacyfs {
+namespace {
+
+constexpr char32_t private_use_base = 0xF700;
+
+bool is_unprintable(char32_t c) {
+  const bool is_control = (c < 0x20 && c != '\t' && c != '\f') || (c >= 0x7F && c < 0xA0);
+  return is_control || (c >= private_use_base && c < private_use_base + 256);
+}
+
+}  // namespace
+
+CodePage::CodePage(std::string name, const Table& table) : name_(std::move(name)), table_(table) {
+  for (size_t i = 0; i < table.size(); ++i) {
+    const auto byte = static_cast<uint8_t>(i);
+    char32_t character = table[i].value_or(private_use_base + byte);
+    if (bytes_.contains(control_picture(character))) character = private_use_base + byte;
+    const char32_t shown = control_picture(character);
+    bytes_[character] = bytes_[shown] = byte;
+    is_unprintable_[i] = is_unprintable(character);
+
+    std::string text;
+    append_utf8(text, shown);
+    std::ranges::copy(text, shown_[i].bytes.begin());
+    shown_[i].size = static_cast<uint8_t>(text.size());
+    if (shown < 0x80) {
+      to_ascii_[i] = static_cast<uint8_t>(shown);
+      from_ascii_[shown] = byte;
+    }
+  }
+  blank_ = byte_for(' ');
+  from_ascii_['\n'] = byte_for('\n').value_or(0);
+}
+
+std::optional<uint8_t> CodePage::byte_for(char32_t character) const {
+  const auto found = bytes_.find(character);
+  return found == bytes_.end() ? std::nullopt : std::optional(found->second);
+}
+
+void CodePage::decode_lines(std::span<const ByteView> records, bool trim, Buffer& out) const {
+  // Groups are small enough to stay in the cache, and to redo cheaply when one is not all ASCII.
+  while (!records.empty()) {
+    const auto group = records.first(std::min(kernels::most_lines_at_once, records.size()));
+    records = records.subspan(group.size());
+    if (blank_ && decode_plain_lines(group, trim, out)) continue;
+    for (ByteView record : group) {
+      while (trim && !record.empty() && record.back() == blank_)
+        record = record.first(record.size() - 1);
+      decode_line(record, out);
+    }
+  }
+}
+
+bool CodePage::decode_plain_lines(std::span<const ByteView> records, bool trim, Buffer& out) const {
+  size_t room = kernels::line_overrun;
+  for (const ByteView record : records) room += record.size() + 1;
+  const auto size = kernels::plain_lines({to_ascii_, *blank_, trim}, records, out.room_for(room));
+  out.grow(size.value_or(0));
+  return size.has_value();
+}
+
+void CodePage::decode_line(ByteView record, Buffer& out) const {
+  uint8_t* const start = out.room_for(record.size() * sizeof(Utf8::bytes) + 1);
+  uint8_t* end = start;
+  for (const uint8_t byte : record) {
+    std::memcpy(end, shown_[byte].bytes.data(), sizeof(Utf8::bytes));
+    end += shown_[byte].size;
+  }
+  *end++ = '\n';
+  out.grow(end - start);
+}
+
+void CodePage::encode(std::string_view line, Buffer& out) const {
+  if (encode_bytewise(line, out.room_for(line.size()))) {
+    return out.grow(line.size());
+  }
+  for (size_t column = 1; !line.empty(); ++column) {
+    const auto character = take_utf8(line);
+    if (!character) {
+      fail(ErrorKind::bad_character,
+           "column {} has the byte 0x{:02X}, which is not UTF-8; convert the text with iconv",
+           column, static_cast<uint8_t>(line[0]));
+    }
+    const auto byte = byte_for(*character);
+    if (!byte) {
+      std::string shown;
+      append_utf8(shown, *character);
+      fail(ErrorKind::bad_character, "column {} has '{}' (U+{:04X}), which code page {} lacks",
+           column, shown, static_cast<uint32_t>(*character), name_);
+    }
+    out.append(*byte);
+  }
+}
+
+bool CodePage::encode_bytewise(std::string_view text, uint8_t* out) const {
+  return kernels::translate(from_ascii_, as_bytes(text), out);
+}
+
+void CodePage::pad(Buffer& out, size_t start, size_t size) const {
+  if (out.size() >= start + size) return;
+  if (!blank_) fail(ErrorKind::bad_character, "code page {} has no blank to pad with", name_);
+  out.append(*blank_, start + size - out.size());
+}
+
+size_t CodePage::count_unprintable(ByteView record) const {
+  return std::ranges::count_if(record, [&](uint8_t byte) { return is_unprintable_[byte]; });
+}
+
+std::string CodePage::to_latin1(ByteView bytes) const {
+  std::string text;
+  text.reserve(bytes.size());
+  for (const uint8_t byte : bytes) {
+    const char32_t character = table_[byte].value_or(byte);
+    text += static_cast<char>(character < 0x100 ? character : byte);
+  }
+  return text;
+}
+
+Bytes CodePage::from_latin1(std::string_view text) const {
+  Buffer bytes;
+  for (const char c : text) {
+    const auto byte = static_cast<uint8_t>(c);
+    const bool kept_its_value = byte >= 0x80 && !table_[byte] && !byte_for(byte);
+    kept_its_value ? bytes.append(byte) : encode(latin1_to_utf8({&c, 1}), bytes);
+  }
+  return to_bytes(bytes.view());
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,148 @@
+#include "fs/options/option_table.h"
+
+#include "devices/base/limits.h"
+#include "devices/base/strings.h"
+#include "formats/copybook/copybook.h"
+#include "formats/records/access/keyed_file.h"
+#include "formats/registry.h"
+#include "formats/text/catalog.h"
+#include "fs/views/view.h"
+
+namespace legacyfs {
+namespace {
+
+using Scope = OptionSpec::Scope;
+
+template <uint64_t most>
+void require_at_most(const std::string& value) {
+  if (parse_number(value) > most) fail(ErrorKind::usage, "the limit is {}", most);
+}
+
+void require_container(const std::string& value) {
+  std::vector<std::string> names = container_names();
+  names.emplace_back("flat");
+  if (std::ranges::count(names, value) == 0) {
+    fail(ErrorKind::usage, "unknown container '{}'{}", value, suggest(value, names));
+  }
+}
+
+constexpr OptionSpec tree_options[] = {
+    {"view", "NAME", Scope::file, "the view shown at the root; auto by default",
+     [](const std::string& value) { find_view(value); }},
+    {"codepage", "NAME", Scope::file, "037, 1047, cp500, ascii... or a table file",
+     [](const std::string& value) { find_charset(value); }},
+    {"newline", "lf|nl", Scope::file,
+     "the EBCDIC byte for a line feed: 0x25, or 0x15 as in z/OS UNIX"},
+    {"recfm", "FORMAT", Scope::file, "the record format where labels give none: FB, VB, U, D...",
+     [](const std::string& value) { RecordFormat::parse(value); }},
+    {"lrecl", "N", Scope::file, "the record length, likewise",
+     require_at_most<limits::record_size>},
+    {"blksize", "N", Scope::file, "the block size, likewise", require_at_most<limits::block_size>},
+    {"control", "asa|machine|os3|gcos6", Scope::file,
+     "the printer control that records start with, where labels do not say"},
+    {"key", "OFFSET:LENGTH", Scope::file, "treat a file as keyed on those bytes, from 0",
+     [](const std::string& value) { parse_key(value); }},
+    {"altkey", "OFFSET:LENGTH", Scope::file, "a further key, which may have duplicates",
+     [](const std::string& value) { parse_key(value); }, true},
+    {"collate", "native|ascii|ebcdic|cobol6", Scope::file, "the order of those keys"},
+    {"dsorg", "NAME", Scope::file,
+     "for a new file: sequential, relative, indexed or fixed-relative"},
+    {"copybook", "FILE", Scope::file, "the record layout for the jsonl and csv views",
+     [](const std::string& value) { cobol::read_copybook(value, cobol::Dialect::ibm); }},
+    {"cobol", "ibm|gnucobol", Scope::file, "whose binary and floating-point fields it describes"},
+    {"select", "FIELD", Scope::file, "the field whose value chooses among its record types"},
+    {"when", "VALUE:NAME", Scope::file, "the record, or redefining item, for one such value",
+     nullptr, true},
+    {"salvage", "", Scope::file, "show what can be had from damaged files and past a tape's end"},
+    {"nesting", "N", Scope::file, "levels of archives inside files that open as directories; 4",
+     require_at_most<limits::nesting>},
+    {"rules", "FILE", Scope::volume, "per-file options by glob, in TOML"},
+    {"format", "NAME", Scope::volume, "skip detection; see legacyfs formats",
+     [](const std::string& value) { find_system(value); }},
+    {"container", "NAME", Scope::volume, "skip detection of the container", require_container},
+    {"with", "IMAGE", Scope::volume, "a further image of the same set", nullptr, true},
+    {"shadow", "FILE", Scope::volume, "a compressed pack's shadow files, oldest first; * is 1 to 8",
+     nullptr, true},
+    {"nocache", "", Scope::volume, "neither use nor keep sizes in the user's cache directory"},
+    {"cache_size", "N", Scope::volume, "the cap of that directory in MiB; 256",
+     require_at_most<1 << 20>},
+    {"ro", "", Scope::volume, "read only, which is the default"},
+    {"rw", "", Scope::volume, "allow changes"},
+    {"write", "", Scope::volume, "the same, also through mount(8), which passes rw unasked"},
+    {"force", "", Scope::file, "change files that are protected or have not expired"},
+};
+
+std::string checked_value(const OptionSpec& spec, const std::optional<std::string>& value) {
+  if (spec.value.empty()) {
+    if (value) fail(ErrorKind::usage, "it takes no value");
+    return "";
+  }
+  if (!value || value->empty())
+    fail(ErrorKind::usage, "it needs a value: {}={}", spec.name, spec.value);
+  if (spec.value == "N" && !parse_number(*value))
+    fail(ErrorKind::usage, "'{}' is no number", *value);
+  if (spec.validate != nullptr) spec.validate(*value);
+  const std::vector<std::string> choices = split(spec.value, '|');
+  if (choices.size() == 1) return *value;
+  if (std::ranges::count(choices, to_lower(*value)) == 0) {
+    fail(ErrorKind::usage, "'{}' is none of {}", *value, join(choices, ", "));
+  }
+  return to_lower(*value);
+}
+
+}  // namespace
+
+const std::vector<OptionSpec>& option_table() {
+  static const std::vector<OptionSpec> table = [] {
+    std::vector<OptionSpec> all(std::begin(tree_options), std::end(tree_options));
+    for (const System* system : systems()) {
+      for (const OptionSpec& spec : system->options) {
+        if (std::ranges::count(all, spec.name, &OptionSpec::name) == 0) all.push_back(spec);
+      }
+    }
+    return all;
+  }();
+  return table;
+}
+
+const OptionSpec& set_option(Options& options, std::string_view name,
+                             const std::optional<std::string>& value,
+                             std::span<const OptionSpec> extra) {
+  std::vector<std::string> names;
+  for (const auto table : {std::span<const OptionSpec>(option_table()), extra}) {
+    for (const OptionSpec& spec : table) {
+      names.emplace_back(spec.name);
+      if (spec.name != to_lower(name)) continue;
+      try {
+        const std::string checked = checked_value(spec, value);
+        spec.repeats ? options.add(spec.name, checked) : options.set(spec.name, checked);
+      } catch (const Error& error) {
+        throw error.within(fmt::format("option {}", spec.name));
+      }
+      return spec;
+    }
+  }
+  fail(ErrorKind::usage, "unknown option '{}'{}", name, suggest(name, names));
+}
+
+std::vector<std::pair<std::string, std::optional<std::string>>> split_options(
+    std::string_view text) {
+  std::vector<std::string> items;
+  for (const std::string& part : split(text, ',')) {
+    if (!items.empty() && items.back().ends_with('\\')) {
+      items.back().back() = ',';
+      items.back() += part;
+    } else if (!part.empty()) {
+      items.push_back(part);
+    }
+  }
+  std::vector<std::pair<std::string, std::optional<std::string>>> options;
+  for (const std::string& item : items) {
+    const size_t equals = item.find('=');
+    options.emplace_back(item.substr(0, equals), std::nullopt);
+    if (equals != std::string::npos) options.back().second = item.substr(equals + 1);
+  }
+  return options;
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,257 @@
+#include "fs/tree/collection.h"
+
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <deque>
+#include <filesystem>
+
+#include "devices/base/log.h"
+#include "devices/base/strings.h"
+#include "devices/image/journal.h"
+#include "fs/tree/names.h"
+
+namespace legacyfs {
+namespace {
+
+constexpr size_t most_open_images = 16;
+
+struct HostEntry {
+  std::string name;
+  bool is_directory;
+};
+
+// Links to directories are left out, since they may form a loop.
+std::vector<HostEntry> list_host_directory(const std::string& path) {
+  std::vector<HostEntry> entries;
+  std::error_code failure;
+  for (const auto& entry : std::filesystem::directory_iterator(path, failure)) {
+    const std::string name = entry.path().filename();
+    std::error_code ignored;
+    const bool is_directory = !entry.is_symlink(ignored) && entry.is_directory(ignored);
+    if (!name.starts_with('.') && !name.ends_with(Journal::suffix) &&
+        (is_directory || entry.is_regular_file(ignored)))
+      entries.push_back({name, is_directory});
+  }
+  if (failure) fail(ErrorKind::io, "cannot list {}: {}", path, failure.message());
+  std::ranges::sort(entries, {}, &HostEntry::name);
+  return entries;
+}
+
+NodeStatus directory_status(const std::string& host_path) {
+  struct stat status {};
+  stat(host_path.c_str(), &status);
+  return {.type = NodeType::directory, .modified = status.st_mtim};
+}
+
+struct Image {
+  std::string path;
+  uint64_t inode;
+  std::mutex mutex;
+  std::weak_ptr<Tree> tree;
+  std::optional<int64_t> changed_ns;  // when it was first opened
+};
+
+// Keeps the images open that were used last.
+class Shelf {
+ public:
+  explicit Shelf(Options options) : options_(std::move(options)) {}
+
+  std::shared_ptr<Tree> tree_of(Image& image) {
+    std::shared_ptr<Tree> tree = open(image);
+    std::shared_ptr<Tree> closed;  // outlives the lock, as closing may write the cache
+    const std::scoped_lock lock(mutex_);
+    std::erase(recent_, tree);
+    recent_.push_front(tree);
+    if (recent_.size() > most_open_images) {
+      closed = std::move(recent_.back());
+      recent_.pop_back();
+    }
+    return tree;
+  }
+
+ private:
+  std::shared_ptr<Tree> open(Image& image) const {
+    const std::scoped_lock lock(image.mutex);
+    if (auto tree = image.tree.lock()) return tree;
+    auto tree = std::make_shared<Tree>(std::vector{image.path}, options_);
+    const int64_t changed_ns = tree->images().statuses().front().changed_ns;
+    if (image.changed_ns.value_or(changed_ns) != changed_ns)
+      fail(ErrorKind::io, "{}: another program has changed it; mount again", image.path);
+    for (const std::string& fault : tree->images().volume().damage) {
+      if (!image.changed_ns) log::warning(image.path + ": " + fault);
+    }
+    image.changed_ns = changed_ns;
+    image.tree = tree;
+    return tree;
+  }
+
+  Options options_;
+  std::mutex mutex_;
+  std::deque<std::shared_ptr<Tree>> recent_;
+};
+
+// A path in an image. It holds nothing of the image, so the kernel may know any number of them.
+class ImageNode final : public Node {
+ public:
+  ImageNode(Shelf& shelf, Image& image, std::string path = "", uint64_t own_inode = root_inode)
+      : shelf_(shelf), image_(image), path_(std::move(path)), own_inode_(own_inode) {}
+
+  uint64_t inode() const override { return inode_for(own_inode_); }
+  NodeType type() override { return path_.empty() ? NodeType::directory : open()->type(); }
+  NodeStatus status() override {
+    return path_.empty() ? directory_status(image_.path) : open()->status();
+  }
+  Attributes attributes() override { return open()->attributes(); }
+  std::string link_target() override { return open()->link_target(); }
+  Slices read(uint64_t offset, size_t size) override { return open()->read(offset, size); }
+  bool has_holes() override { return open()->has_holes(); }
+  ContentSummary stream(const ByteSink& sink) override { return open()->stream(sink); }
+
+  NodePtr lookup(std::string_view name) override {
+    const Opened directory = open();
+    const NodePtr child = directory->lookup(name);
+    if (!child) return nullptr;
+    return std::make_shared<ImageNode>(shelf_, image_, fmt::format("{}/{}", path_, name),
+                                       child->inode());
+  }
+
+  void list(uint64_t cookie, const NameVisitor& visit) override {
+    open()->list(cookie, [&](ListedName listed) {
+      listed.inode = inode_for(listed.inode);
+      return visit(listed);
+    });
+  }
+
+ private:
+  struct Opened {
+    std::shared_ptr<Tree> tree;
+    NodePtr node;
+    Node* operator->() const { return node.get(); }
+  };
+
+  Opened open() const {
+    const auto tree = shelf_.tree_of(image_);
+    return {tree, tree->resolve(path_)};
+  }
+
+  uint64_t inode_for(uint64_t own) const { return derive_inode(image_.inode, std::to_string(own)); }
+
+  Shelf& shelf_;
+  Image& image_;
+  std::string path_;
+  uint64_t own_inode_;
+};
+
+// A directory of the host, as it was when it was first listed.
+class ShelfNode final : public Node {
+ public:
+  ShelfNode(Shelf& shelf, std::string path, uint64_t inode, std::string hidden)
+      : shelf_(shelf),
+        path_(std::move(path)),
+        inode_(inode),
+        hidden_(std::move(hidden)),
+        status_(directory_status(path_)) {}
+
+  uint64_t inode() const override { return inode_; }
+  NodeType type() override { return NodeType::directory; }
+  NodeStatus status() override { return status_; }
+
+  NodePtr lookup(std::string_view name) override {
+    const auto found = std::ranges::lower_bound(children(), name, std::less(), &Child::first);
+    return found != children().end() && found->first == name ? found->second : nullptr;
+  }
+
+  void list(uint64_t cookie, const NameVisitor& visit) override {
+    for (; cookie < children().size(); ++cookie) {
+      const auto& [name, node] = children()[cookie];
+      if (!visit({name, node->inode(), cookie + 1, NodeType::directory})) return;
+    }
+  }
+
+ private:
+  using Child = std::pair<std::string, NodePtr>;
+
+  const std::vector<Child>& children() {
+    const std::scoped_lock lock(mutex_);
+    if (children_) return *children_;
+    std::vector<Child> found;
+    for (const auto& [name, is_directory] : list_host_directory(path_)) {
+      const std::string path = path_ + "/" + name;
+      if (path == hidden_) continue;
+      if (is_directory) {
+        found.emplace_back(
+            name, std::make_shared<ShelfNode>(shelf_, path, derive_inode(inode_, name), hidden_));
+      } else {
+        Image& image = images_.emplace_back();
+        image.path = path;
+        image.inode = derive_inode(inode_, name);
+        found.emplace_back(name, std::make_shared<ImageNode>(shelf_, image));
+      }
+    }
+    return children_.emplace(std::move(found));
+  }
+
+  Shelf& shelf_;
+  std::string path_;
+  uint64_t inode_;
+  std::string hidden_;
+  NodeStatus status_;
+  std::mutex mutex_;
+  std::deque<Image> images_;
+  std::optional<std::vector<Child>> children_;
+};
+
+class Collection final : public Hierarchy {
+ public:
+  Collection(const std::string& directory, const Options& options, const std::string& mount_point)
+      : shelf_(options),
+        directory_(std::filesystem::canonical(directory)),
+        root_(std::make_shared<ShelfNode>(shelf_, directory_, root_inode, mount_point)) {}
+
+  const NodePtr& root() const override { return root_; }
+  const std::string& path() const override { return directory_; }
+
+ private:
+  Shelf shelf_;
+  std::string directory_;
+  NodePtr root_;
+};
+}  // namespace
+
+bool is_collection(std::span<const std::string> paths) {
+  std::error_code ignored;
+  return paths.size() == 1 && std::filesystem::is_directory(paths.front(), ignored);
+}
+
+std::unique_ptr<Hierarchy> open_hierarchy(const std::vector<std::string>& paths,
+                                          const Options& options, const std::string& mount_point) {
+  if (!is_collection(paths)) {
+    auto tree = std::make_unique<Tree>(paths, options);
+    for (const std::string& fault : tree->images().volume().damage)
+      log::warning(tree->path() + ": " + fault);
+    return tree;
+  }
+  if ((options.has("rw") || options.has("write")) && !options.has("ro"))
+    fail(ErrorKind::read_only, "{}: a collection is only read; mount one image to change it",
+         paths.front());
+  auto collection = std::make_unique<Collection>(paths.front(), options, mount_point);
+  if (!mount_point.empty() && (collection->path() + "/").starts_with(mount_point + "/"))
+    fail(ErrorKind::usage, "a mount on {} would hide the images in {}", mount_point, paths.front());
+  return collection;
+}
+
+std::vector<std::string> list_images(const std::string& directory) {
+  std::vector<std::string> paths;
+  for (const auto& [name, is_directory] : list_host_directory(directory)) {
+    if (!is_directory) {
+      paths.push_back(name);
+      continue;
+    }
+    for (const std::string& inner : list_images(directory + "/" + name))
+      paths.push_back(name + "/" + inner);
+  }
+  return paths;
+}
+
+}  // namespace legacyfs

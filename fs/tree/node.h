@@ -1,0 +1,71 @@
+#pragma once
+
+#include <ctime>
+
+#include "formats/model/calendar.h"
+#include "fs/views/content.h"
+#include "fs/views/view.h"
+
+namespace legacyfs {
+
+enum class NodeType { file, directory, link };
+
+struct NodeStatus {
+  NodeType type;
+  uint64_t size = 0;
+  timespec modified{};
+  unsigned links = 1;
+};
+
+struct ListedName {
+  std::string_view name;
+  uint64_t inode;
+  uint64_t cookie;               // lists on from here; never 0
+  std::optional<NodeType> type;  // absent where finding out would mean reading the content
+};
+
+// Returns false to stop the listing.
+using NameVisitor = std::function<bool(const ListedName&)>;
+
+class Item;
+
+// An item, in the tree under .views that has that view or else in the main one.
+struct Location {
+  std::shared_ptr<Item> item;
+  std::optional<View> tree_view;
+};
+
+class Node;
+using NodePtr = std::shared_ptr<Node>;
+
+// What a path leads to: the face that the tree shows to FUSE and to the commands alike. Nodes are
+// cheap and thread-safe; those with the same inode number are the same thing.
+class Node {
+ public:
+  virtual ~Node() = default;
+
+  virtual uint64_t inode() const = 0;
+  virtual NodeType type() = 0;
+  // Nothing for a node that cannot be changed.
+  virtual std::optional<Location> location() { return std::nullopt; }
+  // The same, but only if that costs nothing and changes nothing.
+  virtual std::optional<Location> known_location() { return std::nullopt; }
+  virtual std::string link_target() { return ""; }
+  // May scan the file, since the size is exact.
+  virtual NodeStatus status() = 0;
+  // With the full names of extended attributes.
+  virtual Attributes attributes() { return {}; }
+
+  // Null if there is no such name.
+  virtual NodePtr lookup(std::string_view name);
+  // Starts after `cookie`, or at the beginning for 0. Throws at the end if names may be missing.
+  virtual void list(uint64_t cookie, const NameVisitor& visit);
+
+  // Stops short only at the end or before a hole.
+  virtual Slices read(uint64_t offset, size_t size);
+  virtual bool has_holes() { return false; }
+  // Reads the whole file, which is faster than `read` where no size is needed first.
+  virtual ContentSummary stream(const ByteSink& sink);
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,67 @@
+#include "fs/tree/record_names.h"
+
+#include "devices/base/strings.h"
+#include "formats/records/access/record_access.h"
+#include "formats/text/charset.h"
+#include "formats/text/unicode.h"
+#include "fs/tree/names.h"
+
+namespace legacyfs {
+
+std::string name_of_key(ByteView key, const Charset& charset) {
+  const std::string text = charset.to_utf8(key, true);
+  std::string latin1;
+  bool is_plain = charset.count_unprintable(key) == 0;
+  for (std::string_view rest = text; is_plain && !rest.empty();) {
+    const char32_t character = take_utf8(rest).value_or(0);
+    is_plain = character >= ' ' && character <= 0xFF && character != '~';
+    latin1 += static_cast<char>(character);
+  }
+  if (is_plain) return latin1.empty() ? "%20" : escape_name(latin1);
+  std::string name;
+  for (const uint8_t byte : key) name += fmt::format("%{:02X}", byte);
+  return name;
+}
+
+std::optional<Bytes> key_of_name(std::string_view name, size_t size, const Charset& charset) {
+  const auto has_the_name = [&](ByteView key) {
+    return key.size() == size && name_of_key(key, charset) == name;
+  };
+  try {
+    const std::string unescaped = unescape_name(name);
+    if (has_the_name(as_bytes(unescaped))) return to_bytes(as_bytes(unescaped));
+    Buffer key;
+    charset.encode(latin1_to_utf8(unescaped), key);
+    charset.pad(key, 0, size);
+    if (has_the_name(key.view())) return to_bytes(key.view());
+  } catch (const Error&) {
+    // No key has characters that its code lacks.
+  }
+  return std::nullopt;
+}
+
+std::string name_of_id(ByteView id, const FileInfo& file) {
+  if (!file.key) return fmt::format("{:08}", number_of_id(id));
+  const size_t size = file.key->size;
+  const std::string name = name_of_key(id.first(size), *file.charset);
+  return id.size() == size ? name
+                           : fmt::format("{}~{}", name, read_be(id, {size, id.size() - size}) + 1);
+}
+
+std::optional<Bytes> id_of_name(std::string_view name, const FileInfo& file) {
+  if (!file.key) {
+    const auto number =
+        name.find(' ') == std::string_view::npos ? parse_number(name) : std::nullopt;
+    return number > 0U && number < uint64_t{1} << 62 ? std::optional(id_of_number(*number))
+                                                     : std::nullopt;
+  }
+  const size_t tilde = name.find('~');
+  auto id = key_of_name(name.substr(0, tilde), file.key->size, *file.charset);
+  if (!id || tilde == std::string_view::npos) return id;
+  const auto occurrence = parse_number(name.substr(tilde + 1));
+  if (occurrence < 2U || occurrence > UINT32_MAX) return std::nullopt;
+  append(*id, slice_from(id_of_number(*occurrence - 1), 4));
+  return id;
+}
+
+}  // namespace legacyfs

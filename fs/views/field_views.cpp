@@ -1,0 +1,258 @@
+#include "fs/views/field_views.h"
+
+#include <functional>
+
+#include "devices/base/log.h"
+
+namespace legacyfs {
+namespace {
+
+using cobol::DataItem;
+using cobol::Layout;
+using cobol::Usage;
+
+using FaultHandler = std::function<void(const Error&)>;
+
+void put(Buffer& out, char c) {
+  *out.room_for(1) = c;
+  out.grow(1);
+}
+
+size_t count_columns(const DataItem& item) {
+  if (item.is_hidden) return 0;
+  size_t count = item.is_group() || item.name.empty() ? 0 : 1;
+  for (const DataItem& child : item.children)
+    count += count_columns(child) * child.occurs.value_or(1);
+  return count;
+}
+
+// What the printers of both views share.
+class Printer {
+ public:
+  Printer(const Layout& layout, Buffer& out, FaultHandler on_fault)
+      : layout_(layout), out_(out), on_fault_(std::move(on_fault)) {}
+
+  ByteView bytes(Field place) const {
+    if (place.end() > record_.size())
+      throw damage("it has {} bytes and the copybook needs {} or more", record_.size(),
+                   place.end());
+    return record_.subspan(place.offset, place.size);
+  }
+
+ protected:
+  const DataItem& start(ByteView record) {
+    record_ = record;
+    if (record.size() > layout_.largest_size())
+      on_fault_(damage("it has {} bytes and the copybook describes {}", record.size(),
+                       layout_.largest_size()));
+    return layout_.type_of(record);
+  }
+
+  // Only one of the items that share bytes can be meant, so the others may be invalid.
+  bool append_value(const DataItem& item, Field place) {
+    if (item.is_overlaid && place.end() > record_.size()) return false;
+    if (layout_.codec().decode(item.picture, bytes(place), out_)) return true;
+    if (!item.is_overlaid) {
+      on_fault_(damage("{} at offset {} holds the bytes {}, which are not valid for its type",
+                       item.name, place.offset, to_hex(bytes(place))));
+    }
+    return false;
+  }
+
+  std::string take_from(size_t start) {
+    std::string text(as_text(out_.view().subspan(start)));
+    out_.shrink_to(start);
+    return text;
+  }
+
+  const Layout& layout_;
+  Buffer& out_;
+
+ private:
+  FaultHandler on_fault_;
+  ByteView record_;
+};
+
+class JsonPrinter : public Printer {
+ public:
+  using Printer::Printer;
+
+  void print(ByteView record) {
+    put(out_, '{');
+    cobol::RecordWalk(layout_.codec(), *this).walk(start(record));
+    close('}');
+    out_.span().back() = '\n';
+  }
+
+  void enter(const DataItem& item) {
+    put(out_, '"');
+    out_.append(as_bytes(item.name));
+    put(out_, '"');
+    put(out_, ':');
+    if (item.occurs) put(out_, '[');
+  }
+
+  void enter_occurrence(const DataItem& item, size_t) {
+    if (item.is_group()) put(out_, '{');
+  }
+
+  void field(const DataItem& item, Field place) {
+    const size_t start = out_.size();
+    const bool is_text = item.picture.usage == Usage::text;
+    if (is_text) put(out_, '"');
+    if (!append_value(item, place)) {
+      out_.shrink_to(start);
+      out_.append(as_bytes("null"));
+    } else if (is_text) {
+      escape_from(start + 1);
+      put(out_, '"');
+    }
+    put(out_, ',');
+  }
+
+  void leave_occurrence(const DataItem& item) {
+    if (item.is_group()) close('}');
+  }
+
+  void absent(const DataItem&, size_t) {}
+
+  void leave(const DataItem& item) {
+    if (item.occurs) close(']');
+  }
+
+ private:
+  void close(char bracket) {
+    if (out_.view().back() == ',') out_.shrink_to(out_.size() - 1);
+    put(out_, bracket);
+    put(out_, ',');
+  }
+
+  void escape_from(size_t start) {
+    const auto needs_escape = [](uint8_t c) { return c < ' ' || c == '"' || c == '\\'; };
+    if (std::ranges::none_of(out_.view().subspan(start), needs_escape)) return;
+    for (const char c : take_from(start)) {
+      if (needs_escape(c)) put(out_, '\\');
+      out_.append(as_bytes(c >= 0 && c < ' ' ? fmt::format("u{:04x}", int{c}) : std::string(1, c)));
+    }
+  }
+};
+
+// Each record type has its own columns.
+class CsvPrinter : public Printer {
+ public:
+  using Printer::Printer;
+
+  void print(ByteView record) {
+    const DataItem& own = start(record);
+    for (const DataItem& type : layout_.types()) {
+      if (&type == &own) {
+        cobol::RecordWalk(layout_.codec(), *this).walk(type);
+      } else {
+        absent(type, 1);
+      }
+    }
+    if (out_.size() > 0 && out_.view().back() == ',') out_.shrink_to(out_.size() - 1);
+    put(out_, '\n');
+  }
+
+  void field(const DataItem& item, Field place) {
+    const size_t start = out_.size();
+    if (append_value(item, place) && item.picture.usage == Usage::text) quote_from(start);
+    put(out_, ',');
+  }
+
+  void absent(const DataItem& item, size_t count) {
+    if (count > 0) out_.append(',', count * count_columns(item));
+  }
+
+  void enter(const DataItem&) {}
+  void enter_occurrence(const DataItem&, size_t) {}
+  void leave_occurrence(const DataItem&) {}
+  void leave(const DataItem&) {}
+
+ private:
+  void quote_from(size_t start) {
+    const std::string_view shown = as_text(out_.view().subspan(start));
+    const size_t first = shown.find_first_not_of(' ');
+    const bool is_formula = first != std::string::npos &&
+                            std::string_view("=+-@\t'").find(shown[first]) != std::string::npos;
+    if (!is_formula && shown.find_first_of("\",;\t") == std::string::npos) return;
+    const std::string text = take_from(start);
+    out_.append(as_bytes(is_formula ? "\"'" : "\""));
+    for (const char c : text) out_.append(c, c == '"' ? 2 : 1);
+    put(out_, '"');
+  }
+};
+
+void add_column_names(const DataItem& group, const std::string& prefix,
+                      std::vector<std::string>& names) {
+  for (const DataItem& item : group.children) {
+    if (item.is_hidden) continue;
+    if (item.name.empty()) add_column_names(item, prefix, names);
+    for (size_t i = 0; i < item.occurs.value_or(1) && !item.name.empty(); ++i) {
+      const std::string name = prefix + item.name + (item.occurs ? fmt::format("[{}]", i + 1) : "");
+      item.is_group() ? add_column_names(item, name + ".", names) : names.push_back(name);
+    }
+  }
+}
+
+std::string csv_header(const Layout& layout) {
+  std::vector<std::string> names;
+  for (const DataItem& type : layout.types())
+    add_column_names(type, layout.types().size() > 1 ? type.name + "." : "", names);
+  return join(names, ",") + "\n";
+}
+
+template <typename RecordPrinter>
+class FieldRenderer final : public Renderer {
+ public:
+  FieldRenderer(std::shared_ptr<const Layout> layout, std::string header, bool salvage)
+      : layout_(std::move(layout)), header_(std::move(header)), salvage_(salvage) {}
+
+  void render(const RecordBatch& batch, RenderState& state, Buffer& out) const override {
+    finish(state, out);
+    uint64_t number = state.records;
+    const auto in_record = [&](const Error& fault) {
+      return fault.within(fmt::format("record {}", number));
+    };
+    RecordPrinter printer(*layout_, out, [&](const Error& fault) {
+      if (!salvage_) throw Error(fault);
+      log::warning(in_record(fault).what());
+    });
+    for (const ByteView record : batch.records) {
+      ++number;
+      const size_t start = out.size();
+      try {
+        printer.print(record);
+      } catch (const Error& fault) {
+        out.shrink_to(start);
+        if (!salvage_) throw in_record(fault);
+        log::warning(fmt::format("{}; it is left out", in_record(fault).what()));
+      }
+    }
+  }
+
+  void finish(RenderState& state, Buffer& out) const override {
+    if (!std::exchange(state.has_printed, true)) out.append(as_bytes(header_));
+  }
+
+ private:
+  std::shared_ptr<const Layout> layout_;
+  std::string header_;
+  bool salvage_;
+};
+}  // namespace
+
+std::unique_ptr<const Renderer> make_field_renderer(View view, std::shared_ptr<const Layout> layout,
+                                                    bool salvage) {
+  if (view == View::jsonl) return std::make_unique<FieldRenderer<JsonPrinter>>(layout, "", salvage);
+  return std::make_unique<FieldRenderer<CsvPrinter>>(layout, csv_header(*layout), salvage);
+}
+
+std::string json_line(const Layout& layout, ByteView record) {
+  Buffer line;
+  JsonPrinter(layout, line, [](const Error&) {}).print(record);
+  return std::string(as_text(line.view()));
+}
+
+}  // namespace legacyfs

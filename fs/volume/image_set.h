@@ -1,0 +1,55 @@
+#pragma once
+
+#include "devices/image/host_image.h"
+#include "formats/registry.h"
+
+namespace legacyfs {
+
+// The images that make up one volume, opened and recognised.
+class ImageSet {
+ public:
+  // Throws with the image's path in front.
+  ImageSet(std::vector<std::string> paths, Options options, Host& host);
+
+  const Volume& volume() const { return volume_; }
+  const System& system() const { return *recognition_.system; }
+  const std::string& reason() const { return recognition_.reason; }
+  std::span<const Medium> media() const { return media_; }
+  const std::string& path() const { return images_.front()->path(); }
+
+  Timestamp modified() const { return images_.front()->status().modified_ns / 1'000'000'000; }
+  Space space() const;
+
+  std::vector<HostStatus> statuses() const;
+
+  // Throws once another program has changed one of the images.
+  void require_unchanged() const;
+
+  bool is_writable() const { return written_ != nullptr; }
+  // Counts the changes.
+  uint64_t generation() const { return generation_; }
+  // As HostImage::change. After a failure the volume must be reloaded.
+  void change(const std::function<void()>& writes);
+  void reload();
+
+ private:
+  std::shared_ptr<HostImage> open_image(const std::string& path);
+  std::shared_ptr<ImageFile> open_content(const std::string& path);
+  Medium open_medium_at(const std::string& path, const std::string& container);
+  void add(const std::string& path);
+  void require_writable() const;
+  void require_same_kind();
+
+  Host& host_;
+  std::string written_path_;
+  std::shared_ptr<HostImage> written_;
+  uint64_t generation_ = 0;
+
+  Options options_;
+  std::vector<std::shared_ptr<HostImage>> images_;
+  std::vector<Medium> media_;
+  Recognition recognition_{};
+  Volume volume_;
+};
+
+}  // namespace legacyfs

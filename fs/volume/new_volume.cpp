@@ -1,0 +1,24 @@
+#include "fs/volume/new_volume.h"
+
+#include "devices/base/strings.h"
+#include "formats/registry.h"
+
+namespace legacyfs {
+
+void create_volume(const std::shared_ptr<NewImage>& image, const System& system, NewVolume volume,
+                   const Options& options) {
+  if (system.create == nullptr) {
+    std::vector<std::string> names;
+    for (const System* other : systems()) {
+      if (other->create != nullptr) names.emplace_back(other->name);
+    }
+    fail(ErrorKind::usage, "{} volumes cannot be created; these can: {}", system.name,
+         join(names, ", "));
+  }
+  if (!trim(volume.serial).empty())
+    volume.serial =
+        checked_name(volume.serial, 6, "a volume serial has up to 6 characters of ASCII");
+  system.create({image, options.text("container", container_for_name(image->path()))}, volume);
+}
+
+}  // namespace legacyfs
