@@ -3,6 +3,7 @@ project(legacyfs VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Shows legacy tapes, disk packs and record files as directories")
 
 option(LEGACYFS_TESTS "Build the tests and benchmarks" OFF)
+option(LEGACYFS_BATCH "Compile the files of each folder as one" ON)
 option(LEGACYFS_WERROR "Treat warnings as errors" OFF)
 set(LEGACYFS_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 
@@ -42,16 +43,32 @@ pkg_check_modules(fuse REQUIRED IMPORTED_TARGET fuse3>=3.12)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
+# Compiles the files of each folder as one, which more than halves the build. So two files of a
+# folder cannot have the same local name.
+function(batch_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${LEGACYFS_BATCH} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(ABSOLUTE_PATH source)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # A floor is a library made of every source file in its folder.
 function(add_floor folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(legacyfs_${folder} STATIC ${sources})
   target_link_libraries(legacyfs_${folder} ${ARGN})
-  if(LEGACYFS_SANITIZE)
-    target_precompile_headers(legacyfs_${folder} PRIVATE <algorithm> <functional> <map> <memory> <mutex>
-                              <fmt/format.h>)
-  endif()
+  batch_by_folder(legacyfs_${folder})
+  target_precompile_headers(legacyfs_${folder} PRIVATE <algorithm> <functional> <map> <memory> <mutex>
+                            <optional> <span> <fmt/core.h>)
 endfunction()
+
+# Highway includes this file again for each instruction set.
+set_source_files_properties(formats/text/vector_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_floor(devices PUBLIC fmt::fmt Threads::Threads
                   PRIVATE spdlog::spdlog BZip2::BZip2 PkgConfig::deflate LibLZMA::LibLZMA

@@ -1,8 +1,8 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(legacyfs ${sources})
 target_link_libraries(legacyfs PRIVATE legacyfs_fs CLI11::CLI11)
-set_source_files_properties(main.cpp PROPERTIES
-                            COMPILE_DEFINITIONS LEGACYFS_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(legacyfs PRIVATE LEGACYFS_VERSION="${PROJECT_VERSION}")
+batch_by_folder(legacyfs)
 set_target_properties(legacyfs PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_custom_command(TARGET legacyfs POST_BUILD COMMAND ${CMAKE_COMMAND} -E create_symlink
                    legacyfs ${PROJECT_BINARY_DIR}/mount.legacyfs)

@@ -16,7 +16,7 @@ namespace legacyfs::cli {
 namespace {
 
 // The last step is not resolved unless it is a link: a dead mount cannot be examined.
-std::string mount_point(const std::string& directory) {
+std::string resolve_mount_point(const std::string& directory) {
   namespace fs = std::filesystem;
   std::error_code failure;
   const fs::path resolved = fs::canonical(directory, failure);
@@ -63,7 +63,7 @@ void run_fusermount(std::string directory) {
 }  // namespace
 
 ExitCode unmount(const Arguments& arguments) {
-  const std::string directory = mount_point(arguments.directory);
+  const std::string directory = resolve_mount_point(arguments.directory);
   const bool is_writable = find_mount(directory);
   const FarewellWait wait(farewell_socket_of(directory));
   run_fusermount(directory);

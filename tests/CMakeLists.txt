@@ -10,12 +10,15 @@ endif()
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support OBJECT ${support_sources})
 target_link_libraries(test_support PUBLIC legacyfs_fs BZip2::BZip2 PkgConfig::deflate)
+batch_by_folder(test_support)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(unit-tests programs/unit_tests.cpp ${test_sources})
 target_link_libraries(unit-tests PRIVATE test_support Catch2::Catch2 PkgConfig::highway)
 target_precompile_headers(unit-tests PRIVATE support/testing.h)
-set_source_files_properties(programs/unit_tests.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(programs/unit_tests.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+                            SKIP_UNITY_BUILD_INCLUSION ON)
+batch_by_folder(unit-tests)
 catch_discover_tests(unit-tests PROPERTIES TIMEOUT 300)
 
 add_executable(make-fixture programs/make_fixture.cpp)

@@ -6,8 +6,8 @@ namespace legacyfs {
 namespace {
 
 // A home address is a flag byte and an address; a count starts with the same address.
-constexpr Field cylinder{0, 2};
-constexpr Field head{2, 2};
+constexpr Field cylinder_field{0, 2};
+constexpr Field head_field{2, 2};
 constexpr Field record_number{4, 1};
 constexpr Field key_length{5, 1};
 constexpr Field data_length{6, 2};
@@ -21,7 +21,7 @@ constexpr uint64_t overflow_flag = 0x8000;
 
 Track::Track(Chunk image) : image_(std::move(image)) {
   const ByteView bytes = image_->view();
-  const bool can_overflow = read_be(bytes, cylinder.shifted(1)) < overflow_flag;
+  const bool can_overflow = read_be(bytes, cylinder_field.shifted(1)) < overflow_flag;
   for (size_t at = home_address_size;;) {
     if (at + count_size > bytes.size()) throw damage("its records run past the end of the track");
     const ByteView count = slice(bytes, {at, count_size});
@@ -31,7 +31,7 @@ Track::Track(Chunk image) : image_(std::move(image)) {
     const auto number = static_cast<uint8_t>(read_be(count, record_number));
     if (data.end() <= bytes.size() && (at > home_address_size || number != 0)) {
       records_.push_back({number, slice(bytes, key), slice(bytes, data),
-                          can_overflow && read_be(count, cylinder) >= overflow_flag});
+                          can_overflow && read_be(count, cylinder_field) >= overflow_flag});
     }
     at = data.end();
   }
@@ -48,13 +48,13 @@ std::string TrackGeometry::place(uint32_t track) const {
 
 Buffer TrackGeometry::track_image(uint32_t track, std::span<const DiskRecord> records) const {
   Bytes count(count_size);
-  write_be(count, cylinder, track / heads);
-  write_be(count, head, track % heads);
+  write_be(count, cylinder_field, track / heads);
+  write_be(count, head_field, track % heads);
   Buffer image;
   image.append(0);
-  image.append(slice(count, {0, head.end()}));
+  image.append(slice(count, {0, head_field.end()}));
   const auto add = [&](const DiskRecord& record) {
-    write_be(count, cylinder, track / heads | (record.overflows ? overflow_flag : 0));
+    write_be(count, cylinder_field, track / heads | (record.overflows ? overflow_flag : 0));
     write_be(count, record_number, record.number);
     write_be(count, key_length, record.key.size());
     write_be(count, data_length, record.data.size());
@@ -74,9 +74,9 @@ Track TrackDisk::read(uint32_t track) const {
     return Track(medium_cache().get({cache_id_, track}, [&] {
       auto image = std::make_shared<Buffer>();
       load(track, *image);
-      const ByteView address = slice(image->view(), {1, head.end()});
-      if (read_be(address, cylinder) != track / geometry_.heads ||
-          read_be(address, head) != track % geometry_.heads) {
+      const ByteView address = slice(image->view(), {1, head_field.end()});
+      if (read_be(address, cylinder_field) != track / geometry_.heads ||
+          read_be(address, head_field) != track % geometry_.heads) {
         throw damage("the track stored there has the address {}", to_hex(address));
       }
       return image;

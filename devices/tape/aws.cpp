@@ -17,7 +17,7 @@ constexpr Field previous_length{2, 2};
 constexpr Field chunk_flags{4, 2};  // the second byte is zero
 
 constexpr unsigned first_chunk = 0x80;
-constexpr unsigned tape_mark = 0x40;
+constexpr unsigned mark_flag = 0x40;
 constexpr unsigned last_chunk = 0x20;
 constexpr unsigned compression_bits = 0x03;
 
@@ -28,8 +28,8 @@ struct Chunk {
   uint64_t flags;
 
   uint64_t end() const { return position + header_size + length; }
-  bool is_mark() const { return (flags & tape_mark) != 0; }
-  bool starts_item() const { return (flags & (first_chunk | tape_mark)) != 0; }
+  bool is_mark() const { return (flags & mark_flag) != 0; }
+  bool starts_item() const { return (flags & (first_chunk | mark_flag)) != 0; }
   Compression compression() const { return static_cast<Compression>(flags & compression_bits); }
 };
 
@@ -40,7 +40,7 @@ std::optional<Chunk> chunk_at(ImageWindow& window, uint64_t position) {
   const Chunk chunk{position, read_le(header, chunk_length), read_le(header, previous_length),
                     read_le(header, chunk_flags)};
   const bool has_known_flags =
-      (chunk.flags & ~uint64_t{first_chunk | tape_mark | last_chunk | compression_bits}) == 0;
+      (chunk.flags & ~uint64_t{first_chunk | mark_flag | last_chunk | compression_bits}) == 0;
   if (!has_known_flags || chunk.is_mark() != (chunk.length == 0)) return std::nullopt;
   return chunk;
 }
@@ -166,7 +166,7 @@ class AwsWriter final : public TapeWriter {
     }
   }
 
-  void mark() override { put_chunk({}, tape_mark); }
+  void mark() override { put_chunk({}, mark_flag); }
 
   void keep(uint64_t begin, uint64_t end) override {
     if (begin == end) return;

@@ -13,7 +13,7 @@ using Kind = TapeItem::Kind;
 constexpr uint8_t starts_block = 0x80;
 constexpr uint8_t parity_bit = 0x40;
 constexpr uint8_t character_bits = 0x3F;
-constexpr uint8_t tape_mark = 0x8F;
+constexpr uint8_t mark_frame = 0x8F;
 
 bool has_odd_parity(uint8_t frame) {
   return std::popcount(static_cast<unsigned>(frame & ~starts_block)) % 2 == 1;
@@ -38,7 +38,7 @@ class P7bReader final : public TapeReader {
     if (size > limits::block_size)
       return advance(Kind::unreadable, position() + size, "the block is larger than the limit");
     const ByteView frames = window_.at(position(), size);
-    if (size == 1 && frames[0] == tape_mark) return advance(Kind::mark, position() + 1);
+    if (size == 1 && frames[0] == mark_frame) return advance(Kind::mark, position() + 1);
     const auto odd = static_cast<size_t>(std::ranges::count_if(frames, has_odd_parity));
     characters_.resize(size);
     std::ranges::transform(frames, characters_.begin(),
@@ -59,7 +59,7 @@ class P7bWriter final : public TapeWriter {
   P7bWriter(ImageFile& image, uint64_t position, bool is_odd)
       : TapeWriter(image, position), is_odd_(is_odd) {}
 
-  void mark() override { put_number(tape_mark, 1); }
+  void mark() override { put_number(mark_frame, 1); }
 
  private:
   void frame(ByteView data) override {
@@ -70,7 +70,7 @@ class P7bWriter final : public TapeWriter {
       if (has_odd_parity(frame) != is_odd_) frame |= parity_bit;
     }
     frames[0] |= starts_block;
-    if (frames == Bytes{tape_mark}) fail(ErrorKind::bad_record, "the block would be a tape mark");
+    if (frames == Bytes{mark_frame}) fail(ErrorKind::bad_record, "the block would be a tape mark");
     put(frames);
   }
 
@@ -85,7 +85,7 @@ class P7bTape final : public Tape {
 
   // New blocks have the parity of the first.
   std::unique_ptr<TapeWriter> writer(uint64_t position) override {
-    const bool is_odd = image().size() == 0 || image().read(0, 1)[0] == tape_mark ||
+    const bool is_odd = image().size() == 0 || image().read(0, 1)[0] == mark_frame ||
                         has_odd_parity(image().read(0, 1)[0]);
     return std::make_unique<P7bWriter>(image(), position, is_odd);
   }

@@ -8,7 +8,7 @@ namespace {
 using Kind = TapeItem::Kind;
 
 constexpr Field block_length{0, 2};  // 0 is a mark; the data is padded to an even length
-constexpr size_t end_of_medium = 0xFFFF;
+constexpr size_t end_length = 0xFFFF;
 
 class TpcReader final : public TapeReader {
  public:
@@ -20,7 +20,7 @@ class TpcReader final : public TapeReader {
     if (header.empty()) return advance(Kind::end, position());
     if (header.size() < block_length.size) return cut_off();
     const size_t length = read_le(header, block_length);
-    if (length == end_of_medium) return advance(Kind::end, position());
+    if (length == end_length) return advance(Kind::end, position());
     const uint64_t start = position() + block_length.size;
     if (length == 0) return advance(Kind::mark, start);
     if (start + length > window_.image_size()) return cut_off();
@@ -44,7 +44,7 @@ class TpcWriter final : public TapeWriter {
 
  private:
   void frame(ByteView data) override {
-    if (data.size() >= end_of_medium)
+    if (data.size() >= end_length)
       fail(ErrorKind::too_long, "TPC cannot hold a block of {} bytes", data.size());
     put_number(data.size(), block_length.size);
     put(data);

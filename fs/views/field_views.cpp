@@ -27,9 +27,9 @@ size_t count_columns(const DataItem& item) {
 }
 
 // What the printers of both views share.
-class Printer {
+class FieldPrinter {
  public:
-  Printer(const Layout& layout, Buffer& out, FaultHandler on_fault)
+  FieldPrinter(const Layout& layout, Buffer& out, FaultHandler on_fault)
       : layout_(layout), out_(out), on_fault_(std::move(on_fault)) {}
 
   ByteView bytes(Field place) const {
@@ -73,9 +73,9 @@ class Printer {
   ByteView record_;
 };
 
-class JsonPrinter : public Printer {
+class JsonPrinter : public FieldPrinter {
  public:
-  using Printer::Printer;
+  using FieldPrinter::FieldPrinter;
 
   void print(ByteView record) {
     put(out_, '{');
@@ -138,9 +138,9 @@ class JsonPrinter : public Printer {
 };
 
 // Each record type has its own columns.
-class CsvPrinter : public Printer {
+class CsvPrinter : public FieldPrinter {
  public:
-  using Printer::Printer;
+  using FieldPrinter::FieldPrinter;
 
   void print(ByteView record) {
     const DataItem& own = start(record);

@@ -156,9 +156,10 @@ std::shared_ptr<BlockedFile> open_bare_file(const std::shared_ptr<ImageFile>& im
   const auto format = RecordFormat::from_options(options);
   if (!format) fail(ErrorKind::usage, "a bare record file needs recfm=, and lrecl= if fixed");
   const Bytes start = image->read(0, std::min<uint64_t>(image->size(), bytes_to_guess_from));
-  const FileInfo info{
-      .format = *format,
-      .charset = format->kind == Kind::decimal ? ascii() : guess_code_page({&start, 1})};
+  const FileInfo info{.format = *format,
+                      .charset = format->kind == RecordFormat::Kind::decimal
+                                     ? ascii()
+                                     : guess_code_page({&start, 1})};
   const BareFraming framing = choose_framing(*image, *format, options);
   BlockLayout layout = layout_from_options(info, options);
   layout.has_block_descriptor = framing.unit == BareFraming::Unit::described_block;

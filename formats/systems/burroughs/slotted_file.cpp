@@ -13,7 +13,7 @@ constexpr size_t entry_size = 80;
 constexpr Field key_count{21, 2};  // before the entries
 constexpr Field trailer_offset{9, 6};
 constexpr Field slots_per_block{15, 4};
-constexpr Field record_size{19, 5};
+constexpr Field record_digits{19, 5};
 constexpr Field last_used_block{24, 8};
 constexpr Field key_type{68, 1};  // 2: in bytes; else in digits
 constexpr Field key_length{69, 3};
@@ -120,7 +120,7 @@ std::shared_ptr<RecordFile> open_slotted_file(const std::shared_ptr<const DiskFi
   const Bytes control =
       file->read((std::max<uint64_t>(file->size() / stride, 1) - 1) * stride, stride);
   const auto number = [&](Field field) { return read_digits(control, field.shifted(first_entry)); };
-  const uint64_t digits = number(record_size);
+  const uint64_t digits = number(record_digits);
   const uint64_t slots_end = round_up(digits, 4) * number(slots_per_block);
   if (slots_end == 0 || number(trailer_offset) != slots_end ||
       slots_end + flags_in_trailer + number(slots_per_block) > 2 * stride ||

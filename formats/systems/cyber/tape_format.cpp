@@ -7,7 +7,7 @@ namespace legacyfs::cyber {
 namespace {
 
 constexpr unsigned trailer_bits = 48;
-constexpr unsigned end_of_file = 017;
+constexpr unsigned end_of_file_level = 017;
 
 struct Pru {
   Words words;
@@ -132,7 +132,7 @@ std::vector<Partition> read_partitions(const TapeExtent& extent) {
     record.words += pru->size;
     if (pru->size == pru_words) continue;
     record.level = bits_of(*pru->trailer, 3, 0);
-    const bool ends_file = pru->size == 0 && record.level == end_of_file;
+    const bool ends_file = pru->size == 0 && record.level == end_of_file_level;
     if (!ends_file || item.position > own.begin || !own.fault_after.empty())
       close(reader->position(), "");
     if (ends_file) partitions.emplace_back();

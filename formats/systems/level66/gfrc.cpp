@@ -12,8 +12,6 @@ namespace {
 
 using Traits = GfrcFile::Traits;
 
-constexpr uint8_t filler = 0177;
-constexpr uint8_t bcd_blank = 020;
 constexpr size_t card_characters = 84;
 
 // The Page Printing System cuts its control words so that no byte needs more than seven bits.

@@ -7,6 +7,9 @@
 // GFRC, the system standard format of GCOS: blocks and records behind control words.
 namespace legacyfs::level66 {
 
+constexpr uint8_t filler = 0177;
+constexpr uint8_t bcd_blank = 020;
+
 constexpr unsigned word_bits = 36;
 constexpr size_t llink = 320;  // the words of a block on disk
 

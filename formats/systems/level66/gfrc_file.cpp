@@ -150,7 +150,7 @@ class ArchivedEntry final : public Entry {
   std::string comment_;
 };
 
-Bid bid(const Medium& medium, const Options&) {
+Bid bid_for_file(const Medium& medium, const Options&) {
   if (medium.has_container()) return {Score::none, "it has a container"};
   if (!wrapper_block(*medium.image, 0, 1).empty())
     return {Score::certain, "it starts with a block of Waterloo's archiver"};
@@ -161,7 +161,7 @@ Bid bid(const Medium& medium, const Options&) {
   return {Score::none, "no GFRC control words"};
 }
 
-Volume open(std::span<const Medium> media, const Options&) {
+Volume open_bare_file(std::span<const Medium> media, const Options&) {
   const auto& image = media.front().image;
   if (wrapper_block(*image, 0, 1).empty())
     return single_entry_volume(std::make_shared<BareEntry>(image));
@@ -176,8 +176,8 @@ const System gfrc_file_system{
     .reads = "a GFRC disk file, bare or in the wrapper of the Waterloo archive",
     .evidence =
         "real media; partitioned records and BCD print lines from the manual and Multics's source",
-    .bid = bid,
-    .open = open,
+    .bid = bid_for_file,
+    .open = open_bare_file,
 };
 
 }  // namespace legacyfs

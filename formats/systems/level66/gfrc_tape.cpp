@@ -245,7 +245,7 @@ class GfrcTape final : public SplicedTape {
   uint64_t reel_ = 0;
 };
 
-Bid bid(const Medium& medium, const Options&) {
+Bid bid_for_tape(const Medium& medium, const Options&) {
   if (!medium.tape) return {Score::none, "no tape"};
   const auto reader = medium.tape->reader();
   const ByteView first = reader->read().data;
@@ -260,7 +260,7 @@ Bid bid(const Medium& medium, const Options&) {
   return {Score::none, "no GFRC label or control words"};
 }
 
-Volume open(std::span<const Medium> media, const Options&) {
+Volume open_tape(std::span<const Medium> media, const Options&) {
   std::vector<std::shared_ptr<Tape>> reels;
   for (const Medium& medium : media) reels.push_back(medium.require_tape());
   std::ranges::stable_sort(reels, {}, [](const auto& reel) {
@@ -273,7 +273,7 @@ Volume open(std::span<const Medium> media, const Options&) {
   return volume;
 }
 
-void create(const BlankMedium& blank, const NewVolume& volume) {
+void create_tape(const BlankMedium& blank, const NewVolume& volume) {
   Label partial = new_label(beginning, volume.serial);
   partial.set(word_field(5, 6), std::string(36, '0'));
   const auto tape = blank.tape();
@@ -291,9 +291,9 @@ const System gfrc_tape_system{
     .evidence =
         "real media for control words and the trailer; the rest from the manual and Multics's "
         "source",
-    .bid = bid,
-    .open = open,
-    .create = create,
+    .bid = bid_for_tape,
+    .open = open_tape,
+    .create = create_tape,
     .joins_sets = true,
     .options = options_of_gfrc,
 };

@@ -7,8 +7,6 @@ namespace {
 // The control word and the data of one record.
 std::pair<RecordControl, std::vector<uint64_t>> to_record(ByteView record,
                                                           const GfrcFile::Traits& traits) {
-  constexpr uint8_t filler = 0177;
-  constexpr uint8_t bcd_blank = 020;
   if (traits.form == Form::words) {
     const Words words(record, word_bits);
     if (words.size() < 2 ||

@@ -29,7 +29,7 @@ constexpr LabelLayout long_layout{{30, 5}, {25, 5}, {36, 4}, {15, 10}, {10, 5},
                                   {7, 3},  {66, 6}, {},      {55, 5}};
 constexpr uint8_t usual_pad = 077;
 
-Label label_in(ByteView block) {
+Label hbcd_label(ByteView block) {
   return block.size() == 80 || block.size() == 120 ? Label(vendor_page("hbcd")->to_latin1(block))
                                                    : Label();
 }
@@ -147,7 +147,7 @@ class Series2000Tape final : public SplicedTape {
     std::shared_ptr<FileEntry> file;
     TapeSection data;
     for (TapeItem item = reader->read(); item.kind != Kind::end; item = reader->read()) {
-      const Label label = label_in(item.data);
+      const Label label = hbcd_label(item.data);
       const LabelLayout& layout = layout_of(item.data.size());
       if (file && (is(label, "1EOF ") || is(label, "1EOR "))) {
         file->records = label.number(layout.records).value_or(0);
@@ -199,7 +199,7 @@ class Series2000Tape final : public SplicedTape {
   static void note_remains(TapeReader& reader, Volume& volume) {
     while (skip_marks(reader)) {
       const TapeItem item = reader.read();
-      if (!is(label_in(item.data), "1ERI "))
+      if (!is(hbcd_label(item.data), "1ERI "))
         return volume.oddities.push_back(describe_remains(item.position, Salvage::does_not_help));
     }
   }
@@ -233,7 +233,7 @@ class Series2000Tape final : public SplicedTape {
     const auto flush = [&] {
       if (format.is_fixed()) block.resize(std::max(format.blksize, format.lrecl), usual_pad);
       if (banner) block.insert(block.begin(), *banner);
-      if (const Label label = label_in(block); is(label, "1EOF ") || is(label, "1EOR "))
+      if (const Label label = hbcd_label(block); is(label, "1EOF ") || is(label, "1EOR "))
         fail(ErrorKind::bad_record, "record {} would be taken for a label", counts.records);
       if (std::ranges::max(block) > 077)
         fail(ErrorKind::bad_character, "record {} has a byte that is no six-bit character",
@@ -263,7 +263,7 @@ class Series2000Tape final : public SplicedTape {
   }
 
   void set_name(Bytes& label, const std::string& name) const override {
-    if (is(label_in(label), "1HDR ")) set_field(label, layout_of(label.size()).name, name);
+    if (is(hbcd_label(label), "1HDR ")) set_field(label, layout_of(label.size()).name, name);
   }
 
   void set_counts(Bytes& trailer, Counts counts) const override {
@@ -276,21 +276,21 @@ class Series2000Tape final : public SplicedTape {
   std::string serial_;
 };
 
-Bid bid(const Medium& medium, const Options&) {
-  const Label first = medium.tape ? label_in(medium.tape->reader()->read().data) : Label();
+Bid bid_for_series2000(const Medium& medium, const Options&) {
+  const Label first = medium.tape ? hbcd_label(medium.tape->reader()->read().data) : Label();
   return is(first, "1HDR ") || is(first, "1ERI ")
              ? Bid{Score::certain, "the first block is a label in HBCD"}
              : Bid{Score::none, "no 1HDR in HBCD"};
 }
 
-Volume open(std::span<const Medium> media, const Options&) {
+Volume open_series2000(std::span<const Medium> media, const Options&) {
   Volume volume;
   volume.root = std::make_shared<Series2000Tape>(media.front().require_tape(), volume);
   volume.labels = {{"volume_serial", volume.serial}};
   return volume;
 }
 
-void create(const BlankMedium& blank, const NewVolume& volume) {
+void create_series2000(const BlankMedium& blank, const NewVolume& volume) {
   const auto tape = blank.tape();
   const auto writer = tape->writer(0);
   for (int i = 0; i < 2; ++i)
@@ -306,9 +306,9 @@ const System series2000_tape_system{
     .reads = "Honeywell Series 2000 7-track tapes: both label sizes, banners and padding",
     .writes = "create, replace, rename and delete files",
     .evidence = "the manual only; HBCD from an emulator's source",
-    .bid = bid,
-    .open = open,
-    .create = create,
+    .bid = bid_for_series2000,
+    .open = open_series2000,
+    .create = create_series2000,
     .options = options_of_series2000,
 };
 

@@ -71,8 +71,8 @@ class ModuleCursor final : public RecordCursor {
   bool fill(RecordBatch& batch) override {
     try {
       if (next_.position == 0) {
-        const size_t header_size = read_module_header(module_).size();
-        if (module_.is_source()) next_.position = header_size;
+        const size_t module_header_size = read_module_header(module_).size();
+        if (module_.is_source()) next_.position = module_header_size;
       }
       const ByteView record = next_record();
       if (record.empty()) return false;
