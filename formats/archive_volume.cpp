@@ -11,12 +11,12 @@ std::shared_ptr<Directory> open_bare_archive(const Medium& medium) {
   if (medium.image->size() == 0) return nullptr;
   // NETDATA starts with the length of a segment, and a descriptor that short with a zero.
   Options options;
-  options.set("recfm", medium.image->read(0, 1)[0] == 0 ? "VS" : "U");
+  options.set(option::recfm, medium.image->read(0, 1)[0] == 0 ? "VS" : "U");
   return open_archive(open_bare_file(medium.image, options));
 }
 
 Bid bid_for_archive(const Medium& medium, const Options& options) {
-  if (options.has("recfm") || options.has("lrecl"))
+  if (options.has(option::recfm) || options.has(option::lrecl))
     return {Score::none, "options describe a bare file"};
   if (medium.has_container() || !open_bare_archive(medium))
     return {Score::none, "no NETDATA or IEBCOPY header"};

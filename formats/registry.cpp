@@ -61,7 +61,8 @@ const System& find_system(std::string_view name) {
 }
 
 Recognition recognise(const Medium& medium, const Options& options) {
-  if (options.has("format")) return {&find_system(options.text("format")), "format= names it"};
+  if (options.has(option::format))
+    return {&find_system(options.text(option::format)), "format= names it"};
 
   Score best = Score::none;
   std::vector<Recognition> leaders;

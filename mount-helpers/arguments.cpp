@@ -6,6 +6,7 @@
 #include "devices/base/error.h"
 #include "devices/base/strings.h"
 #include "fs/options/option_table.h"
+#include "mount-helpers/option_keys.h"
 
 namespace legacyfs::cli {
 namespace {
@@ -19,15 +20,16 @@ void require_umask(const std::string& value) {
 }
 
 constexpr OptionSpec mount_option_table[] = {
-    {"uid", "N", Scope::mount, "the owner of all files; the mounting user by default"},
-    {"gid", "N", Scope::mount, "their group"},
-    {"umask", "OCTAL", Scope::mount, "permissions to withhold; 022", require_umask},
-    {"allow_other", "", Scope::mount, "let other users in"},
-    {"allow_root", "", Scope::mount, "let root in"},
-    {"auto_unmount", "", Scope::mount, "unmount if the daemon is killed"},
-    {"fsname", "NAME", Scope::mount, "the source that mount and df show; the image by default"},
-    {"log", "FILE", Scope::mount, "where a detached mount logs, in place of syslog"},
-    {"debug", "", Scope::mount, "log every request"},
+    {option::uid, "N", Scope::mount, "the owner of all files; the mounting user by default"},
+    {option::gid, "N", Scope::mount, "their group"},
+    {option::umask, "OCTAL", Scope::mount, "permissions to withhold; 022", require_umask},
+    {option::allow_other, "", Scope::mount, "let other users in"},
+    {option::allow_root, "", Scope::mount, "let root in"},
+    {option::auto_unmount, "", Scope::mount, "unmount if the daemon is killed"},
+    {option::fsname, "NAME", Scope::mount,
+     "the source that mount and df show; the image by default"},
+    {option::log, "FILE", Scope::mount, "where a detached mount logs, in place of syslog"},
+    {option::debug, "", Scope::mount, "log every request"},
 };
 
 // A daemon leaves the working directory, and opens some files only later.
@@ -74,7 +76,7 @@ std::string options_help() {
   for (const auto table : {std::span<const OptionSpec>(option_table()), mount_options()}) {
     for (const OptionSpec& spec : table) {
       const std::string usage =
-          fmt::format("{}{}{}", spec.name, spec.value.empty() ? "" : "=", spec.value);
+          fmt::format("{}{}{}", spec.name(), spec.value.empty() ? "" : "=", spec.value);
       help += fmt::format("  {:<23} {}\n", usage, spec.help);
     }
   }

@@ -63,7 +63,7 @@ Outcome extract_collection(const Arguments& arguments, const Options& options, P
 
 ExitCode extract(const Arguments& arguments) {
   Options options = arguments.options();
-  options.set("ro", "");
+  options.set(option::ro, "");
   ProgressBar bar;
   const Outcome outcome = is_collection(arguments.images)
                               ? extract_collection(arguments, options, bar)

@@ -62,7 +62,7 @@ ExitCode check_collection(const Arguments& arguments, const Options& options) {
 
 ExitCode check(const Arguments& arguments) {
   Options options = arguments.options();
-  options.set("nocache", "");
+  options.set(option::nocache, "");
   if (is_collection(arguments.images)) return check_collection(arguments, options);
   const std::string& image = arguments.images.front();
   const Survey survey = survey_images(arguments.images, options, arguments.manifest);

@@ -10,6 +10,7 @@
 #include "mount-helpers/commands.h"
 #include "mount-helpers/daemon.h"
 #include "mount-helpers/farewell.h"
+#include "mount-helpers/option_keys.h"
 
 namespace legacyfs::cli {
 namespace {
@@ -31,12 +32,14 @@ fuse::MountSettings settings_from(const Arguments& arguments, const Options& opt
   fuse::MountSettings settings{
       .directory = mount_point(arguments.directory),
       .kernel_options = {"nosuid", "nodev", "default_permissions", "subtype=legacyfs",
-                         "fsname=" + options.text("fsname", absolute(arguments.images.front()))},
-      .uid = static_cast<unsigned>(options.number("uid").value_or(getuid())),
-      .gid = static_cast<unsigned>(options.number("gid").value_or(getgid())),
-      .umask = static_cast<unsigned>(*parse_number(options.text("umask", "022"), 8))};
-  for (const char* flag : {"allow_other", "allow_root", "auto_unmount", "debug"}) {
-    if (options.has(flag)) settings.kernel_options.emplace_back(flag);
+                         "fsname=" +
+                             options.text(option::fsname, absolute(arguments.images.front()))},
+      .uid = static_cast<unsigned>(options.number(option::uid).value_or(getuid())),
+      .gid = static_cast<unsigned>(options.number(option::gid).value_or(getgid())),
+      .umask = static_cast<unsigned>(*parse_number(options.text(option::umask, "022"), 8))};
+  for (const OptionKey flag :
+       {option::allow_other, option::allow_root, option::auto_unmount, option::debug}) {
+    if (options.has(flag)) settings.kernel_options.emplace_back(flag.name);
   }
   return settings;
 }
@@ -48,14 +51,14 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
   settings.farewell_socket = farewell.name();
   settings.on_ready = [&] {
     if (!detach) return;
-    if (!options.has("log")) log::send_to_syslog();
+    if (!options.has(option::log)) log::send_to_syslog();
     detach();
   };
   Farewell last_words;
   {
     const auto opened = open_hierarchy(arguments.images, options, settings.directory);
     Hierarchy& tree = *opened;
-    if (options.has("log")) log::send_to_file(options.text("log"));
+    if (options.has(option::log)) log::send_to_file(options.text(option::log));
     settings.kernel_options.emplace_back(tree.editor() == nullptr ? "ro" : "rw");
     last_words.code = report_failure([&] {
       fuse::serve(tree, settings);
@@ -73,7 +76,7 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
 
 ExitCode mount(const Arguments& arguments) {
   const Options options = arguments.options();
-  log::set_verbose(options.has("debug"));
+  log::set_verbose(options.has(option::debug));
   if (arguments.foreground) return serve(arguments, options, nullptr);
   return run_as_daemon([&](const Detach& detach) { return serve(arguments, options, detach); });
 }

@@ -8,11 +8,11 @@ namespace legacyfs::cobol {
 namespace {
 
 Dialect dialect_in(const Options& options) {
-  return options.text("cobol") == "gnucobol" ? Dialect::gnucobol : Dialect::ibm;
+  return options.text(option::cobol) == "gnucobol" ? Dialect::gnucobol : Dialect::ibm;
 }
 
 std::shared_ptr<const CodePage> code_page_of(const FileInfo& file) {
-  auto page = std::dynamic_pointer_cast<const CodePage>(file.charset);
+  std::shared_ptr<const CodePage> page(file.charset, file.charset->as_code_page());
   if (!page) fail(ErrorKind::usage, "a copybook needs a code page with a byte to a character");
   return page;
 }
@@ -67,19 +67,20 @@ const DataItem* find_field(const DataItem& group, const std::string& name, size_
 
 Layout::Layout(const Options& options, const FileInfo& file)
     : codec_(code_page_of(file), dialect_in(options)) {
-  if (!options.has("copybook")) fail(ErrorKind::usage, "this view needs the option copybook=");
-  const auto records = read_copybook(options.text("copybook"), dialect_in(options));
-  if (!codec_.is_ebcdic() && !options.has("cobol"))
+  if (!options.has(option::copybook))
+    fail(ErrorKind::usage, "this view needs the option copybook=");
+  const auto records = read_copybook(options.text(option::copybook), dialect_in(options));
+  if (!codec_.is_ebcdic() && !options.has(option::cobol))
     std::ranges::for_each(records, require_known_machine);
   largest_size_ = std::ranges::max(records, {}, &DataItem::size).size;
   const bool is_too_long = largest_size_ > file.format.lrecl;
   if (file.format.is_fixed() && largest_size_ != file.format.lrecl &&
-      (is_too_long || !options.has("salvage"))) {
+      (is_too_long || !options.has(option::salvage))) {
     fail(ErrorKind::usage, "the copybook describes {} bytes and the records have {}{}",
          largest_size_, file.format.lrecl,
          is_too_long ? "" : "; add a FILLER if the rest is unused");
   }
-  if (options.has("select")) {
+  if (options.has(option::select)) {
     choose_types(records, options);
   } else if (records.size() == 1) {
     types_ = records;
@@ -90,7 +91,7 @@ Layout::Layout(const Options& options, const FileInfo& file)
 }
 
 void Layout::choose_types(const std::vector<DataItem>& records, const Options& options) {
-  const std::string field = to_upper(options.text("select"));
+  const std::string field = to_upper(options.text(option::select));
   for (const DataItem& record : records) {
     size_t offset = 0;
     const DataItem* found = find_field(record, field, offset);
@@ -98,9 +99,9 @@ void Layout::choose_types(const std::vector<DataItem>& records, const Options& o
     selector_ = *found;
     selector_offset_ = offset;
   }
-  if (selector_.name.empty() || !options.has("when"))
+  if (selector_.name.empty() || !options.has(option::when))
     fail(ErrorKind::usage, "select= needs when=, and a field {} at a fixed place", field);
-  for (const std::string& choice : options.list("when")) {
+  for (const std::string& choice : options.list(option::when)) {
     const size_t colon = choice.rfind(':');
     const std::string name = to_upper(choice.substr(colon + 1));
     const size_t index = std::ranges::find(types_, name, &DataItem::name) - types_.begin();

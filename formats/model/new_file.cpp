@@ -36,7 +36,7 @@ RecordFormat choose_format(const Options& options, const Shape& shape, const For
   if (format.kind == Kind::stream) fail(ErrorKind::bad_record, "this medium has no STREAM format");
   if (format.is_variable()) format.kind = limits.variable_kind;
   const size_t block_overhead = format.kind == Kind::variable ? descriptor_size : 0;
-  format.blksize = options.number("blksize").value_or(0);
+  format.blksize = options.number(option::blksize).value_or(0);
   if (format.is_variable() && format.lrecl == 0) {
     format.lrecl = format.spanned ? RecordFormat::any_length
                                   : (format.blksize > 0 ? format.blksize : limits.usual_block) -
@@ -49,7 +49,8 @@ RecordFormat choose_format(const Options& options, const Shape& shape, const For
   if (format.blksize == 0)
     format.blksize =
         format.blocked || is_split ? std::max(least_block, limits.usual_block) : least_block;
-  if (format.is_fixed() && !options.has("blksize")) format.blksize -= format.blksize % format.lrecl;
+  if (format.is_fixed() && !options.has(option::blksize))
+    format.blksize -= format.blksize % format.lrecl;
   if (format.blksize < least_block && format.kind != Kind::undefined) {
     fail(ErrorKind::usage, "blocks of {} bytes cannot hold {} records of {}", format.blksize,
          format.recfm(), format.lrecl);
@@ -81,7 +82,8 @@ std::string checked_name(std::string_view name, size_t longest, std::string_view
 }
 
 void require_force(const Options& options, std::string_view reason) {
-  if (!options.has("force")) fail(ErrorKind::not_permitted, "{}; -o force overrides that", reason);
+  if (!options.has(option::force))
+    fail(ErrorKind::not_permitted, "{}; -o force overrides that", reason);
 }
 
 void require_expired(const Options& options, std::optional<Timestamp> expires, bool is_permanent) {

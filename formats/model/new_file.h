@@ -8,10 +8,6 @@
 
 namespace legacyfs {
 
-// An option that only `restore` sets: files come in order, from a medium that held them so, and the
-// volume is read back before it is kept.
-constexpr const char* exact_copy = "exact_copy";
-
 // What is known of some content before a format is chosen for it.
 struct Shape {
   enum class Kind { text, records, bytes };

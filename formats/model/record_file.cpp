@@ -2,6 +2,20 @@
 
 namespace legacyfs {
 
+std::string_view FileInfo::dsorg() const {
+  switch (organization) {
+    case Organization::sequential: return "PS";
+    case Organization::partitioned: return "PO";
+    case Organization::direct: return "DA";
+    case Organization::indexed: return "IS";
+    case Organization::relative: return "RR";
+    case Organization::fixed_relative: return "FR";
+    case Organization::vsam: return "VS";
+    case Organization::other: break;
+  }
+  return other_organization;
+}
+
 bool RecordCursor::next(RecordBatch& batch) {
   batch.records.clear();
   batch.numbers.clear();

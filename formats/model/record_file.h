@@ -63,9 +63,24 @@ class RecordCursor {
   bool has_ended_ = false;
 };
 
+enum class Organization {
+  sequential,
+  partitioned,
+  direct,
+  indexed,
+  relative,
+  fixed_relative,
+  vsam,
+  other
+};
+
+// An order of keys. `native` is that of the bytes themselves.
+enum class KeyOrder { native, ascii, ebcdic, cobol6 };
+
 struct FileInfo {
   RecordFormat format;
-  std::string organization = "PS";  // as IBM's DSORG
+  Organization organization = Organization::sequential;
+  std::string_view other_organization;  // what its system calls Organization::other
   // The system's own; `codepage=` overrides it. It also decides how characters lie in the bytes of
   // a record, which is how the word machines fit in.
   std::shared_ptr<const Charset> charset;
@@ -80,7 +95,10 @@ struct FileInfo {
 
   std::optional<Field> key;
   std::vector<Field> alternate_keys;
-  std::string collation = "native";  // a value of collate=
+  KeyOrder collation = KeyOrder::native;
+
+  // The organisation as IBM's DSORG names it, or else as its own system does.
+  std::string_view dsorg() const;
 };
 
 // Const methods are thread-safe.

@@ -80,11 +80,11 @@ RecordFormat RecordFormat::parse(std::string_view recfm) {
 }
 
 std::optional<RecordFormat> RecordFormat::from_options(const Options& options) {
-  if (!options.has("recfm") && !options.has("lrecl")) return std::nullopt;
-  RecordFormat format = parse(options.text("recfm", "FB"));
-  format.blksize = options.number("blksize").value_or(0);
-  format.lrecl =
-      options.number("lrecl").value_or(format.is_fixed() && !format.blocked ? format.blksize : 0);
+  if (!options.has(option::recfm) && !options.has(option::lrecl)) return std::nullopt;
+  RecordFormat format = parse(options.text(option::recfm, "FB"));
+  format.blksize = options.number(option::blksize).value_or(0);
+  format.lrecl = options.number(option::lrecl)
+                     .value_or(format.is_fixed() && !format.blocked ? format.blksize : 0);
   if (format.is_fixed() && format.lrecl == 0) {
     fail(ErrorKind::usage, "recfm={} needs the record length: add lrecl=N", format.recfm());
   }

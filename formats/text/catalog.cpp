@@ -113,10 +113,11 @@ std::shared_ptr<const Charset> find_charset(const std::string& name) {
 
 std::shared_ptr<const Charset> choose_charset(std::shared_ptr<const Charset> native,
                                               const Options& options) {
-  auto charset =
-      options.has("codepage") ? find_charset(options.text("codepage")) : std::move(native);
-  const auto* page = dynamic_cast<const CodePage*>(charset.get());
-  if (options.text("newline") != "nl" || page == nullptr || page->table()[ebcdic_lf] != U'\n') {
+  auto charset = options.has(option::codepage) ? find_charset(options.text(option::codepage))
+                                               : std::move(native);
+  const auto* page = charset->as_code_page();
+  if (options.text(option::newline) != "nl" || page == nullptr ||
+      page->table()[ebcdic_lf] != U'\n') {
     return charset;
   }
   return cached("swapped " + page->name(), [&] {

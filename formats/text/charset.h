@@ -8,12 +8,16 @@
 
 namespace legacyfs {
 
+class CodePage;
+
 // Turns the bytes of a record into UTF-8 and back, without loss. Immutable.
 class Charset {
  public:
   virtual ~Charset() = default;
 
   virtual const std::string& name() const = 0;
+  // Null unless each byte is one character.
+  virtual const CodePage* as_code_page() const { return nullptr; }
 
   // Appends one line for each record, with control characters as their pictures. `trim` drops
   // trailing blanks.

@@ -18,6 +18,7 @@ class CodePage final : public Charset {
   CodePage(std::string name, const Table& table);
 
   const std::string& name() const override { return name_; }
+  const CodePage* as_code_page() const override { return this; }
   void decode_lines(std::span<const ByteView> records, bool trim, Buffer& out) const override;
   void encode(std::string_view line, Buffer& out) const override;
   bool encode_bytewise(std::string_view text, uint8_t* out) const override;

@@ -24,7 +24,8 @@ std::string source_of(const ImageSet& images, const Options& options) {
   for (const HostStatus& image : images.statuses())
     source += fmt::format("{} {}\n", image.size, image.modified_ns);
   for (const auto& [name, value] : options.values()) {
-    if (name != "nocache" && name != "cache_size") source += fmt::format("{}={}\n", name, value);
+    if (name != option::nocache.name && name != option::cache_size.name)
+      source += fmt::format("{}={}\n", name, value);
   }
   return sha256_of(as_bytes(source + images.volume().serial));
 }
@@ -32,8 +33,8 @@ std::string source_of(const ImageSet& images, const Options& options) {
 // Whether the records follow from the bytes that were shown.
 bool is_reversible(View view, const FileInfo& info) {
   if (view == View::raw) return info.format.is_fixed();
-  return view == View::rdw || (view == View::text && info.text_of == nullptr &&
-                               dynamic_cast<const CodePage*>(info.charset.get()) != nullptr);
+  return view == View::rdw ||
+         (view == View::text && info.text_of == nullptr && info.charset->as_code_page() != nullptr);
 }
 
 class Extractor {
@@ -222,8 +223,9 @@ class Extractor {
   }
 
   void describe_records(Item& item, ManifestEntry& entry) {
-    for (const char* name : {"codepage", "newline", "copybook", "cobol", "select", "when"}) {
-      if (item.options().has(name)) entry.options.emplace_back(name, item.options().text(name));
+    for (const OptionKey key : {option::codepage, option::newline, option::copybook, option::cobol,
+                                option::select, option::when}) {
+      if (item.options().has(key)) entry.options.emplace_back(key.name, item.options().text(key));
     }
     const NodePtr records = tree_.resolve(".views/rdw/" + entry.path);
     if (is_reversible(item.resolve(item.view_in(std::nullopt)), *item.info())) {

@@ -174,8 +174,8 @@ class Restorer {
   static void use_options(Item& item, const ManifestEntry& entry) {
     auto options = std::make_shared<Options>(item.options());
     if (const std::string page = entry.attribute("user.legacyfs.codepage"); !page.empty())
-      options->set("codepage", page);
-    for (const auto& [name, value] : entry.options) options->set(name, value);
+      options->set(option::codepage, page);
+    for (const auto& [name, value] : entry.options) options->set(OptionKey(name), value);
     item.set_options(std::move(options));
   }
 
@@ -195,9 +195,9 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
   Restorer restorer(directory, manifest);
 
   Options own = options;
-  if (!own.has("container")) {
+  if (!own.has(option::container)) {
     const std::string by_name = container_for_name(target.path);
-    own.set("container", by_name.empty() ? manifest.container : by_name);
+    own.set(option::container, by_name.empty() ? manifest.container : by_name);
   }
   NewVolume volume = target.volume;
   if (volume.serial.empty()) volume.serial = manifest.serial;
@@ -206,16 +206,17 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
   create_volume(image, system, volume, own);
 
   const std::vector<std::string> unfinished = {image->close()};
-  own.erase("container");
-  own.set("format", std::string(system.name));
-  own.erase("nesting");
-  for (const char* flag : {"nocache", "force", "write", exact_copy}) own.set(flag, "");
+  own.erase(option::container);
+  own.set(option::format, std::string(system.name));
+  own.erase(option::nesting);
+  for (const OptionKey flag : {option::nocache, option::force, option::write, option::exact_copy})
+    own.set(flag, "");
   Outcome outcome;
   {
     Tree tree(unfinished, own);
     outcome = restorer.store_all(tree, progress);
   }
-  own.erase("write");
+  own.erase(option::write);
   restorer.verify(*Tree(unfinished, own).with_whole_archives());
   image->publish();
   return outcome;

@@ -27,49 +27,56 @@ void require_container(const std::string& value) {
 }
 
 constexpr OptionSpec tree_options[] = {
-    {"view", "NAME", Scope::file, "the view shown at the root; auto by default",
+    {option::view, "NAME", Scope::file, "the view shown at the root; auto by default",
      [](const std::string& value) { find_view(value); }},
-    {"codepage", "NAME", Scope::file, "037, 1047, cp500, ascii... or a table file",
+    {option::codepage, "NAME", Scope::file, "037, 1047, cp500, ascii... or a table file",
      [](const std::string& value) { find_charset(value); }},
-    {"newline", "lf|nl", Scope::file,
+    {option::newline, "lf|nl", Scope::file,
      "the EBCDIC byte for a line feed: 0x25, or 0x15 as in z/OS UNIX"},
-    {"recfm", "FORMAT", Scope::file, "the record format where labels give none: FB, VB, U, D...",
+    {option::recfm, "FORMAT", Scope::file,
+     "the record format where labels give none: FB, VB, U, D...",
      [](const std::string& value) { RecordFormat::parse(value); }},
-    {"lrecl", "N", Scope::file, "the record length, likewise",
+    {option::lrecl, "N", Scope::file, "the record length, likewise",
      require_at_most<limits::record_size>},
-    {"blksize", "N", Scope::file, "the block size, likewise", require_at_most<limits::block_size>},
-    {"control", "asa|machine|os3|gcos6", Scope::file,
+    {option::blksize, "N", Scope::file, "the block size, likewise",
+     require_at_most<limits::block_size>},
+    {option::control, "asa|machine|os3|gcos6", Scope::file,
      "the printer control that records start with, where labels do not say"},
-    {"key", "OFFSET:LENGTH", Scope::file, "treat a file as keyed on those bytes, from 0",
+    {option::key, "OFFSET:LENGTH", Scope::file, "treat a file as keyed on those bytes, from 0",
      [](const std::string& value) { parse_key(value); }},
-    {"altkey", "OFFSET:LENGTH", Scope::file, "a further key, which may have duplicates",
+    {option::altkey, "OFFSET:LENGTH", Scope::file, "a further key, which may have duplicates",
      [](const std::string& value) { parse_key(value); }, true},
-    {"collate", "native|ascii|ebcdic|cobol6", Scope::file, "the order of those keys"},
-    {"dsorg", "NAME", Scope::file,
+    {option::collate, "native|ascii|ebcdic|cobol6", Scope::file, "the order of those keys"},
+    {option::dsorg, "NAME", Scope::file,
      "for a new file: sequential, relative, indexed or fixed-relative"},
-    {"copybook", "FILE", Scope::file, "the record layout for the jsonl and csv views",
+    {option::copybook, "FILE", Scope::file, "the record layout for the jsonl and csv views",
      [](const std::string& value) { cobol::read_copybook(value, cobol::Dialect::ibm); }},
-    {"cobol", "ibm|gnucobol", Scope::file, "whose binary and floating-point fields it describes"},
-    {"select", "FIELD", Scope::file, "the field whose value chooses among its record types"},
-    {"when", "VALUE:NAME", Scope::file, "the record, or redefining item, for one such value",
+    {option::cobol, "ibm|gnucobol", Scope::file,
+     "whose binary and floating-point fields it describes"},
+    {option::select, "FIELD", Scope::file, "the field whose value chooses among its record types"},
+    {option::when, "VALUE:NAME", Scope::file, "the record, or redefining item, for one such value",
      nullptr, true},
-    {"salvage", "", Scope::file, "show what can be had from damaged files and past a tape's end"},
-    {"nesting", "N", Scope::file, "levels of archives inside files that open as directories; 4",
+    {option::salvage, "", Scope::file,
+     "show what can be had from damaged files and past a tape's end"},
+    {option::nesting, "N", Scope::file,
+     "levels of archives inside files that open as directories; 4",
      require_at_most<limits::nesting>},
-    {"rules", "FILE", Scope::volume, "per-file options by glob, in TOML"},
-    {"format", "NAME", Scope::volume, "skip detection; see legacyfs formats",
+    {option::rules, "FILE", Scope::volume, "per-file options by glob, in TOML"},
+    {option::format, "NAME", Scope::volume, "skip detection; see legacyfs formats",
      [](const std::string& value) { find_system(value); }},
-    {"container", "NAME", Scope::volume, "skip detection of the container", require_container},
-    {"with", "IMAGE", Scope::volume, "a further image of the same set", nullptr, true},
-    {"shadow", "FILE", Scope::volume, "a compressed pack's shadow files, oldest first; * is 1 to 8",
-     nullptr, true},
-    {"nocache", "", Scope::volume, "neither use nor keep sizes in the user's cache directory"},
-    {"cache_size", "N", Scope::volume, "the cap of that directory in MiB; 256",
+    {option::container, "NAME", Scope::volume, "skip detection of the container",
+     require_container},
+    {option::with, "IMAGE", Scope::volume, "a further image of the same set", nullptr, true},
+    {option::shadow, "FILE", Scope::volume,
+     "a compressed pack's shadow files, oldest first; * is 1 to 8", nullptr, true},
+    {option::nocache, "", Scope::volume,
+     "neither use nor keep sizes in the user's cache directory"},
+    {option::cache_size, "N", Scope::volume, "the cap of that directory in MiB; 256",
      require_at_most<1 << 20>},
-    {"ro", "", Scope::volume, "read only, which is the default"},
-    {"rw", "", Scope::volume, "allow changes"},
-    {"write", "", Scope::volume, "the same, also through mount(8), which passes rw unasked"},
-    {"force", "", Scope::file, "change files that are protected or have not expired"},
+    {option::ro, "", Scope::volume, "read only, which is the default"},
+    {option::rw, "", Scope::volume, "allow changes"},
+    {option::write, "", Scope::volume, "the same, also through mount(8), which passes rw unasked"},
+    {option::force, "", Scope::file, "change files that are protected or have not expired"},
 };
 
 std::string checked_value(const OptionSpec& spec, const std::optional<std::string>& value) {
@@ -78,7 +85,7 @@ std::string checked_value(const OptionSpec& spec, const std::optional<std::strin
     return "";
   }
   if (!value || value->empty())
-    fail(ErrorKind::usage, "it needs a value: {}={}", spec.name, spec.value);
+    fail(ErrorKind::usage, "it needs a value: {}={}", spec.name(), spec.value);
   if (spec.value == "N" && !parse_number(*value))
     fail(ErrorKind::usage, "'{}' is no number", *value);
   if (spec.validate != nullptr) spec.validate(*value);
@@ -97,7 +104,7 @@ const std::vector<OptionSpec>& option_table() {
     std::vector<OptionSpec> all(std::begin(tree_options), std::end(tree_options));
     for (const System* system : systems()) {
       for (const OptionSpec& spec : system->options) {
-        if (std::ranges::count(all, spec.name, &OptionSpec::name) == 0) all.push_back(spec);
+        if (std::ranges::count(all, spec.name(), &OptionSpec::name) == 0) all.push_back(spec);
       }
     }
     return all;
@@ -111,13 +118,13 @@ const OptionSpec& set_option(Options& options, std::string_view name,
   std::vector<std::string> names;
   for (const auto table : {std::span<const OptionSpec>(option_table()), extra}) {
     for (const OptionSpec& spec : table) {
-      names.emplace_back(spec.name);
-      if (spec.name != to_lower(name)) continue;
+      names.emplace_back(spec.name());
+      if (spec.name() != to_lower(name)) continue;
       try {
         const std::string checked = checked_value(spec, value);
-        spec.repeats ? options.add(spec.name, checked) : options.set(spec.name, checked);
+        spec.repeats ? options.add(spec.key, checked) : options.set(spec.key, checked);
       } catch (const Error& error) {
-        throw error.within(fmt::format("option {}", spec.name));
+        throw error.within(fmt::format("option {}", spec.name()));
       }
       return spec;
     }

@@ -54,15 +54,16 @@ class RuleReader {
     std::optional<std::string> value;
     if (const auto* number = node.as_integer()) value = std::to_string(number->get());
     if (const auto* text = node.as_string()) value = beside_rules(name, text->get());
-    if (set_option(options, name, value).scope != OptionSpec::Scope::file) {
+    const OptionSpec& spec = set_option(options, name, value);
+    if (spec.scope != OptionSpec::Scope::file) {
       fail(ErrorKind::usage, "option {} is for the whole volume, not for single files", name);
     }
-    if (node.is_boolean() && node.value<bool>() == false) options.erase(name);
+    if (node.is_boolean() && node.value<bool>() == false) options.erase(spec.key);
   }
 
   // Rules travel with the files that they name.
   std::string beside_rules(std::string_view name, const std::string& value) const {
-    if (name != "codepage" && name != "copybook") return value;
+    if (name != option::codepage.name && name != option::copybook.name) return value;
     const auto beside = std::filesystem::absolute(path_).parent_path() / value;
     std::error_code ignored;
     return std::filesystem::is_regular_file(beside, ignored) ? beside.string() : value;

@@ -232,7 +232,7 @@ std::unique_ptr<Hierarchy> open_hierarchy(const std::vector<std::string>& paths,
       log::warning(tree->path() + ": " + fault);
     return tree;
   }
-  if ((options.has("rw") || options.has("write")) && !options.has("ro"))
+  if ((options.has(option::rw) || options.has(option::write)) && !options.has(option::ro))
     fail(ErrorKind::read_only, "{}: a collection is only read; mount one image to change it",
          paths.front());
   auto collection = std::make_unique<Collection>(paths.front(), options, mount_point);

@@ -142,7 +142,7 @@ bool Folder::has_stored_items() const {
 
 bool Folder::is_temporary(const std::string& name) const {
   const bool may_be_a_key = is_sparse() && parse_number(name);
-  return is_temporary_name(name) && !place_.options->has(exact_copy) && !may_be_a_key &&
+  return is_temporary_name(name) && !place_.options->has(option::exact_copy) && !may_be_a_key &&
          set_aside_from(name) == nullptr;
 }
 
@@ -156,8 +156,8 @@ std::string Folder::without_repeat(const std::string& name) const {
 
 std::string Folder::stored_name(const std::string& name) const {
   const std::string own = is_sparse() ? name : unescape_name(without_repeat(name));
-  return place_.options->has(exact_copy) ? directory_->copied_name(own)
-                                         : directory_->stored_name(own);
+  return place_.options->has(option::exact_copy) ? directory_->copied_name(own)
+                                                 : directory_->stored_name(own);
 }
 
 std::string Folder::listed_name(const std::string& name) const {

@@ -80,7 +80,7 @@ void Item::open(Opened& opened) {
     // What was just written as a file stays one.
     const bool was_written = edits_ && edits_->was_written;
     if (opened.file && !was_written && !is_record() &&
-        place_.archive_depth < options().number("nesting").value_or(default_nesting)) {
+        place_.archive_depth < options().number(option::nesting).value_or(default_nesting)) {
       opened.directory = open_archive(opened.file);
     }
   } catch (const Error& error) {
@@ -90,14 +90,16 @@ void Item::open(Opened& opened) {
   opened.info = opened.directory ? opened.directory->member_info() : opened.file->info();
   if (!opened.info) return;
   opened.info->charset = choose_charset(opened.info->charset, options());
-  if (options().has("control")) opened.info->carriage = find_carriage(options().text("control"));
+  if (options().has(option::control))
+    opened.info->carriage = find_carriage(options().text(option::control));
   if (opened.directory || dynamic_cast<UnreadableFile*>(opened.file.get()) != nullptr) return;
   const bool keeps_own_order =
-      opened.file->store() != nullptr && (opened.info->key || !options().has("key"));
+      opened.file->store() != nullptr && (opened.info->key || !options().has(option::key));
   // A record in the views of records is one, whatever key its file has.
   if (!is_record()) opened.info = with_keys(*opened.info, options());
   if (opened.info->key && !keeps_own_order)
-    opened.file = std::make_shared<KeyedFile>(opened.file, *opened.info, options().has("salvage"));
+    opened.file =
+        std::make_shared<KeyedFile>(opened.file, *opened.info, options().has(option::salvage));
 }
 
 Item::Opened& Item::opened() {
@@ -119,7 +121,7 @@ Attributes Item::labels() const {
   return binding_.entry ? binding_.entry->attributes() : Attributes();
 }
 View Item::view_in(std::optional<View> tree_view) const {
-  return tree_view ? *tree_view : find_view(options().text("view", "auto"));
+  return tree_view ? *tree_view : find_view(options().text(option::view, "auto"));
 }
 timespec Item::modified() const {
   return edits_ && edits_->modified ? *edits_->modified : timespec{.tv_sec = place_.modified};
@@ -169,7 +171,7 @@ std::shared_ptr<Content> Item::make_content(View view) {
   const Opened& state = opened();
   // Salvage cannot help a file that did not open, and must not show it as empty.
   const bool is_readable = dynamic_cast<UnreadableFile*>(state.file.get()) == nullptr;
-  const bool salvage = options().has("salvage") && is_readable;
+  const bool salvage = options().has(option::salvage) && is_readable;
   std::shared_ptr<const RecordFile> records = state.file;
   std::unique_ptr<const Renderer> renderer;
   try {
@@ -194,7 +196,7 @@ std::shared_ptr<const RecordIndex> Item::index() {
   auto& index = opened().index;
   if (!index && records->store() != nullptr) index = {records, records->store()};
   if (!index) index = std::dynamic_pointer_cast<const RecordIndex>(records);
-  if (!index) index = std::make_shared<NumberIndex>(*records, options().has("salvage"));
+  if (!index) index = std::make_shared<NumberIndex>(*records, options().has(option::salvage));
   return index;
 }
 

@@ -40,11 +40,11 @@ Attributes ItemNode::attributes() {
     attributes = {{"user.recfm", info->format.recfm()},
                   {"user.lrecl", std::to_string(info->format.lrecl)},
                   {"user.blksize", std::to_string(info->format.blksize)},
-                  {"user.dsorg", info->organization}};
+                  {"user.dsorg", std::string(info->dsorg())}};
     add("codepage", info->charset->name());
     if (!info->note.empty()) add("note", info->note);
     if (info->key) add("key", fmt::format("{}:{}", info->key->offset, info->key->size));
-    if (info->organization == "RR") {
+    if (info->organization == Organization::relative) {
       // The kernel passes no longer value.
       if (const std::string numbers = describe_numbers(*item_->file()); numbers.size() < 0x10000)
         add("numbers", numbers);
@@ -83,7 +83,7 @@ void ItemNode::list(uint64_t cookie, const NameVisitor& visit) {
   }
   if (!folder->damage()) return;
   const Error damage = folder->damage()->within(item_->title());
-  if (!item_->options().has("salvage") || children.empty()) throw Error(damage);
+  if (!item_->options().has(option::salvage) || children.empty()) throw Error(damage);
   log::warning(damage.what());
 }
 

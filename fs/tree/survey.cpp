@@ -23,7 +23,7 @@ void survey_file(Item& item, Survey& survey) {
     if (batch.damage) report(*batch.damage);
     survey.records += batch.records.size();
   }
-  if (problems == 0 && item.options().has("copybook")) {
+  if (problems == 0 && item.options().has(option::copybook)) {
     if (const auto& fault = item.content(View::jsonl)->summary().first_damage) report(*fault);
   }
   if (problems == 0) std::ranges::for_each(file->verify(), report);

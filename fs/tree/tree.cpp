@@ -8,7 +8,7 @@
 namespace legacyfs {
 
 Tree::Tree(std::vector<std::string> image_paths, const Options& options, Host& host) {
-  Rules rules = options.has("rules") ? Rules(options.text("rules")) : Rules();
+  Rules rules = options.has(option::rules) ? Rules(options.text(option::rules)) : Rules();
   images_ = std::make_shared<ImageSet>(std::move(image_paths), options, host);
   if (&host == &real_host() && !images_->is_writable() &&
       !host.exists(Journal::path_for(host, path())))
@@ -19,7 +19,7 @@ Tree::Tree(std::vector<std::string> image_paths, const Options& options, Host& h
 
 std::unique_ptr<Tree> Tree::with_whole_archives() const {
   Options options = root_item_->options();
-  options.set("nesting", "0");
+  options.set(option::nesting, "0");
   std::unique_ptr<Tree> flat(new Tree());
   flat->images_ = images_;
   flat->make_root(root_item_->place().context->rules, options);

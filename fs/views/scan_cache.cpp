@@ -44,7 +44,7 @@ std::string identity_of(const std::string& path) {
 std::string describe(const Options& options) {
   std::string text;
   for (const auto& [name, value] : options.values()) {
-    if (name != "log" && name != "cache_size" && name != "ro")
+    if (name != option::log.name && name != option::cache_size.name && name != option::ro.name)
       text += fmt::format("{}={} {}\n", name, value, identity_of(value));
   }
   return text;
@@ -102,7 +102,8 @@ std::map<std::string, std::string> unpack_cache(std::string_view file, std::stri
 
 std::shared_ptr<ScanCache> ScanCache::open(std::span<const HostStatus> images,
                                            const Options& options, std::span<const Options> ruled) {
-  if (options.has("nocache") || cache_directory().empty() || images.front().size < least_image_size)
+  if (options.has(option::nocache) || cache_directory().empty() ||
+      images.front().size < least_image_size)
     return nullptr;
   // Bookmarks mean something only to the build that made them.
   std::string basis = identity_of("/proc/self/exe") + describe(options);
@@ -115,7 +116,7 @@ std::shared_ptr<ScanCache> ScanCache::open(std::span<const HostStatus> images,
   for (const Options& own : ruled) basis += describe(own);
   return std::make_shared<ScanCache>(
       cache_directory() / (sha256_of(as_bytes(basis)) + std::string(suffix)),
-      options.number("cache_size").value_or(default_cap_mib) << 20);
+      options.number(option::cache_size).value_or(default_cap_mib) << 20);
 }
 
 void ScanCache::load() {

@@ -9,7 +9,7 @@ namespace {
 // As in Hercules's sf= parameter, a star stands for the numbers of as many shadows as there are.
 std::vector<std::string> shadow_paths(const Options& options, Host& host) {
   std::vector<std::string> paths;
-  for (std::string path : options.list("shadow")) {
+  for (std::string path : options.list(option::shadow)) {
     const size_t star = path.rfind('*');
     if (star == std::string::npos) {
       paths.push_back(path);
@@ -27,10 +27,11 @@ std::vector<std::string> shadow_paths(const Options& options, Host& host) {
 
 ImageSet::ImageSet(std::vector<std::string> paths, Options options, Host& host)
     : host_(host), options_(std::move(options)) {
-  if ((options_.has("rw") || options_.has("write")) && !options_.has("ro")) {
-    written_path_ = options_.has("shadow") ? shadow_paths(options_, host_).back() : paths.front();
+  if ((options_.has(option::rw) || options_.has(option::write)) && !options_.has(option::ro)) {
+    written_path_ =
+        options_.has(option::shadow) ? shadow_paths(options_, host_).back() : paths.front();
   }
-  for (const std::string& path : options_.list("with")) paths.push_back(path);
+  for (const std::string& path : options_.list(option::with)) paths.push_back(path);
   for (const std::string& path : paths) {
     // The files of a split pack find each other.
     const auto is_named = [&](const auto& image) { return image->path() == path; };
@@ -57,10 +58,10 @@ std::shared_ptr<HostImage> ImageSet::open_image(const std::string& path) {
 
 std::shared_ptr<ImageFile> ImageSet::open_content(const std::string& path) {
   const auto image = open_image(path);
-  if (options_.text("container") == "flat" || !is_compressed_image(*image)) return image;
+  if (options_.text(option::container) == "flat" || !is_compressed_image(*image)) return image;
   if (path == written_path_)
     fail(ErrorKind::read_only, "a compressed image is only read; unpack it to change it");
-  return decompress_image(*image, options_.has("salvage"));
+  return decompress_image(*image, options_.has(option::salvage));
 }
 
 Medium ImageSet::open_medium_at(const std::string& path, const std::string& container) {
@@ -96,7 +97,7 @@ void ImageSet::change(const std::function<void()>& writes) {
 // A tape or a bare file is recognised by its first bytes, and those may be a user's data.
 void ImageSet::require_same_kind() {
   try {
-    const std::vector<Medium> media = {open_medium_at(path(), options_.text("container"))};
+    const std::vector<Medium> media = {open_medium_at(path(), options_.text(option::container))};
     if (media_.front().tape && media.front().container_kind != media_.front().container_kind)
       fail(ErrorKind::unsupported, "it would not be taken for {}", media_.front().container_kind);
     const System* found = recognise(media.front(), options_).system;
@@ -119,7 +120,7 @@ void ImageSet::reload() {
 void ImageSet::add(const std::string& path) {
   open_image(path);
   try {
-    media_.push_back(open_medium_at(path, options_.text("container")));
+    media_.push_back(open_medium_at(path, options_.text(option::container)));
     const Recognition recognition = recognise(media_.back(), options_);
     if (media_.size() == 1) {
       recognition_ = recognition;

@@ -18,7 +18,7 @@ std::string value_of(const Attributes& attributes, std::string_view name) {
 
 bool is_alike(const FileInfo& a, const FileInfo& b) {
   return a.format == b.format && a.organization == b.organization &&
-         (a.organization != "IS" || a.key == b.key);
+         (a.organization != Organization::indexed || a.key == b.key);
 }
 
 bool holds(const RecordFormat& format, const Shape& shape) {
@@ -36,7 +36,7 @@ bool has_format_attributes(const Attributes& attributes) {
 
 Options with_format_attributes(Options options, const Attributes& attributes) {
   if (!value_of(attributes, "user.recfm").empty()) {
-    for (const char* name : {"lrecl", "blksize"}) options.erase(name);
+    for (const OptionKey key : {option::lrecl, option::blksize}) options.erase(key);
   }
   if (const std::string key = value_of(attributes, "user.legacyfs.key"); !key.empty())
     set_option(options, "key", key);
@@ -67,8 +67,8 @@ Plan::Plan(Item& item, Folder& folder, Item* replaced)
       !own.empty() || replaced == nullptr ? own : replaced->edits().attributes;
   const bool is_open =
       replaced == nullptr ? !directory_.member_info() : replaced->edits().is_format_free;
-  is_format_free_ =
-      is_open && (replaced != nullptr || (!options_.has("recfm") && !options_.has("lrecl")));
+  is_format_free_ = is_open && (replaced != nullptr ||
+                                (!options_.has(option::recfm) && !options_.has(option::lrecl)));
   if (is_open) options_ = with_format_attributes(options_, attributes);
   if (replaced == &item) start_ = staging_.saved_size;
 
@@ -96,9 +96,9 @@ FileInfo Plan::ask_for_format(const Shape& shape) const {
   try {
     info = directory_.new_file(options_, shape);
   } catch (const Error&) {
-    if (options_.text("blksize") == item_.options().text("blksize")) throw;
+    if (options_.text(option::blksize) == item_.options().text(option::blksize)) throw;
     Options without = options_;
-    without.erase("blksize");
+    without.erase(option::blksize);
     info = directory_.new_file(without, shape);
   }
   info.charset = choose_charset(info.charset, options_);
@@ -108,7 +108,7 @@ FileInfo Plan::ask_for_format(const Shape& shape) const {
 void Plan::adopt(FileInfo info) {
   info_ = std::move(info);
   has_new_format_ = replaced_ != nullptr && !is_alike(info_, *replaced_->info());
-  if (info_.organization != "PS") is_format_free_ = false;
+  if (info_.organization != Organization::sequential) is_format_free_ = false;
   if (has_new_format_) start_ = 0;
   encoding_.charset = info_.charset;
   encoding_.format = info_.format;

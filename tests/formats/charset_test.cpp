@@ -20,7 +20,7 @@ TEST_CASE("all 256 bytes come back from one line in every code page") {
   std::iota(all.begin(), all.end(), 0);
   for (const std::string& name : charset_names()) {
     const auto charset = find_charset(name);
-    if (dynamic_cast<const CodePage*>(charset.get()) == nullptr) continue;
+    if (charset->as_code_page() == nullptr) continue;
     CAPTURE(name);
     const std::string line = charset->to_utf8(all);
     CHECK(line.find_first_of("\n\r") == std::string::npos);

@@ -148,11 +148,11 @@ const AddFixtures tpc_tapes("tpc", {
                                        {"short.tpc", "", [] { return short_tape().tpc(); }},
 
                                    });
-const AddFixtures labeled_tapes("labels", {
+const AddFixtures standard_tapes("labels", {
 
-                                              {"spanned.aws", "", spanned_tape},
-                                              {"ansi.tap", "", ansi_tape},
-                                          });
+                                               {"spanned.aws", "", spanned_tape},
+                                               {"ansi.tap", "", ansi_tape},
+                                           });
 // Apart from the others, which their size would slow down in the fuzzer.
 const AddFixtures long_tapes("long-tapes",
                              {

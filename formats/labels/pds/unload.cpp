@@ -205,7 +205,7 @@ class Unload final : public Directory {
     info_ = std::make_shared<FileInfo>(
         FileInfo{.format = pds::parse_format(read_be(first[0], recfm), read_be(first[0], lrecl),
                                              read_be(first[0], blksize)),
-                 .organization = "PO",
+                 .organization = Organization::partitioned,
                  .charset = ebcdic()});
   }
 

@@ -4,19 +4,17 @@
 
 namespace legacyfs {
 
-using Kind = TapeItem::Kind;
-
 TapeSection survey_section(TapeReader& reader) {
   TapeSection section{.begin = reader.position()};
   for (;;) {
     const TapeItem item = reader.skip();
-    if (item.kind == Kind::mark || item.kind == Kind::end) {
+    if (item.kind == TapeItem::Kind::mark || item.kind == TapeItem::Kind::end) {
       section.end = item.position;
-      section.is_closed = item.kind == Kind::mark;
+      section.is_closed = item.kind == TapeItem::Kind::mark;
       return section;
     }
-    section.blocks += item.kind == Kind::block ? 1 : 0;
-    section.has_unreadable = section.has_unreadable || item.kind == Kind::unreadable;
+    section.blocks += item.kind == TapeItem::Kind::block ? 1 : 0;
+    section.has_unreadable = section.has_unreadable || item.kind == TapeItem::Kind::unreadable;
   }
 }
 
@@ -28,9 +26,9 @@ Kind peek(TapeReader& reader) {
 
 bool skip_marks(TapeReader& reader) {
   TapeItem item = reader.skip();
-  while (item.kind == Kind::mark) item = reader.skip();
+  while (item.kind == TapeItem::Kind::mark) item = reader.skip();
   reader.seek(item.position);
-  return item.kind != Kind::end;
+  return item.kind != TapeItem::Kind::end;
 }
 
 std::string describe_remains(uint64_t position, Salvage salvage) {

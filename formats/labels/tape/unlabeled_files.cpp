@@ -128,7 +128,7 @@ Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept
                  writer->block(block);
                  ++kept.blocks;
                });
-  if (kept.blocks == 0 && !file.options.has(exact_copy))
+  if (kept.blocks == 0 && !file.options.has(option::exact_copy))
     fail(ErrorKind::bad_record,
          "a file without labels cannot be empty: two marks would end the tape");
   kept.end = writer->position();

@@ -7,23 +7,23 @@
 
 namespace legacyfs {
 
-Collation::Collation(std::string_view name, const Charset& charset) {
+Collation::Collation(KeyOrder order, const Charset& charset) {
   // CDC's COBOL6 sequence, in the ASCII graphics of display code.
   constexpr std::u32string_view cobol6 =
       U" @%[_#&'?>\\^.);+$*-/,(=\"<ABCDEFGHI!JKLMNOPQR]STUVWXYZ:0123456789";
   const auto weight_of = [&](uint8_t byte) -> uint64_t {
-    const auto* page = dynamic_cast<const CodePage*>(&charset);
-    if (name == "native" || page == nullptr || !page->table()[byte])
-      return name == "native" ? 0 : UINT64_MAX;
+    const auto* page = charset.as_code_page();
+    if (order == KeyOrder::native || page == nullptr || !page->table()[byte])
+      return order == KeyOrder::native ? 0 : UINT64_MAX;
     const char32_t character = *page->table()[byte];
-    if (name == "ebcdic") return ebcdic()->byte_for(character).value_or(0xFF);
-    return name == "cobol6" ? cobol6.find(character) : character;
+    if (order == KeyOrder::ebcdic) return ebcdic()->byte_for(character).value_or(0xFF);
+    return order == KeyOrder::cobol6 ? cobol6.find(character) : character;
   };
-  std::array<uint8_t, 256> order{};
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, weight_of);
-  for (size_t rank = 0; rank < order.size(); ++rank)
-    ranks_[order[rank]] = static_cast<uint8_t>(rank);
+  std::array<uint8_t, 256> bytes{};
+  std::iota(bytes.begin(), bytes.end(), 0);
+  std::ranges::stable_sort(bytes, {}, weight_of);
+  for (size_t rank = 0; rank < bytes.size(); ++rank)
+    ranks_[bytes[rank]] = static_cast<uint8_t>(rank);
 }
 
 int Collation::compare(ByteView a, ByteView b) const {

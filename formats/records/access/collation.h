@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "formats/model/record_file.h"
 #include "formats/text/charset.h"
 
 namespace legacyfs {
@@ -9,8 +10,7 @@ namespace legacyfs {
 // An order of keys, byte by byte.
 class Collation {
  public:
-  // By a value of collate=; "native" is the order of the bytes themselves.
-  Collation(std::string_view name, const Charset& charset);
+  Collation(KeyOrder order, const Charset& charset);
 
   // Keys of the same size.
   int compare(ByteView a, ByteView b) const;

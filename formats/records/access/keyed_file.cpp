@@ -105,7 +105,9 @@ void KeyedFile::require_unique_keys() const {
 }
 
 void KeyedFile::require_sequential_base() const {
-  if (info().organization == "IS" || info().organization == "RR" || info().organization == "FR") {
+  if (info().organization == Organization::indexed ||
+      info().organization == Organization::relative ||
+      info().organization == Organization::fixed_relative) {
     fail(ErrorKind::not_permitted,
          "it is not changed while key= or salvage shows it in another order than its own");
   }
@@ -156,10 +158,16 @@ void KeyedFile::list(ByteView after, const IdVisitor& visit) const {
 Collation collation_of(const FileInfo& file) { return {file.collation, *file.charset}; }
 
 FileInfo with_keys(FileInfo info, const Options& options) {
-  if (!info.key && options.has("key")) info.key = parse_key(options.text("key"));
-  for (const std::string& key : options.list("altkey"))
+  if (!info.key && options.has(option::key)) info.key = parse_key(options.text(option::key));
+  for (const std::string& key : options.list(option::altkey))
     info.alternate_keys.push_back(parse_key(key));
-  info.collation = options.text("collate", info.collation);
+  constexpr std::pair<std::string_view, KeyOrder> orders[] = {{"native", KeyOrder::native},
+                                                              {"ascii", KeyOrder::ascii},
+                                                              {"ebcdic", KeyOrder::ebcdic},
+                                                              {"cobol6", KeyOrder::cobol6}};
+  for (const auto& [name, order] : orders) {
+    if (options.text(option::collate) == name) info.collation = order;
+  }
   return info;
 }
 

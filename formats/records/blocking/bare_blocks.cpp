@@ -108,8 +108,8 @@ bool has_block_descriptors(const ImageFile& image) {
 }
 
 BareFraming variable_framing(const ImageFile& image, const Options& options) {
-  const std::string kind = options.text("rdw", "ibm");
-  const bool counts_itself = options.text("rdwlength") != "exclusive";
+  const std::string kind = options.text(option::rdw, "ibm");
+  const bool counts_itself = options.text(option::rdwlength) != "exclusive";
   if (kind != "ibm" || !counts_itself) {
     return {.unit = Unit::foreign_record,
             .length = kind == "ibm"    ? Field{0, 2}
@@ -119,7 +119,7 @@ BareFraming variable_framing(const ImageFile& image, const Options& options) {
             .counts_itself = counts_itself};
   }
   const bool has_bdw =
-      options.has("bdw") ? options.text("bdw") == "yes" : has_block_descriptors(image);
+      options.has(option::bdw) ? options.text(option::bdw) == "yes" : has_block_descriptors(image);
   return {.unit = has_bdw ? Unit::described_block : Unit::described_record};
 }
 

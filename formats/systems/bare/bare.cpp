@@ -11,10 +11,12 @@ namespace {
 using Scope = OptionSpec::Scope;
 
 constexpr OptionSpec options_of_bare_files[] = {
-    {"bdw", "yes|no", Scope::file, "whether a bare V file has block descriptors; probed if absent"},
-    {"rdw", "ibm|be32|le32|le16", Scope::file,
+    {option::bdw, "yes|no", Scope::file,
+     "whether a bare V file has block descriptors; probed if absent"},
+    {option::rdw, "ibm|be32|le32|le16", Scope::file,
      "a bare V file's length 10 is 000A0000, 0000000A, 0A000000 or 00000A00"},
-    {"rdwlength", "inclusive|exclusive", Scope::file, "whether that length counts its own 4 bytes"},
+    {option::rdwlength, "inclusive|exclusive", Scope::file,
+     "whether that length counts its own 4 bytes"},
 };
 
 class BareEntry final : public WholeImageEntry {

@@ -6,6 +6,7 @@
 #include "formats/labels/tape/reel.h"
 #include "formats/systems/burroughs/library.h"
 #include "formats/systems/burroughs/library_scan.h"
+#include "formats/systems/burroughs/option_keys.h"
 #include "formats/text/catalog.h"
 #include "formats/text/six_bit.h"
 
@@ -16,7 +17,7 @@ using namespace burroughs;
 using labels::Label;
 
 constexpr OptionSpec options_of_burroughs[] = {
-    {"labelcard", "TEXT", OptionSpec::Scope::volume,
+    {option::labelcard, "TEXT", OptionSpec::Scope::volume,
      "the LABEL1 card that describes a Burroughs installation's own labels"},
 };
 
@@ -86,7 +87,7 @@ Volume open(std::span<const Medium> media, const Options& options, bool as_libra
     volume.oddities.push_back(describe_remains(
         reader->position(), as_library ? Salvage::shows_files : Salvage::does_not_help));
   }
-  if (!as_library || options.number("nesting") == 0U) return volume;
+  if (!as_library || options.number(option::nesting) == 0U) return volume;
 
   auto files = scan_library(tape, 0, end);
   if (labeled && !labeled->listing.entries.empty()) {
@@ -99,7 +100,7 @@ Volume open(std::span<const Medium> media, const Options& options, bool as_libra
     if (whole.header.number(label::format_code) != 5U) labeled.reset();
   }
   for (const auto& file :
-       options.has("salvage") ? scan_library(tape, end, UINT64_MAX) : decltype(files)()) {
+       options.has(option::salvage) ? scan_library(tape, end, UINT64_MAX) : decltype(files)()) {
     file->is_salvaged = true;
     files.push_back(file);
   }
@@ -131,7 +132,7 @@ const System burroughs_tape_system{
     .bid =
         [](const Medium& medium, const Options& options) {
           const Beginning found = look_at(medium);
-          if (medium.tape && options.has("labelcard"))
+          if (medium.tape && options.has(option::labelcard))
             return Bid{Score::certain, "labelcard= describes its labels"};
           return found.labels == Labels::none || found.is_library
                      ? Bid{Score::none, "no Burroughs label"}

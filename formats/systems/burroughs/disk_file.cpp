@@ -147,7 +147,8 @@ std::shared_ptr<RecordFile> DiskFile::open_file(const Options& options) {
   if (header.empty()) throw damage("its header is missing{}{}", fault.empty() ? "" : ": ", fault);
   if (record_digits() == 0 || records_per_block() == 0)
     throw damage("its header gives records of no size");
-  if (has_slots() && !options.has("blocks")) return open_slotted_file(shared_from_this(), options);
+  if (has_slots() && !options.has(option::blocks))
+    return open_slotted_file(shared_from_this(), options);
   const size_t digits = record_digits();
   const size_t per_block = records_per_block();
   const size_t lrecl = divide_up(digits, 2);

@@ -3,6 +3,7 @@
 #include "devices/base/strings.h"
 #include "formats/records/blocking/blocker.h"
 #include "formats/systems/burroughs/disk_file.h"
+#include "formats/systems/burroughs/option_keys.h"
 #include "formats/text/catalog.h"
 #include "formats/text/six_bit.h"
 #include "formats/text/unicode.h"
@@ -84,7 +85,7 @@ Label new_label(const std::string& multifile_id, const std::string& file_id, Tim
 }
 
 std::shared_ptr<Directory> LabeledFile::open_directory(const Options& options) {
-  return options.number("nesting") == 0U ? nullptr : open_cast_library(*this);
+  return options.number(option::nesting) == 0U ? nullptr : open_cast_library(*this);
 }
 
 std::shared_ptr<RecordFile> LabeledFile::open_file(const Options& options) {
@@ -104,10 +105,10 @@ LabeledTape::LabeledTape(std::shared_ptr<Tape> own_tape, const Options& options)
     : SplicedTape(std::move(own_tape)) {
   const auto reader = tape->reader();
   Layout layout;
-  for (size_t origin = 0;
-       options.has("labelcard") && origin < 2 && !code_of(tape->reader()->read().data, layout);
+  for (size_t origin = 0; options.has(option::labelcard) && origin < 2 &&
+                          !code_of(tape->reader()->read().data, layout);
        ++origin) {
-    layout = layout_on_card(options.text("labelcard"), origin);
+    layout = layout_on_card(options.text(option::labelcard), origin);
   }
   for (TapeItem item = reader->read(); const auto code = code_of(item.data, layout);
        item = reader->read()) {
@@ -119,7 +120,7 @@ LabeledTape::LabeledTape(std::shared_ptr<Tape> own_tape, const Options& options)
     if (multifile_id.empty())
       multifile_id = file->header.text(
           {layout.multifile_id.offset, std::min<size_t>(6, layout.multifile_id.size)});
-    const Label card(options.text("labelcard"));
+    const Label card(options.text(option::labelcard));
     if (layout.is_standard || card.field({59, 1}) == "1") {
       survey_section(*reader);
     } else {

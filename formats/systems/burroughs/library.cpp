@@ -127,7 +127,7 @@ FileInfo Library::new_file(const Options& options, const Shape& shape) const {
     fail(ErrorKind::bad_record,
          "a disk file has fixed records; lrecl= gives their length, and drops trailing blanks");
   const size_t per_block =
-      std::clamp<size_t>(options.number("blksize").value_or(800) / lrecl, 1, 999);
+      std::clamp<size_t>(options.number(option::blksize).value_or(800) / lrecl, 1, 999);
   return {.format = {.kind = RecordFormat::Kind::fixed,
                      .blocked = per_block > 1,
                      .lrecl = lrecl,

@@ -128,9 +128,10 @@ std::shared_ptr<RecordFile> open_slotted_file(const std::shared_ptr<const DiskFi
     fail(ErrorKind::unsupported,
          "its last block is no control block that fits the others; -o blocks shows them");
   }
-  FileInfo info{.format = {.kind = RecordFormat::Kind::fixed, .lrecl = divide_up(digits, 2)},
-                .organization = file->is_relative() ? "RR" : "IS",
-                .charset = vendor_page("burroughs")};
+  FileInfo info{
+      .format = {.kind = RecordFormat::Kind::fixed, .lrecl = divide_up(digits, 2)},
+      .organization = file->is_relative() ? Organization::relative : Organization::indexed,
+      .charset = vendor_page("burroughs")};
   const std::vector<Field> keys =
       file->is_relative() ? std::vector<Field>() : find_keys(control, digits);
   if (!file->is_relative() && keys.empty())
@@ -140,7 +141,7 @@ std::shared_ptr<RecordFile> open_slotted_file(const std::shared_ptr<const DiskFi
   if (keys.empty()) return slots;
   info.key = keys.front();
   info.alternate_keys.assign(keys.begin() + 1, keys.end());
-  return open_keyed_slots(slots, info, options.has("salvage"));
+  return open_keyed_slots(slots, info, options.has(option::salvage));
 }
 
 }  // namespace legacyfs::burroughs

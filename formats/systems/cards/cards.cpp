@@ -4,6 +4,7 @@
 #include "devices/base/strings.h"
 #include "formats/model/whole_image.h"
 #include "formats/records/blocking/blocked_file.h"
+#include "formats/systems/cards/option_keys.h"
 #include "formats/systems/cards/punch_codes.h"
 #include "formats/text/catalog.h"
 #include "formats/text/user_text.h"
@@ -21,9 +22,9 @@ constexpr uint64_t cards_to_judge_by = 200;
 constexpr std::string_view end_of_deck = "/*";
 
 constexpr OptionSpec options_of_decks[] = {
-    {"deck", "h16|h80|text", Scope::volume,
+    {option::deck, "h16|h80|text", Scope::volume,
      "how a card deck is stored, where its content does not show"},
-    {"punch", "ebcdic|binary|compressed", Scope::file, "how its punches become bytes"},
+    {option::punch, "ebcdic|binary|compressed", Scope::file, "how its punches become bytes"},
 };
 
 struct PunchedDeck {
@@ -105,7 +106,7 @@ bool is_text_deck(const ImageFile& image) {
 
 // Empty if it is no deck.
 std::string storage_of(const std::shared_ptr<ImageFile>& image, const Options& options) {
-  if (options.has("deck")) return options.text("deck");
+  if (options.has(option::deck)) return options.text(option::deck);
   if (image->size() % h16_size == 0) {
     const Bytes start = image->read(0, std::min(image->size(), cards_to_judge_by * h16_size));
     bool has_spare_bits = false;
@@ -132,10 +133,11 @@ class DeckEntry final : public WholeImageEntry {
     if (storage_ == "text") return std::make_shared<BlockedFile>(info, text_cards());
     const PunchedDeck deck{image(), storage_ == "h16" ? h16_size : h80_size};
     const double share = deck.share_of_characters();
-    const std::string mode = options.text("punch", share == 1 || share == 0 ? "ebcdic" : "binary");
+    const std::string mode =
+        options.text(option::punch, share == 1 || share == 0 ? "ebcdic" : "binary");
     info.charset = ebcdic();
     if (mode == "binary") info.format.lrecl = info.format.blksize = 2 * columns;
-    if (mode == "binary" && !options.has("punch"))
+    if (mode == "binary" && !options.has(option::punch))
       info.note = "some punches are no characters, so it is read as column binary";
     Card closing{};
     std::ranges::transform(ebcdic()->from_latin1(end_of_deck), closing.begin(), cards::punches_for);
@@ -165,8 +167,9 @@ class DeckEntry final : public WholeImageEntry {
 };
 
 Bid bid(const Medium& medium, const Options& options) {
-  if (options.has("deck")) return {Score::certain, "deck= says so"};
-  const bool is_free = !medium.has_container() && !options.has("recfm") && !options.has("lrecl");
+  if (options.has(option::deck)) return {Score::certain, "deck= says so"};
+  const bool is_free =
+      !medium.has_container() && !options.has(option::recfm) && !options.has(option::lrecl);
   const std::string storage = is_free ? storage_of(medium.image, options) : "";
   if (storage.empty()) return {Score::none, "no cards"};
   return {Score::fallback, fmt::format("it is a whole number of {} cards", storage)};

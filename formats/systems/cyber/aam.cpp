@@ -2,6 +2,7 @@
 
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/systems/cyber/logical_record.h"
+#include "formats/systems/cyber/option_keys.h"
 #include "formats/text/six_bit.h"
 
 // Advanced Access Methods files: a statistics table, and then blocks of 64k - 1 or 64k - 2 words.
@@ -103,18 +104,20 @@ std::shared_ptr<RecordFile> open_aam_file(const Partition& partition, const Opti
   };
   const bool is_extended = sizes.size() == 1 && are_all_short_by(2);
   if (!is_extended && (sizes.size() > 2 || !are_all_short_by(1))) return nullptr;
-  FileInfo info{.charset = vendor_page("cdc64"), .collation = "cobol6"};
-  if (!is_extended && sizes.size() == 1 && !options.has("blocks") &&
+  FileInfo info{.organization = Organization::other,
+                .charset = vendor_page("cdc64"),
+                .collation = KeyOrder::cobol6};
+  if (!is_extended && sizes.size() == 1 && !options.has(option::blocks) &&
       slots_in(block_of(partition[1]))) {
     info.format = {.kind = RecordFormat::Kind::variable};
-    info.organization = "AK";
+    info.other_organization = "AK";
     info.note =
         "records keep any user header or back pointer, and one that overflowed is numbered by "
         "where it lies";
     return std::make_shared<ActualKeyFile>(
-        info, partition, std::clamp<uint64_t>(options.number("slots").value_or(8), 1, 4096));
+        info, partition, std::clamp<uint64_t>(options.number(option::slots).value_or(8), 1, 4096));
   }
-  info.organization = "AAM";
+  info.other_organization = "AAM";
   info.is_text = false;
   info.note = fmt::format(
       "it looks like an {} file, whose layout is unknown: each record is a block",

@@ -4,6 +4,7 @@
 #include "formats/labels/tape/reel.h"
 #include "formats/labels/tape/spliced_tape.h"
 #include "formats/records/access/keyed_file.h"
+#include "formats/systems/cyber/option_keys.h"
 #include "formats/systems/cyber/record_types.h"
 #include "formats/systems/cyber/tape_format.h"
 #include "formats/text/catalog.h"
@@ -18,18 +19,20 @@ using Scope = OptionSpec::Scope;
 namespace hdr1 = labels::hdr1;
 
 constexpr OptionSpec options_of_cyber[] = {
-    {"tape", "i|si|s|l", Scope::volume, "the format of a CYBER tape; I and SI are told by content"},
-    {"rt", "d|f|r|s|t|u|w|z", Scope::file, "the CYBER record type"},
-    {"bt", "c|e|i|k", Scope::file, "the CYBER block type"},
-    {"count", "OFFSET:LENGTH", Scope::file, "the count field of D and T records",
+    {option::tape, "i|si|s|l", Scope::volume,
+     "the format of a CYBER tape; I and SI are told by content"},
+    {option::rt, "d|f|r|s|t|u|w|z", Scope::file, "the CYBER record type"},
+    {option::bt, "c|e|i|k", Scope::file, "the CYBER block type"},
+    {option::count, "OFFSET:LENGTH", Scope::file, "the count field of D and T records",
      [](const std::string& value) { parse_key(value); }},
-    {"tl", "N", Scope::file, "the length of each trailer of a T record; lrecl= is its header's"},
-    {"rmk", "OCTAL", Scope::file, "the mark that ends an R record; 62"},
-    {"slots", "N", Scope::file, "the slots in a block of an actual-key file; 8"},
+    {option::tl, "N", Scope::file,
+     "the length of each trailer of a T record; lrecl= is its header's"},
+    {option::rmk, "OCTAL", Scope::file, "the mark that ends an R record; 62"},
+    {option::slots, "N", Scope::file, "the slots in a block of an actual-key file; 8"},
 };
 
 bool has_plain_blocks(const Options& options) {
-  return options.text("tape") == "s" || options.text("tape") == "l";
+  return options.text(option::tape) == "s" || options.text(option::tape) == "l";
 }
 
 struct TapeFile final : SplicedEntry {
@@ -45,7 +48,7 @@ struct TapeFile final : SplicedEntry {
   std::shared_ptr<RecordFile> open_file(const Options& options) override {
     if (!is_plain) return content().open_file(options);
     Options own = options;
-    if (own.text("rt") == "s") own.set("rt", "u");  // there a block is the record
+    if (own.text(option::rt) == "s") own.set(option::rt, "u");  // there a block is the record
     return open_records(plain_characters(extents[0]), own);
   }
 
@@ -84,13 +87,12 @@ class LabeledTape final : public SplicedTape {
       fail(ErrorKind::bad_record, "only text is written to a CYBER tape");
     return {.format = {.kind = RecordFormat::Kind::variable, .spanned = true},
             .charset = vendor_page("cdc64"),
-            .collation = "cobol6"};
+            .collation = KeyOrder::cobol6};
   }
 
   uint64_t room_for(Entry* replaced) const override {
-    const auto old = replaced == nullptr ? nullptr : replaced->open_file({});
-    if (old &&
-        (!static_cast<TapeFile*>(replaced)->content().is_one_record() || !is_text_file(*old))) {
+    if (replaced != nullptr &&
+        !static_cast<TapeFile*>(replaced)->content().is_one_record_of_text()) {
       fail(ErrorKind::not_permitted, "only a file of one logical record of text is written");
     }
     return UINT64_MAX;
@@ -116,7 +118,7 @@ class LabeledTape final : public SplicedTape {
   }
 
   Counts write_data(TapeWriter& writer, const NewFile& file, SplicedEntry*) const override {
-    if (file.options.text("rt", "z") != "z" || is_plain_)
+    if (file.options.text(option::rt, "z") != "z" || is_plain_)
       fail(ErrorKind::not_permitted, "only Z records in I format are written");
     return {write_text(writer, file.records, Recording::nine_track)};
   }
@@ -144,7 +146,7 @@ class LabeledTape final : public SplicedTape {
 
 Bid bid(const Medium& medium, const Options& options) {
   if (!medium.tape) return {Score::none, "no tape"};
-  if (options.has("tape")) return {Score::certain, "tape= says so"};
+  if (options.has(option::tape)) return {Score::certain, "tape= says so"};
   const auto reader = medium.tape->reader();
   TapeItem item = reader->read();
   if (const auto code = labels::code_of_label(item.data, "VOL1")) {
@@ -188,7 +190,7 @@ Volume open(std::span<const Medium> media, const Options& options) {
   const auto& tape = media.front().require_tape();
   const auto code = labels::code_of_label(tape->reader()->read().data, "VOL1");
   if (!code) return open_unlabeled(tape, options);
-  const Reel reel = read_reel(tape, code, options.has("salvage"));
+  const Reel reel = read_reel(tape, code, options.has(option::salvage));
   Volume volume{.root = std::make_shared<LabeledTape>(reel, has_plain_blocks(options)),
                 .serial = shown_text(reel.serial()),
                 .oddities = reel.oddities,

@@ -74,7 +74,7 @@ std::string Content::name() const {
 }
 
 std::shared_ptr<Directory> Content::open_directory(const Options& options) const {
-  const bool opens_archives = options.number("nesting") != 0U;
+  const bool opens_archives = options.number(option::nesting) != 0U;
   if (partitions_.empty()) return nullptr;
   if (is_one_record()) return opens_archives ? open_update_library(partitions_[0][0]) : nullptr;
   if (auto dump = opens_archives ? open_pfdump(partitions_) : nullptr) return dump;
@@ -93,10 +93,16 @@ std::shared_ptr<Directory> Content::open_directory(const Options& options) const
   return std::make_shared<ListedDirectory>(std::move(listing));
 }
 
+bool Content::is_one_record_of_text() const {
+  return partitions_.empty() || (is_one_record() && !open_modify_deck(partitions_[0][0]) &&
+                                 has_z_records(*partitions_[0][0].characters));
+}
+
 std::shared_ptr<RecordFile> Content::open_file(const Options& options) const {
   if (partitions_.empty()) return open_records(numbered_blocks(0, nullptr), options);
   if (!is_one_record()) return open_aam_file(partitions_[0], options);
-  if (auto deck = options.number("nesting") != 0U ? open_modify_deck(partitions_[0][0]) : nullptr)
+  if (auto deck =
+          options.number(option::nesting) != 0U ? open_modify_deck(partitions_[0][0]) : nullptr)
     return deck;
   return open_records(partitions_[0][0].characters, options);
 }

@@ -43,6 +43,7 @@ class Content {
   std::string name() const;
   std::shared_ptr<Directory> open_directory(const Options& options) const;
   std::shared_ptr<RecordFile> open_file(const Options& options) const;
+  bool is_one_record_of_text() const;
   bool is_one_record() const {
     return partitions_.size() <= 1 && (partitions_.empty() || partitions_[0].size() <= 1);
   }

@@ -42,7 +42,7 @@ Bytes expand(ByteView text) {
 std::shared_ptr<SpooledRecords> new_source() {
   return std::make_shared<SpooledRecords>(FileInfo{.format = {.kind = RecordFormat::Kind::variable},
                                                    .charset = vendor_page("cdc64"),
-                                                   .collation = "cobol6"});
+                                                   .collation = KeyOrder::cobol6});
 }
 
 struct Deck final : Entry {

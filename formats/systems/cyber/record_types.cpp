@@ -5,6 +5,7 @@
 #include "formats/records/access/keyed_file.h"
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/systems/cyber/logical_record.h"
+#include "formats/systems/cyber/option_keys.h"
 #include "formats/text/six_bit.h"
 
 namespace legacyfs::cyber {
@@ -178,8 +179,6 @@ class TypedFile final : public RecordFile {
     return std::make_unique<Cursor>(*characters_, rules_, from);
   }
 
-  char type() const { return rules_.type; }
-
  private:
   std::shared_ptr<const BlockSource> characters_;
   Rules rules_;
@@ -223,19 +222,20 @@ void guess_type(ByteView first, Rules& rules) {
 }
 
 Rules rules_from(const Options& options, ByteView first) {
-  Rules rules{.length = options.number("lrecl").value_or(0),
-              .trailer_length = options.number("tl").value_or(0),
-              .mark = static_cast<uint8_t>(parse_number(options.text("rmk"), 8).value_or(062)),
-              .pad = parse_number(options.text("pad"), 8)};
-  if (options.has("rt")) {
-    rules.type = to_upper(options.text("rt"))[0];
-  } else if (rules.length > 0 && !options.has("recfm")) {
+  Rules rules{
+      .length = options.number(option::lrecl).value_or(0),
+      .trailer_length = options.number(option::tl).value_or(0),
+      .mark = static_cast<uint8_t>(parse_number(options.text(option::rmk), 8).value_or(062)),
+      .pad = parse_number(options.text(option::pad), 8)};
+  if (options.has(option::rt)) {
+    rules.type = to_upper(options.text(option::rt))[0];
+  } else if (rules.length > 0 && !options.has(option::recfm)) {
     rules.type = 'F';
   } else {
     guess_type(first, rules);
   }
-  if (options.has("bt")) rules.blocking = to_upper(options.text("bt"))[0];
-  if (options.has("count")) rules.count = parse_key(options.text("count"));
+  if (options.has(option::bt)) rules.blocking = to_upper(options.text(option::bt))[0];
+  if (options.has(option::count)) rules.count = parse_key(options.text(option::count));
   if (((rules.type == 'F' || rules.type == 'T') && rules.length == 0) ||
       ((rules.type == 'D' || rules.type == 'T') && rules.count.size == 0)) {
     fail(ErrorKind::usage, "types F and T need lrecl=, and types D and T count=");
@@ -260,7 +260,7 @@ std::shared_ptr<RecordFile> open_records(std::shared_ptr<const BlockSource> char
                                                                    : "cdc64";
   FileInfo info{.format = {.kind = RecordFormat::Kind::variable, .spanned = true},
                 .charset = find_vendor_charset(code),
-                .collation = "cobol6"};
+                .collation = KeyOrder::cobol6};
   if (rules.type == 'F') info.format = {.kind = RecordFormat::Kind::fixed, .lrecl = rules.length};
   if (rules.type != 'U') return std::make_shared<TypedFile>(info, std::move(characters), rules);
   info.format = {};
@@ -268,9 +268,9 @@ std::shared_ptr<RecordFile> open_records(std::shared_ptr<const BlockSource> char
   return std::make_shared<BlockedFile>(info, std::move(characters));
 }
 
-bool is_text_file(const RecordFile& file) {
-  const auto* typed = dynamic_cast<const TypedFile*>(&file);
-  return typed != nullptr && typed->type() == 'Z';
+bool has_z_records(const BlockSource& characters) {
+  const std::vector<Bytes> sample = sample_blocks(characters, 1);
+  return rules_from({}, sample.empty() ? ByteView() : sample[0]).type == 'Z';
 }
 
 void append_line(ByteView line, Bytes& characters) {

@@ -14,7 +14,7 @@ std::shared_ptr<RecordFile> open_records(std::shared_ptr<const BlockSource> char
 // Appends a Z record. Throws ErrorKind::bad_record for a line that would not come back unchanged.
 void append_line(ByteView line, Bytes& characters);
 
-// Whether `open_records` gave Z records.
-bool is_text_file(const RecordFile& file);
+// Whether `open_records` finds Z records, where no option names a type.
+bool has_z_records(const BlockSource& characters);
 
 }  // namespace legacyfs::cyber

@@ -2,6 +2,7 @@
 
 #include "devices/base/strings.h"
 #include "formats/systems/diskette/files.h"
+#include "formats/systems/diskette/option_keys.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -11,7 +12,8 @@ using diskette::Diskette;
 using diskette::Slot;
 
 constexpr OptionSpec options_of_diskettes[] = {
-    {"extent", "", OptionSpec::Scope::file, "show every sector of a diskette file's extent, whole"},
+    {option::extent, "", OptionSpec::Scope::file,
+     "show every sector of a diskette file's extent, whole"},
 };
 
 Bid bid(const Medium& medium, const Options&) {

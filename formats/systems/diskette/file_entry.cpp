@@ -3,6 +3,7 @@
 #include "devices/base/strings.h"
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/records/blocking/descriptors.h"
+#include "formats/systems/diskette/option_keys.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs::diskette {
@@ -95,10 +96,10 @@ FileLayout FileLayout::of(const Slot& slot, size_t sector_size, const Options& o
   const std::string type = slot.label.text(hdr1::exchange_type);
   const bool is_basic = type.empty() || type == "H";
   size_t blksize = slot.label.number(hdr1::block_length).value_or(0);
-  if (blksize == 0 || (is_basic && blksize > sector_size) || options.has("extent"))
+  if (blksize == 0 || (is_basic && blksize > sector_size) || options.has(option::extent))
     blksize = sector_size;
   const std::string blocking =
-      is_basic || options.has("extent") ? "" : slot.label.text(hdr1::blocking);
+      is_basic || options.has(option::extent) ? "" : slot.label.text(hdr1::blocking);
   const bool is_blocked = blocking == "B" || blocking == "R";
   const size_t stated = is_blocked ? slot.label.number(hdr1::record_length).value_or(0) : 0;
   const bool is_spanned = blocking == "R" && stated != 0;
@@ -108,8 +109,8 @@ FileLayout FileLayout::of(const Slot& slot, size_t sector_size, const Options& o
                      .blksize = blksize},
                     divide_up(blksize, sector_size),
                     is_spanned};
-  if (!is_blocked && options.has("recfm") &&
-      RecordFormat::parse(options.text("recfm")).kind == Kind::variable) {
+  if (!is_blocked && options.has(option::recfm) &&
+      RecordFormat::parse(options.text(option::recfm)).kind == Kind::variable) {
     layout.format.kind = Kind::variable;
   }
   return layout;
@@ -137,7 +138,7 @@ std::shared_ptr<RecordFile> FileEntry::open_file(const Options& options) {
   const auto end_of_data = diskette_->sector_in(slot(), hdr1::end_of_data);
   if (end_of_data < extent->begin || end_of_data > extent->end) {
     info.note = "its label gives no usable end of data, so the whole extent is shown";
-  } else if (!options.has("extent")) {
+  } else if (!options.has(option::extent)) {
     extent->end = *end_of_data;
   }
   if (const std::string part = label.text(hdr1::continuation); part == "C" || part == "L") {
@@ -145,7 +146,7 @@ std::shared_ptr<RecordFile> FileEntry::open_file(const Options& options) {
                             label.text(hdr1::volume_number));
   }
 
-  const FileSectors sectors(diskette_, slot(), *extent, options.has("extent"));
+  const FileSectors sectors(diskette_, slot(), *extent, options.has(option::extent));
   uint64_t size = divide_up(sectors.size(), layout.sectors_per_block) * layout.format.blksize;
   if (layout.format.blocked)
     size -= std::min(size, label.number(hdr1::unused_in_last_block).value_or(0));

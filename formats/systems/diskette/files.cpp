@@ -5,6 +5,7 @@
 #include "devices/base/strings.h"
 #include "formats/records/blocking/blocker.h"
 #include "formats/records/blocking/descriptors.h"
+#include "formats/systems/diskette/option_keys.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs::diskette {
@@ -176,7 +177,7 @@ std::pair<size_t, Slot> Files::new_slot(const NewFile& file) const {
 }
 
 Change Files::store(const NewFile& file, Entry* replaced) {
-  if (file.options.has("extent"))
+  if (file.options.has(option::extent))
     fail(ErrorKind::not_permitted,
          "files are not written while -o extent shows more than their records");
   const Slot* old = replaced == nullptr ? nullptr : &file_of(*replaced).slot();

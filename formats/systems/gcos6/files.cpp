@@ -14,13 +14,20 @@ namespace {
 std::shared_ptr<RecordFile> open_unknown(const File& file) {
   const Area area = file.area();
   const size_t size = file.directory().disk()->sector_size();
-  const FileInfo info{.organization = "none",
+  const FileInfo info{.organization = Organization::other,
+                      .other_organization = "none",
                       .charset = ascii(),
                       .note = "its type is unknown, so each record is a sector of its extents"};
   return std::make_shared<BlockedFile>(info,
                                        numbered_blocks(area.size() / size, [=](uint64_t index) {
                                          return NumberedBlock{area.read(index * size, size)};
                                        }));
+}
+
+std::shared_ptr<RecordFile> open_area(const File& file) {
+  FileInfo info = info_of(file, Organization::other);
+  info.other_organization = "IDS";
+  return open_lines(file, std::move(info), true);
 }
 
 class FileEntry final : public Entry {
@@ -41,8 +48,8 @@ class FileEntry final : public Entry {
     switch (file.type()) {
       case file_type::sequential: return open_sequential(file);
       case file_type::relative: return open_relative(file);
-      case file_type::indexed_data: return open_indexed(file, index, options.has("salvage"));
-      case file_type::area: return open_lines(file, info_of(file, "IDS"), true);
+      case file_type::indexed_data: return open_indexed(file, index, options.has(option::salvage));
+      case file_type::area: return open_area(file);
       case file_type::fixed:
       case file_type::fixed | file_type::expandable:
       case file_type::deletable:
@@ -57,13 +64,17 @@ class FileEntry final : public Entry {
 
 FileEntry& entry_of(Entry& entry) { return static_cast<FileEntry&>(entry); }
 
-std::string organization_for(const Options& options, const Shape& shape) {
-  const std::string wanted = to_lower(options.text("dsorg"));
-  if (wanted == "rr" || wanted == "relative") return "RR";
-  if (wanted == "is" || wanted == "indexed" || (wanted.empty() && options.has("key"))) return "IS";
-  const bool is_fixed = options.has("recfm") ? RecordFormat::parse(options.text("recfm")).is_fixed()
-                                             : shape.kind == Shape::Kind::bytes;
-  return wanted == "fr" || wanted == "fixed-relative" || (wanted.empty() && is_fixed) ? "FR" : "PS";
+Organization organization_for(const Options& options, const Shape& shape) {
+  const std::string wanted = to_lower(options.text(option::dsorg));
+  if (wanted == "rr" || wanted == "relative") return Organization::relative;
+  if (wanted == "is" || wanted == "indexed" || (wanted.empty() && options.has(option::key)))
+    return Organization::indexed;
+  const bool is_fixed = options.has(option::recfm)
+                            ? RecordFormat::parse(options.text(option::recfm)).is_fixed()
+                            : shape.kind == Shape::Kind::bytes;
+  return wanted == "fr" || wanted == "fixed-relative" || (wanted.empty() && is_fixed)
+             ? Organization::fixed_relative
+             : Organization::sequential;
 }
 
 class Files final : public Directory {
@@ -114,11 +125,10 @@ class Files final : public Directory {
   }
 
   uint64_t room_for(Entry* replaced) const override {
-    const std::string organization =
-        replaced == nullptr ? "" : replaced->open_file({})->info().organization;
-    if (organization == "IDS")
+    if (replaced != nullptr && entry_of(*replaced).file.type() == file_type::area)
       fail(ErrorKind::read_only, "I-D-S/II areas are only read: their hash and schema are unknown");
-    if (organization == "none") fail(ErrorKind::read_only, "its type is unknown");
+    if (replaced != nullptr && replaced->open_file({})->info().organization == Organization::other)
+      fail(ErrorKind::read_only, "its type is unknown");
     return slots_->disk()->sectors().count * slots_->disk()->sector_size();
   }
 
@@ -126,36 +136,41 @@ class Files final : public Directory {
     slots_->allocation()->require_understood();
     FileInfo info{.organization = organization_for(options, shape), .charset = ascii()};
     const auto given = RecordFormat::from_options(options);
-    size_t longest = given && given->lrecl > 0
-                         ? given->longest_record()
-                         : std::max<size_t>(shape.longest, info.organization == "PS" ? 256 : 80);
+    size_t longest =
+        given && given->lrecl > 0
+            ? given->longest_record()
+            : std::max<size_t>(shape.longest,
+                               info.organization == Organization::sequential ? 256 : 80);
     if (!given && shape.kind == Shape::Kind::bytes) {
       for (longest = 256; shape.bytes % longest != 0;) --longest;
     }
-    if (longest > (info.organization == "PS" || info.organization == "FR" ? 0xFFFF : 16000))
+    if (longest > (info.organization == Organization::sequential ||
+                           info.organization == Organization::fixed_relative
+                       ? 0xFFFF
+                       : 16000))
       fail(ErrorKind::too_long, "records of {} bytes are too long for GCOS 6", longest);
-    if (info.organization == "FR") {
+    if (info.organization == Organization::fixed_relative) {
       info.format = {.kind = RecordFormat::Kind::fixed, .lrecl = longest};
       return info;
     }
-    if (info.organization == "IS") {
-      if (!options.has("key"))
+    if (info.organization == Organization::indexed) {
+      if (!options.has(option::key))
         fail(ErrorKind::usage, "an indexed file needs key=, or the attribute user.legacyfs.key");
       if (!slots_->disk()->is_ours())
         fail(ErrorKind::not_permitted,
              "indexed files are made only on volumes of ours: the layout is partly unknown");
-      info.key = parse_key(options.text("key"));
+      info.key = parse_key(options.text(option::key));
     }
     constexpr size_t overhead = 36;
-    const size_t least = info.organization == "PS"
+    const size_t least = info.organization == Organization::sequential
                              ? 0
                              : std::max(longest, info.key ? 4 * info.key->size : 0) + overhead;
     info.format = RecordFormat::variable(longest);
     info.format.spanned = true;
-    info.format.blksize =
-        round_up(std::clamp<size_t>(options.number("blksize").value_or(conventions::interval_size),
-                                    least, 0x3F00),
-                 256);
+    info.format.blksize = round_up(
+        std::clamp<size_t>(options.number(option::blksize).value_or(conventions::interval_size),
+                           least, 0x3F00),
+        256);
     return info;
   }
 
@@ -167,11 +182,12 @@ class Files final : public Directory {
       return {std::make_shared<FileEntry>(entry_of(*replaced))};
     }
     if (replaced != nullptr) remove(*replaced);
-    const bool is_indexed = info.organization == "IS";
-    const uint64_t type = is_indexed                  ? file_type::indexed_data
-                          : info.organization == "RR" ? file_type::relative
-                          : info.organization == "FR" ? file_type::fixed | file_type::expandable
-                                                      : file_type::sequential;
+    const bool is_indexed = info.organization == Organization::indexed;
+    const uint64_t type = is_indexed                                    ? file_type::indexed_data
+                          : info.organization == Organization::relative ? file_type::relative
+                          : info.organization == Organization::fixed_relative
+                              ? file_type::fixed | file_type::expandable
+                              : file_type::sequential;
     const File own = add(file.name, type, info.format);
     const auto entry = std::make_shared<FileEntry>(
         own,

@@ -4,6 +4,7 @@
 #include "formats/systems/gcos6/conventions.h"
 #include "formats/systems/gcos6/files.h"
 #include "formats/systems/gcos6/intervals.h"
+#include "formats/systems/gcos6/option_keys.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -12,7 +13,7 @@ namespace {
 using namespace gcos6;
 
 constexpr OptionSpec options_of_gcos6[] = {
-    {"live", "HEX", OptionSpec::Scope::file,
+    {option::live, "HEX", OptionSpec::Scope::file,
      "the header of a live record in a deletable fixed-relative file"},
 };
 

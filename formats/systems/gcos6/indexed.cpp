@@ -325,7 +325,7 @@ class IndexedFile final : public RecordFile, public RecordStore {
 
 std::shared_ptr<RecordFile> open_indexed(const File& data, const std::optional<File>& index,
                                          bool salvage) {
-  FileInfo info = info_of(data, "IS");
+  FileInfo info = info_of(data, Organization::indexed);
   const Field key{shared_information(data, index, information::key_offset),
                   shared_information(data, index, information::key_length)};
   if (key.size == 0) {

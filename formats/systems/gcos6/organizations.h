@@ -6,7 +6,7 @@
 // A function to open each kind of file, and one to load it whole in place of what it held.
 namespace legacyfs::gcos6 {
 
-FileInfo info_of(const File& file, std::string organization);
+FileInfo info_of(const File& file, Organization organization);
 
 std::shared_ptr<RecordFile> open_sequential(const File& file);
 void load_sequential(const File& file, const RecordFile& records);

@@ -1,6 +1,7 @@
 #include "devices/base/strings.h"
 #include "formats/records/access/slot_file.h"
 #include "formats/systems/gcos6/intervals.h"
+#include "formats/systems/gcos6/option_keys.h"
 #include "formats/systems/gcos6/organizations.h"
 #include "formats/text/catalog.h"
 
@@ -11,7 +12,7 @@ namespace {
 class RelativeFile final : public SlotFile {
  public:
   explicit RelativeFile(const File& file)
-      : SlotFile(info_of(file, "RR")),
+      : SlotFile(info_of(file, Organization::relative)),
         intervals_(file),
         stride_(header_size + file.number(entry::record_size)),
         per_interval_((intervals_.size() - interval::header_size) / stride_) {
@@ -129,11 +130,11 @@ std::shared_ptr<RecordFile> open_relative(const File& file) {
 
 std::shared_ptr<RecordFile> open_fixed_relative(const File& file, const Options& options) {
   const bool is_deletable = (file.type() & ~file_type::expandable) == file_type::deletable;
-  const auto live_header = parse_number(options.text("live"), 16);
+  const auto live_header = parse_number(options.text(option::live), 16);
   if (file.number(entry::record_size) == 0) throw damage("its entry gives records of no size");
   const FileInfo info{
       .format = {.kind = RecordFormat::Kind::fixed, .lrecl = file.number(entry::record_size)},
-      .organization = "FR",
+      .organization = Organization::fixed_relative,
       .charset = ascii(),
       .note = is_deletable && !live_header ? "the header of a live record is unknown, so deleted "
                                              "ones are shown too; live= can give it"

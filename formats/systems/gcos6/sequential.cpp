@@ -100,7 +100,8 @@ class SequentialCursor final : public RecordCursor {
 
 class SequentialFile final : public RecordFile {
  public:
-  explicit SequentialFile(const File& file) : RecordFile(info_of(file, "PS")), intervals_(file) {}
+  explicit SequentialFile(const File& file)
+      : RecordFile(info_of(file, Organization::sequential)), intervals_(file) {}
 
   std::unique_ptr<RecordCursor> scan(const Bookmark& from) const override {
     return std::make_unique<SequentialCursor>(intervals_, from);
@@ -120,9 +121,9 @@ std::optional<bool> padding_of(const Intervals& intervals) {
 
 }  // namespace
 
-FileInfo info_of(const File& file, std::string organization) {
+FileInfo info_of(const File& file, Organization organization) {
   FileInfo info{.format = RecordFormat::variable(file.number(entry::record_size)),
-                .organization = std::move(organization),
+                .organization = organization,
                 .charset = ascii()};
   info.format.spanned = true;  // so that the size of an interval limits nothing
   info.format.blksize = file.number(entry::interval_size) * 256;

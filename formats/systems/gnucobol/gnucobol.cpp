@@ -60,16 +60,17 @@ class RelativeEntry final : public WholeImageEntry {
   bool is_writable() const override { return true; }
 
   std::shared_ptr<RecordFile> open_file(const Options& options) override {
-    const uint64_t lrecl = options.number("lrecl").value_or(0);
+    const uint64_t lrecl = options.number(option::lrecl).value_or(0);
     if (lrecl == 0)
       fail(ErrorKind::usage, "a GnuCOBOL relative file needs lrecl=, its largest record's length");
-    const bool varies =
-        options.has("recfm") && RecordFormat::parse(options.text("recfm")).is_variable();
+    const bool varies = options.has(option::recfm) &&
+                        RecordFormat::parse(options.text(option::recfm)).is_variable();
     const RecordFormat format =
         varies ? RecordFormat::variable(lrecl)
                : RecordFormat{.kind = RecordFormat::Kind::fixed, .lrecl = lrecl};
     return std::make_shared<RelativeFile>(
-        FileInfo{.format = format, .organization = "RR", .charset = latin1()}, image());
+        FileInfo{.format = format, .organization = Organization::relative, .charset = latin1()},
+        image());
   }
 };
 

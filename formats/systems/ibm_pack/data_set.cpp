@@ -9,15 +9,24 @@ bool is_data_set_label(const vtoc::Label& label) {
   return label.format() == vtoc::format1::id || label.format() == format1::extended_id;
 }
 
-std::string organization_of(const vtoc::Label& label) {
+// The extended kinds of sequential and partitioned data sets have layouts of their own.
+static std::string_view other_organization_of(const vtoc::Label& label) {
+  const uint64_t bits = label.number(format1::organization) & ~format1::unmovable;
+  return bits == format1::sequential ? "PS-E" : bits == format1::partitioned ? "PO-E" : "none";
+}
+
+Organization organization_of(const vtoc::Label& label) {
   const uint64_t managed = label.number(format1::managed_flags);
   switch (label.number(format1::organization) & ~format1::unmovable) {
-    case format1::sequential: return (managed & format1::extended_format) != 0 ? "PS-E" : "PS";
-    case format1::partitioned: return (managed & format1::pdse) != 0 ? "PO-E" : "PO";
-    case 0x2000: return "DA";
-    case 0x8000: return "IS";
-    case 0x0008: return "VS";
-    default: return "none";
+    case format1::sequential:
+      return (managed & format1::extended_format) != 0 ? Organization::other
+                                                       : Organization::sequential;
+    case format1::partitioned:
+      return (managed & format1::pdse) != 0 ? Organization::other : Organization::partitioned;
+    case 0x2000: return Organization::direct;
+    case 0x8000: return Organization::indexed;
+    case 0x0008: return Organization::vsam;
+    default: return Organization::other;
   }
 }
 
@@ -32,6 +41,7 @@ FileInfo DataSet::info(const Options& options) const {
       pds::parse_format(recfm, label.number(format1::lrecl), label.number(format1::blksize));
   return {.format = recfm == 0 ? RecordFormat::from_options(options).value_or(labeled) : labeled,
           .organization = organization_of(label),
+          .other_organization = other_organization_of(label),
           .charset = ebcdic()};
 }
 

@@ -38,7 +38,7 @@ constexpr unsigned last_volume = 0x80;     // in `indicators`
 
 bool is_data_set_label(const vtoc::Label& label);
 // PS, PO, DA, IS, VS, PO-E or PS-E; "none" where the label gives none.
-std::string organization_of(const vtoc::Label& label);
+Organization organization_of(const vtoc::Label& label);
 
 // A data set, or the part of it that is on one pack.
 struct DataSet {

@@ -2,6 +2,7 @@
 
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/systems/ibm_pack/library.h"
+#include "formats/systems/ibm_pack/option_keys.h"
 #include "formats/systems/ibm_pack/vsam.h"
 #include "formats/text/catalog.h"
 
@@ -26,7 +27,7 @@ Attributes DataSetEntry::attributes() const {
 }
 
 std::shared_ptr<Directory> DataSetEntry::open_directory(const Options& options) {
-  if (organization_of(label()) != "PO") return nullptr;
+  if (organization_of(label()) != Organization::partitioned) return nullptr;
   return std::make_shared<Library>(parts_.front(), options);
 }
 
@@ -61,23 +62,25 @@ std::vector<Stretch> DataSetEntry::stretches(Stretch::End end, bool heeds_last_b
 std::shared_ptr<RecordFile> DataSetEntry::open_file(const Options& options) {
   FileInfo info = parts_.front().data_set().info(options);
   const size_t key_length = label().number(format1::key_length);
-  const bool with_keys = options.has("keys");
-  if (info.organization == "VS" && !options.has("blocks") && !name().ends_with(".INDEX")) {
+  const bool with_keys = options.has(option::keys);
+  if (info.organization == Organization::vsam && !options.has(option::blocks) &&
+      !name().ends_with(".INDEX")) {
     return open_vsam_data(info,
                           std::make_shared<TrackBlocks>(stretches(Stretch::End::last_track, false)),
                           name().starts_with("Z999999"));
   }
-  const bool has_records = info.organization == "PS" || info.organization == "DA";
+  const bool has_records =
+      info.organization == Organization::sequential || info.organization == Organization::direct;
   if (!has_records) {
     info.note = fmt::format("organisation {} is not decoded: each record is one of its blocks",
-                            info.organization);
+                            info.dsorg());
   } else if (key_length > 0 && !with_keys) {
     info.note = fmt::format("its blocks have keys of {} bytes, which -o keys shows", key_length);
   }
   if (!has_records || (with_keys && key_length > 0)) info.format = {.blksize = info.format.blksize};
   const bool heeds_last_block =
-      info.organization == "PS" &&
-      !(options.has("salvage") && label().number(format1::last_block) == 0);
+      info.organization == Organization::sequential &&
+      !(options.has(option::salvage) && label().number(format1::last_block) == 0);
   const auto end = has_records ? Stretch::End::last_block : Stretch::End::last_track;
   return std::make_shared<BlockedFile>(
       info, std::make_shared<TrackBlocks>(stretches(end, heeds_last_block), with_keys));

@@ -34,7 +34,8 @@ void set_format(Label& label, const RecordFormat& format) {
 }
 
 void require_plain_sequential(const Label& label) {
-  if (organization_of(label) != "PS" || label.number(format1::key_length) != 0 ||
+  if (organization_of(label) != Organization::sequential ||
+      label.number(format1::key_length) != 0 ||
       (label.number(format1::recfm) & format1::track_overflow) != 0) {
     fail(ErrorKind::not_permitted,
          "only libraries and sequential data sets without keys or track overflow are written");
@@ -111,7 +112,7 @@ std::string DataSets::stored_name(const std::string& name) const {
 
 void DataSets::require_changeable(Entry& entry, const Options& options) const {
   const Label& label = label_of(entry);
-  if (organization_of(label) == "VS" ||
+  if (organization_of(label) == Organization::vsam ||
       label.text(vtoc::format1::name).starts_with("SYS1.VTOCIX.")) {
     fail(ErrorKind::not_permitted,
          "the system keeps records of it elsewhere, which would no longer agree");

@@ -4,6 +4,7 @@
 #include "formats/labels/tape/labels.h"
 #include "formats/systems/ibm_pack/data_sets.h"
 #include "formats/systems/ibm_pack/new_pack.h"
+#include "formats/systems/ibm_pack/option_keys.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -12,9 +13,9 @@ namespace {
 using ibm::Pack;
 
 constexpr OptionSpec options_of_packs[] = {
-    {"keys", "", OptionSpec::Scope::file,
+    {option::keys, "", OptionSpec::Scope::file,
      "show the blocks of a keyed data set, each behind its key"},
-    {"blocks", "", OptionSpec::Scope::file,
+    {option::blocks, "", OptionSpec::Scope::file,
      "show the blocks of a VSAM, relative or indexed file, not its records"},
 };
 

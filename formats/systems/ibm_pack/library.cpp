@@ -94,7 +94,8 @@ void restore_addresses(const DataSet& library, const NewFile& file, Member& memb
   member.flags |= numbers.size() << 5 & Member::address_count_bits;
   for (size_t i = 0; i < member.address_count(); ++i) {
     const uint64_t number = parse_number(numbers[i]).value_or(UINT64_MAX);
-    if (number > addresses.size() || (member.has_note_list() && !file.options.has(exact_copy))) {
+    if (number > addresses.size() ||
+        (member.has_note_list() && !file.options.has(option::exact_copy))) {
       fail(ErrorKind::not_permitted,
            "it is a load module with addresses that cannot be worked out for a copy");
     }

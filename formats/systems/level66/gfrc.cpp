@@ -4,6 +4,7 @@
 
 #include "devices/base/limits.h"
 #include "devices/base/strings.h"
+#include "formats/systems/level66/option_keys.h"
 #include "formats/text/catalog.h"
 #include "formats/text/six_bit.h"
 
@@ -250,7 +251,7 @@ std::shared_ptr<GfrcFile> GfrcFile::open(std::shared_ptr<const BlockSource> bloc
                                          GfrcLayout layout, const Options& options) {
   constexpr size_t blocks_to_judge_by = 32;
   const Sample sample = sample_of(*blocks, layout, blocks_to_judge_by);
-  Traits traits{.report = parse_number(options.text("report"), 8),
+  Traits traits{.report = parse_number(options.text(option::report), 8),
                 .has_information = sample.has_information};
   if (sample.records.size() == 1) traits.usual = sample.records.front();
   if (sample.records.empty()) traits.usual = {.media = media::ascii_line};
@@ -265,10 +266,10 @@ std::shared_ptr<GfrcFile> GfrcFile::open(std::shared_ptr<const BlockSource> bloc
   const bool is_text = is_ascii || has({media::bcd_card, media::bcd_print, media::bcd_report}) ||
                        sample.blanks * 16 > sample.bytes ||
                        (sample.rare_signs == 0 && sample.zeros * 2 < sample.bytes) ||
-                       options.has("codepage");
-  traits.form = options.has("words") || sample.has_ninth_bit || !is_text ? Form::words
-                : is_ascii                                               ? Form::bytes
-                                                                         : Form::characters;
+                       options.has(option::codepage);
+  traits.form = options.has(option::words) || sample.has_ninth_bit || !is_text ? Form::words
+                : is_ascii                                                     ? Form::bytes
+                                                                               : Form::characters;
 
   FileInfo info{.format = {.kind = RecordFormat::Kind::variable, .spanned = true},
                 .charset = traits.form == Form::characters ? vendor_page("gbcd") : ascii()};

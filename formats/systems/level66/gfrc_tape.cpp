@@ -6,6 +6,7 @@
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/systems/level66/gfrc.h"
 #include "formats/systems/level66/level66.h"
+#include "formats/systems/level66/option_keys.h"
 #include "formats/text/catalog.h"
 #include "formats/text/six_bit.h"
 
@@ -17,8 +18,8 @@ using labels::Label;
 using Scope = OptionSpec::Scope;
 
 constexpr OptionSpec options_of_gfrc[] = {
-    {"report", "OCTAL", Scope::file, "show only the GFRC records with that report code"},
-    {"words", "", Scope::file, "show the records of a word machine as packed words"},
+    {option::report, "OCTAL", Scope::file, "show only the GFRC records with that report code"},
+    {option::words, "", Scope::file, "show the records of a word machine as packed words"},
 };
 
 // By characters; the manual counts words from 1.
@@ -133,9 +134,9 @@ class GfrcTape final : public SplicedTape {
       fail(ErrorKind::bad_record,
            "binary data has no 36-bit form here; write records in the rdw view");
     const bool is_bcd =
-        recording_ == Recording::seven_track || to_lower(options.text("codepage")) == "gbcd";
+        recording_ == Recording::seven_track || to_lower(options.text(option::codepage)) == "gbcd";
     const bool has_cards =
-        is_bcd && (options.text("lrecl") == "84" || options.text("lrecl") == "80");
+        is_bcd && (options.text(option::lrecl) == "84" || options.text(option::lrecl) == "80");
     return {.format =
                 has_cards
                     ? RecordFormat{.kind = RecordFormat::Kind::fixed, .blocked = true, .lrecl = 84}
@@ -190,9 +191,9 @@ class GfrcTape final : public SplicedTape {
     const FileInfo& info = file.records.info();
     const bool is_bcd = info.charset->name() == "gbcd";
     GfrcFile::Traits traits{
-        .form = file.options.has("words") ? Form::words
-                : is_bcd                  ? Form::characters
-                                          : Form::bytes,
+        .form = file.options.has(option::words) ? Form::words
+                : is_bcd                        ? Form::characters
+                                                : Form::bytes,
         .usual = RecordControl{.media = !is_bcd                  ? media::ascii_line
                                         : info.format.is_fixed() ? media::bcd_card
                                                                  : 0}};

@@ -20,7 +20,8 @@ size_t unit_of(std::span<const uint64_t> start) {
 
 // In words; 0 if no second page is found and no option gives it.
 size_t page_size_of(const WordImage& image, const Options& options) {
-  if (options.number("blksize") > 6 * utilization_words) return *options.number("blksize") / 6;
+  if (options.number(option::blksize) > 6 * utilization_words)
+    return *options.number(option::blksize) / 6;
   const std::vector<uint64_t> words = image.read(0, 4033);
   for (size_t size = 320; size < words.size(); size += 64) {
     if (left_half(words[size]) == left_half(words[0]) + 1 && right_half(words[size]) <= 6 * size)
@@ -36,7 +37,7 @@ Survey survey_isp(const WordImage& image, const Options& options) {
     fail(ErrorKind::unsupported,
          "it does not start with an ISP page and its utilization record, or needs blksize=");
   Survey survey{.info = {.format = RecordFormat::variable(6 * size),
-                         .organization = "IS",
+                         .organization = Organization::indexed,
                          .charset = vendor_page("gbcd")},
                 .unit_bits = 6};
   std::optional<uint64_t> usual_status;
@@ -54,7 +55,8 @@ Survey survey_isp(const WordImage& image, const Options& options) {
       if (!usual_status) usual_status = right_half(page[at]);
       const bool is_usual = right_half(page[at]) == usual_status;
       unusual += is_usual ? 0 : 1;
-      const RecordPlace place{6 * (start + at + 1), characters, is_usual || options.has("salvage")};
+      const RecordPlace place{6 * (start + at + 1), characters,
+                              is_usual || options.has(option::salvage)};
       at += 2 + divide_up(characters, 6);
       at > page.size()
           ? void(survey.damage = damage("a record runs past the end of page {}", number))

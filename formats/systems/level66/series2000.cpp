@@ -3,6 +3,7 @@
 #include "formats/labels/tape/spliced_tape.h"
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/systems/level66/level66.h"
+#include "formats/systems/level66/option_keys.h"
 #include "formats/text/six_bit.h"
 #include "formats/text/unicode.h"
 
@@ -13,9 +14,9 @@ using labels::Label;
 using Kind = TapeItem::Kind;
 
 constexpr OptionSpec options_of_series2000[] = {
-    {"banner", "yes|no", OptionSpec::Scope::file,
+    {option::banner, "yes|no", OptionSpec::Scope::file,
      "whether Series 2000 blocks start with a banner; probed if absent"},
-    {"pad", "OCTAL", OptionSpec::Scope::file,
+    {option::pad, "OCTAL", OptionSpec::Scope::file,
      "the character that pad records or block ends are filled with"},
 };
 
@@ -59,8 +60,8 @@ struct FileEntry final : SplicedEntry {
   Blocking find_blocking(const Options& options) const {
     const Bytes first = read_block(0);
     const Bytes last = read_block(positions.size() - 1);
-    Blocking blocking{.lrecl = options.number("lrecl").value_or(stated_lrecl),
-                      .pad = parse_number(options.text("pad"), 8)};
+    Blocking blocking{.lrecl = options.number(option::lrecl).value_or(stated_lrecl),
+                      .pad = parse_number(options.text(option::pad), 8)};
     const bool may_have_banner = !first.empty() && first[0] >= 040 && first[0] <= 057 &&
                                  !last.empty() && last[0] == first[0];
     const auto with = [&](size_t banner_size, size_t lrecl, std::optional<uint8_t> pad) {
@@ -69,8 +70,8 @@ struct FileEntry final : SplicedEntry {
     };
     if (first.empty()) return blocking;
     for (const size_t banner : {0, 1}) {
-      if (options.has("banner") ? (options.text("banner") == "yes") != (banner == 1)
-                                : banner == 1 && !may_have_banner)
+      if (options.has(option::banner) ? (options.text(option::banner) == "yes") != (banner == 1)
+                                      : banner == 1 && !may_have_banner)
         continue;
       const size_t size = first.size() - banner;
       if (blocking.lrecl > 0 && size % blocking.lrecl == 0)
@@ -89,7 +90,7 @@ struct FileEntry final : SplicedEntry {
           return with(banner, lrecl, last.back());
       }
     }
-    return with(options.text("banner") == "yes" ? 1 : 0, blocking.lrecl, blocking.pad);
+    return with(options.text(option::banner) == "yes" ? 1 : 0, blocking.lrecl, blocking.pad);
   }
 
   Bytes read_block(size_t index) const {

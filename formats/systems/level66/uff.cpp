@@ -2,6 +2,7 @@
 
 #include "devices/base/strings.h"
 #include "formats/systems/level66/level66.h"
+#include "formats/systems/level66/option_keys.h"
 #include "formats/systems/level66/word_file.h"
 #include "formats/text/catalog.h"
 
@@ -12,7 +13,7 @@ using namespace level66;
 using Interval = std::vector<uint64_t>;
 
 constexpr OptionSpec options_of_uff[] = {
-    {"start", "N", OptionSpec::Scope::file,
+    {option::start, "N", OptionSpec::Scope::file,
      "the 64-word sector in which the data of a UFF file starts"},
 };
 
@@ -31,8 +32,8 @@ bool is_header(uint64_t sizes, size_t stride) {
 std::optional<Region> find_region(const WordImage& image, const Options& options,
                                   size_t least_intervals) {
   const std::vector<uint64_t> words = image.read(0, 4 * largest_interval + sector);
-  const auto given_start = options.number("start");
-  const uint64_t given_stride = divide_up(options.number("blksize").value_or(0), 4);
+  const auto given_start = options.number(option::start);
+  const uint64_t given_stride = divide_up(options.number(option::blksize).value_or(0), 4);
   for (uint64_t start = given_start.value_or(1) * sector;
        start + 1 < words.size() && start <= largest_interval + sector; start += sector) {
     const bool may_be_first = words[start + 1] <= 2 && is_header(words[start], largest_interval);
@@ -115,7 +116,7 @@ std::vector<RecordPlace> walk_indexed(const Interval& interval) {
 }
 
 size_t find_slot_words(const Interval& first, const Options& options) {
-  if (options.number("lrecl") > 0U) return divide_up(*options.number("lrecl"), 4);
+  if (options.number(option::lrecl) > 0U) return divide_up(*options.number(option::lrecl), 4);
   size_t words = std::max<size_t>(1, divide_up(right_half(first[2]), 4));
   while (!walk_relative(first, words)) ++words;
   return words;
@@ -140,7 +141,7 @@ Survey survey_uff(const WordImage& image, const Options& options) {
          "no run of numbered control intervals was found; blksize= and start= can place them");
   Interval first = image.read(region->start, region->stride);
   first.resize(region->stride);
-  const std::string wanted = to_lower(options.text("dsorg"));
+  const std::string wanted = to_lower(options.text(option::dsorg));
   const bool is_relative =
       wanted.empty() ? bits_of(first[2], 35, 34) != 0 || first[2] == 0 ||
                            (left_half(first[2]) == 0 &&
@@ -152,9 +153,9 @@ Survey survey_uff(const WordImage& image, const Options& options) {
   const size_t slot_words = is_relative ? find_slot_words(first, options) : 0;
   Survey survey{
       .info = {.format = RecordFormat::variable(4 * region->stride),
-               .organization = is_relative  ? "RR"
-                               : is_indexed ? "IS"
-                                            : "PS",
+               .organization = is_relative  ? Organization::relative
+                               : is_indexed ? Organization::indexed
+                                            : Organization::sequential,
                .charset = ascii(),
                .note = fmt::format(
                    "found by probing: intervals of {} words from word {}{}", region->stride,

@@ -2,6 +2,7 @@
 
 #include "formats/records/access/keyed_file.h"
 #include "formats/records/access/keyed_slots.h"
+#include "formats/systems/level66/option_keys.h"
 
 namespace legacyfs::level66 {
 namespace {
@@ -87,11 +88,12 @@ class WordFileEntry final : public WholeImageEntry {
   std::shared_ptr<RecordFile> open_file(const Options& options) override {
     const WordImage words(image());
     const auto file =
-        std::make_shared<PlacedFile>(words, survey_(words, options), options.has("words"));
-    if (!options.has("key") || file->info().organization != "IS") return file;
+        std::make_shared<PlacedFile>(words, survey_(words, options), options.has(option::words));
+    if (!options.has(option::key) || file->info().organization != Organization::indexed)
+      return file;
     FileInfo keyed = file->info();
-    keyed.key = parse_key(options.text("key"));
-    return open_keyed_slots(file, keyed, options.has("salvage"));
+    keyed.key = parse_key(options.text(option::key));
+    return open_keyed_slots(file, keyed, options.has(option::salvage));
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include "formats/records/blocking/blocker.h"
 #include "formats/systems/os3/library.h"
+#include "formats/systems/os3/option_keys.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs::os3 {
@@ -32,7 +33,8 @@ class PartitionEntry final : public Entry {
   std::shared_ptr<RecordFile> open_file(const Options&) override {
     return open_partition(
         Partition(pack_, format1_, number_),
-        {.organization = std::string(file_type_of(format1_)),
+        {.organization = Organization::other,
+         .other_organization = file_type_of(format1_),
          .note =
              "its records are not decoded: each record is a block, in the order of the tracks"});
   }
@@ -61,7 +63,7 @@ class FileEntry final : public Entry {
   }
 
   std::shared_ptr<Directory> open_directory(const Options& options) override {
-    if (!options.has("partitions")) {
+    if (!options.has(option::partitions)) {
       if (is_library(pack_, format1_)) return open_library(pack_, format1_);
       if (has_plain_records()) return nullptr;
     }
@@ -80,7 +82,8 @@ class FileEntry final : public Entry {
         partition, {.format = {.kind = RecordFormat::Kind::fixed,
                                .blocked = partition.block_size() > partition.record_size(),
                                .lrecl = partition.record_size()},
-                    .organization = std::string(file_type_of(format1_)),
+                    .organization = Organization::other,
+                    .other_organization = file_type_of(format1_),
                     .note = "where OS/3 keeps the end of data and the lace is unknown, so every "
                             "allocated block is shown, in the order of the tracks"});
   }

@@ -133,7 +133,7 @@ class ModuleFile final : public RecordFile {
  public:
   explicit ModuleFile(const Module& module)
       : RecordFile({.format = {.kind = RecordFormat::Kind::variable},
-                    .organization = "PO",
+                    .organization = Organization::partitioned,
                     .charset = ebcdic()}),
         module_(module) {}
 

@@ -2,6 +2,7 @@
 
 #include "formats/systems/os3/dump_tape.h"
 #include "formats/systems/os3/files.h"
+#include "formats/systems/os3/option_keys.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -10,7 +11,7 @@ namespace {
 using os3::Pack;
 
 constexpr OptionSpec options_of_os3[] = {
-    {"partitions", "", OptionSpec::Scope::file,
+    {option::partitions, "", OptionSpec::Scope::file,
      "show an OS/3 file as the blocks of its partitions"},
 };
 

@@ -27,7 +27,7 @@ Volume open(std::span<const Medium> media, const Options& options,
             const std::shared_ptr<const CodePage>& code) {
   std::vector<Reel> reels;
   for (const Medium& medium : media) {
-    reels.push_back(read_reel(medium.require_tape(), code, options.has("salvage")));
+    reels.push_back(read_reel(medium.require_tape(), code, options.has(option::salvage)));
   }
   std::vector<SetFile> files = join_reels(reels);
 

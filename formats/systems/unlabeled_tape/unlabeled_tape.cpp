@@ -14,7 +14,7 @@ Volume open(std::span<const Medium> media, const Options& options) {
   const auto files = std::make_shared<UnlabeledFiles>();
   Volume volume{.root = files};
   for (const Medium& medium : media)
-    files->add_reel(medium.require_tape(), options.has("salvage"), volume);
+    files->add_reel(medium.require_tape(), options.has(option::salvage), volume);
   if (files->list().entries.empty() && !volume.oddities.empty()) {
     fail(ErrorKind::unsupported, "the tape has no file: {}", volume.oddities.front());
   }
