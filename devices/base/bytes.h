@@ -73,7 +73,8 @@ inline std::string_view as_text(ByteView bytes) {
 inline bool same_bytes(ByteView a, ByteView b) { return as_text(a) == as_text(b); }
 
 inline bool is_filled_with(ByteView bytes, uint8_t value) {
-  return as_text(bytes).find_first_not_of(static_cast<char>(value)) == std::string_view::npos;
+  return bytes.empty() ||
+         (bytes[0] == value && same_bytes(bytes.first(bytes.size() - 1), bytes.subspan(1)));
 }
 
 constexpr uint64_t divide_up(uint64_t value, uint64_t unit) { return (value + unit - 1) / unit; }

@@ -6,6 +6,7 @@
 #include <zstd.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "devices/base/error.h"
 #include "devices/base/limits.h"
@@ -74,7 +75,8 @@ class Bzip2Decoder final : public Decoder {
 
 class XzDecoder final : public Decoder {
  public:
-  XzDecoder() : is_ready_(lzma_stream_decoder(&stream_, most_memory, 0) == LZMA_OK) {}
+  XzDecoder()
+      : is_ready_(lzma_stream_decoder(&stream_, limits::decompression_memory, 0) == LZMA_OK) {}
   ~XzDecoder() override { lzma_end(&stream_); }
 
   Progress step(ByteView& in, ByteSpan& out) override {
@@ -85,13 +87,16 @@ class XzDecoder final : public Decoder {
   }
 
  private:
-  static constexpr uint64_t most_memory = 512 << 20;
   lzma_stream stream_{};
   bool is_ready_;
 };
 
 class ZstdDecoder final : public Decoder {
  public:
+  ZstdDecoder() {
+    ZSTD_DCtx_setParameter(stream_, ZSTD_d_windowLogMax,
+                           std::countr_zero(limits::decompression_memory));
+  }
   ~ZstdDecoder() override { ZSTD_freeDStream(stream_); }
 
   Progress step(ByteView& in, ByteSpan& out) override {
@@ -107,23 +112,72 @@ class ZstdDecoder final : public Decoder {
   ZSTD_DStream* stream_ = ZSTD_createDStream();
 };
 
-// The signatures are long enough that no tape's first block length looks like one.
-std::unique_ptr<Decoder> decoder_for(const ImageFile& image) {
+// For the stream that starts at `offset`; null if none does. The signatures are long enough that no
+// tape's first block length looks like one.
+std::unique_ptr<Decoder> decoder_for(const ImageFile& image, uint64_t offset = 0) {
+  constexpr std::string_view bzip2_block = "1AY&SY";
+  constexpr std::string_view bzip2_end = "\x17\x72\x45\x38\x50\x90";
+  constexpr uint64_t zstd_skippable_frame = 0x184D2A50;  // with any last digit
   Bytes bytes(10);
-  image.read_some(0, bytes);
+  image.read_some(offset, bytes);
   const std::string_view start = as_text(bytes);
   if (start.starts_with("\x1F\x8B\x08") && bytes[3] < 0x20) return std::make_unique<GzipDecoder>();
-  if (start.starts_with("BZh") && start.ends_with("1AY&SY"))
+  if (start.starts_with("BZh") && (start.ends_with(bzip2_block) || start.ends_with(bzip2_end)))
     return std::make_unique<Bzip2Decoder>();
   if (start.starts_with("\3757zXZ\0"sv)) return std::make_unique<XzDecoder>();
-  if (start.starts_with("\x28\xB5\x2F\xFD") || start.starts_with("\x50\x2A\x4D\x18"))
+  if (start.starts_with("\x28\xB5\x2F\xFD") ||
+      read_le(bytes, {0, 4}) >> 4 == zstd_skippable_frame >> 4)
     return std::make_unique<ZstdDecoder>();
   return nullptr;
+}
+
+// Keeps what is unpacked, within the limits. Zeros become holes, which take no room.
+class Unpacked {
+ public:
+  explicit Unpacked(Spool& content) : content_(content) {}
+
+  void add(ByteView bytes) {
+    constexpr uint64_t too_small_to_ask = 1 << 20;
+    const uint64_t size = content_.size() + bytes.size();
+    if (size > limits::decompressed_image_size)
+      fail(ErrorKind::unsupported, "it expands past {} GiB", limits::decompressed_image_size >> 30);
+    if (is_filled_with(bytes, 0)) return content_.resize(size);
+    stored_ += bytes.size();
+    if (!room_ && stored_ > too_small_to_ask)
+      room_ = real_host().create_temporary()->free_bytes() / 10 * 9;
+    if (room_ && stored_ > *room_) {
+      fail(ErrorKind::unsupported,
+           "it expands past {} MiB, which would nearly fill {}; TMPDIR can name another place",
+           *room_ >> 20, temporary_directory());
+    }
+    content_.append(bytes);
+  }
+
+ private:
+  Spool& content_;
+  uint64_t stored_ = 0;
+  std::optional<uint64_t> room_;
+};
+
+// Transfers pad a file with one byte, such as Ctrl-Z. As gzip and bzip2 do, this passes over
+// anything else with a warning, unless it starts as a further stream would.
+void pass_over_tail(const ImageFile& image, uint64_t offset) {
+  ImageWindow window(image);
+  const Bytes signature = to_bytes(window.at(0, 2));
+  const ByteView tail = window.at(offset, 64 << 10);
+  if (as_text(signature).starts_with(as_text(tail).substr(0, signature.size())))
+    throw damage("its compression is cut off or damaged at offset {}", offset);
+  if (offset + tail.size() < image.size() || !is_filled_with(tail, tail[0])) {
+    log::warning(fmt::format(
+        "{}: the {} bytes from offset {} on are not part of the compressed data, and are left out",
+        image.path(), image.size() - offset, offset));
+  }
 }
 
 // Parallel compressors write several streams in a row, and tapes pad them with zeros.
 void decode_streams(const ImageFile& image, Spool& content) {
   ImageWindow window(image);
+  Unpacked unpacked(content);
   Bytes room(256 << 10);
   std::unique_ptr<Decoder> decoder;
   for (uint64_t offset = 0; decoder || offset < image.size();) {
@@ -133,13 +187,12 @@ void decode_streams(const ImageFile& image, Spool& content) {
       offset += std::min(offered, as_text(in).find_first_not_of('\0'));
       continue;
     }
-    if (!decoder) decoder = decoder_for(image);
+    if (!decoder) decoder = decoder_for(image, offset);
+    if (!decoder) return pass_over_tail(image, offset);
     ByteSpan out = room;
     const Progress progress = decoder->step(in, out);
     offset += offered - in.size();
-    content.append(ByteView(room).first(room.size() - out.size()));
-    if (content.size() > limits::decompressed_image_size)
-      fail(ErrorKind::unsupported, "it expands past {} GiB", limits::decompressed_image_size >> 30);
+    unpacked.add(ByteView(room).first(room.size() - out.size()));
     if (progress == Progress::failed)
       throw damage("its compression is damaged before offset {}", offset);
     if (progress == Progress::ended) decoder.reset();
@@ -147,6 +200,7 @@ void decode_streams(const ImageFile& image, Spool& content) {
       throw damage("its compression is cut off at offset {}", offset);
   }
 }
+
 }  // namespace
 
 bool is_compressed_image(const ImageFile& image) { return decoder_for(image) != nullptr; }
