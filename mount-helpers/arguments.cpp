@@ -1,7 +1,6 @@
 #include "mount-helpers/arguments.h"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "devices/base/error.h"
 #include "devices/base/strings.h"
@@ -32,25 +31,20 @@ constexpr OptionSpec mount_option_table[] = {
     {option::debug, "", Scope::mount, "log every request"},
 };
 
-// A daemon leaves the working directory, and opens some files only later.
-std::optional<std::string> anchored(const std::string& name,
-                                    const std::optional<std::string>& value) {
-  std::error_code ignored;
-  const bool is_file = (name == "copybook" || name == "rules" || name == "codepage") && value &&
-                       std::filesystem::is_regular_file(*value, ignored);
-  return is_file ? std::filesystem::absolute(*value).string() : value;
-}
-
 // mount(8) and fstab pass these to every filesystem. Devices, setuid and execution are never
 // offered, permissions are always checked, and there are no access times to keep.
 bool is_ignored(std::string_view name) {
+  // Each of these also has a form with "no" in front.
   constexpr std::string_view ignored[] = {
-      "defaults",    "auto",     "noauto",  "nofail",   "_netdev",      "user",
-      "users",       "nouser",   "owner",   "group",    "dev",          "nodev",
-      "suid",        "nosuid",   "exec",    "noexec",   "async",        "sync",
-      "dirsync",     "atime",    "noatime", "relatime", "norelatime",   "nodiratime",
-      "strictatime", "lazytime", "comment", "subtype",  "kernel_cache", "default_permissions"};
-  return to_lower(name).starts_with("x-") || std::ranges::count(ignored, name) > 0;
+      "defaults", "auto",        "fail",         "_netdev",
+      "user",     "users",       "owner",        "group",
+      "dev",      "suid",        "exec",         "async",
+      "sync",     "dirsync",     "atime",        "relatime",
+      "diratime", "strictatime", "lazytime",     "symfollow",
+      "iversion", "mand",        "silent",       "loud",
+      "comment",  "subtype",     "kernel_cache", "default_permissions"};
+  return to_lower(name).starts_with("x-") ||
+         std::ranges::count(ignored, name.substr(name.starts_with("no") ? 2 : 0)) > 0;
 }
 
 }  // namespace
@@ -65,7 +59,7 @@ Options Arguments::options() const {
                                 std::ranges::count(mount_options(), name, &OptionSpec::name) >
                             0;
       if (is_ignored(name) || (is_from_mount_8 && name == "rw") || (sloppy && !is_known)) continue;
-      set_option(options, name, anchored(name, value), mount_options());
+      set_option(options, name, value, mount_options());
     }
   }
   return options;

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 
 #include <csignal>
 #include <filesystem>
@@ -10,6 +11,7 @@
 
 #include "devices/base/error.h"
 #include "devices/base/file_descriptor.h"
+#include "devices/base/log.h"
 
 namespace legacyfs {
 namespace {
@@ -40,6 +42,13 @@ class PosixFile final : public HostFile {
             .is_linked = info.st_nlink > 0,
             .mode = info.st_mode & 0666,
             .owner_and_group = std::pair(info.st_uid, info.st_gid)};
+  }
+
+  // Some filesystems give no figures.
+  uint64_t free_bytes() const override {
+    struct statvfs disk {};
+    if (::fstatvfs(descriptor_.get(), &disk) != 0 || disk.f_blocks == 0) return UINT64_MAX;
+    return uint64_t{::geteuid() == 0 ? disk.f_bfree : disk.f_bavail} * disk.f_frsize;
   }
 
   size_t read(uint64_t offset, ByteSpan out) const override {
@@ -87,12 +96,16 @@ class PosixFile final : public HostFile {
   FileDescriptor descriptor_;
 };
 
+enum class OtherWriter { none, some, unknown };
+
 // Emulators take no lock, but the kernel grants no read lease on a file that is open for writing.
-bool is_open_for_writing(const std::string& path) {
+// Only the file's owner and root may ask for one, and not every filesystem has them.
+OtherWriter find_other_writer(const std::string& path) {
   const FileDescriptor probe = open_path(path, O_RDONLY);
-  ::fcntl(probe.get(), F_SETSIG,
-          SIGURG);  // harmless, should the lease be broken before it is closed
-  return ::fcntl(probe.get(), F_SETLEASE, F_RDLCK) != 0 && errno == EAGAIN;
+  // SIGURG is harmless, should the lease be broken before the probe is closed.
+  ::fcntl(probe.get(), F_SETSIG, SIGURG);
+  if (::fcntl(probe.get(), F_SETLEASE, F_RDLCK) == 0) return OtherWriter::none;
+  return errno == EAGAIN ? OtherWriter::some : OtherWriter::unknown;
 }
 
 class PosixHost final : public Host {
@@ -104,10 +117,15 @@ class PosixHost final : public Host {
   // A daemon outlives its unmount by a moment.
   std::unique_ptr<HostFile> open_as_only_writer(const std::string& path) override {
     for (int attempt = 0; attempt < 100; ++attempt) {
-      if (!is_open_for_writing(path)) {
+      if (const OtherWriter other = find_other_writer(path); other != OtherWriter::some) {
         FileDescriptor descriptor = open_path(path, O_RDWR);
-        if (::flock(descriptor.get(), LOCK_EX | LOCK_NB) == 0)
+        if (::flock(descriptor.get(), LOCK_EX | LOCK_NB) == 0) {
+          if (other == OtherWriter::unknown)
+            log::warning(path +
+                         ": cannot tell whether an emulator has it open, as it has another owner "
+                         "or its filesystem has no leases; make sure that none does");
           return std::make_unique<PosixFile>(path, std::move(descriptor));
+        }
         if (errno != EWOULDBLOCK) fail_with_errno("lock", path);
       }
       std::this_thread::sleep_for(std::chrono::milliseconds(20));
@@ -128,11 +146,8 @@ class PosixHost final : public Host {
     return std::make_unique<PosixFile>(path, std::move(descriptor));
   }
 
-  // /tmp is often kept in memory.
   std::unique_ptr<HostFile> create_temporary() override {
-    const char* chosen = std::getenv("TMPDIR");
-    std::string path = fmt::format("{}/legacyfs-XXXXXX",
-                                   chosen != nullptr && *chosen == '/' ? chosen : "/var/tmp");
+    std::string path = temporary_directory() + "/legacyfs-XXXXXX";
     FileDescriptor descriptor(::mkostemp(path.data(), O_CLOEXEC));
     if (!descriptor.is_open()) fail_with_errno("create", path);
     remove(path);
@@ -140,6 +155,13 @@ class PosixHost final : public Host {
   }
 
   bool exists(const std::string& path) override { return ::access(path.c_str(), F_OK) == 0; }
+
+  bool leads_to(const std::string& path, const HostFile& file) override {
+    const HostStatus own = file.status();
+    struct stat found {};
+    return ::stat(path.c_str(), &found) == 0 && found.st_dev == own.device &&
+           found.st_ino == own.inode;
+  }
 
   std::string resolve(const std::string& path) override {
     std::error_code failure;
@@ -169,6 +191,12 @@ class PosixHost final : public Host {
 };
 
 }  // namespace
+
+// /tmp is often kept in memory.
+std::string temporary_directory() {
+  const char* chosen = std::getenv("TMPDIR");
+  return chosen != nullptr && *chosen == '/' ? chosen : "/var/tmp";
+}
 
 Host& real_host() {
   static PosixHost host;

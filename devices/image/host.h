@@ -27,6 +27,8 @@ class HostFile {
   virtual ~HostFile() = default;
 
   virtual HostStatus status() const = 0;
+  // What the disk that holds the file still offers this user.
+  virtual uint64_t free_bytes() const = 0;
   // Fills `out` and returns its size, or less where the file ends.
   virtual size_t read(uint64_t offset, ByteSpan out) const = 0;
   virtual void write(uint64_t offset, ByteView bytes) = 0;
@@ -40,7 +42,7 @@ class Host {
 
   virtual std::unique_ptr<HostFile> open(const std::string& path) = 0;
   // Holds the file's lock until it is closed. Waits a moment for another writer, and then throws
-  // ErrorKind::busy.
+  // ErrorKind::busy. Warns where it cannot tell whether a writer without a lock has the file.
   virtual std::unique_ptr<HostFile> open_as_only_writer(const std::string& path) = 0;
   // No more open to others than `like` is. Throws ErrorKind::exists.
   virtual std::unique_ptr<HostFile> create(const std::string& path, const HostStatus& like) = 0;
@@ -48,6 +50,7 @@ class Host {
   virtual std::unique_ptr<HostFile> create_temporary() = 0;
 
   virtual bool exists(const std::string& path) = 0;
+  virtual bool leads_to(const std::string& path, const HostFile& file) = 0;
   // The absolute path, with links followed.
   virtual std::string resolve(const std::string& path) = 0;
   virtual void remove(const std::string& path) = 0;
@@ -58,5 +61,7 @@ class Host {
 };
 
 Host& real_host();
+// Where the real host makes its temporary files.
+std::string temporary_directory();
 
 }  // namespace legacyfs

@@ -12,13 +12,15 @@ HostImage::HostImage(Host& host, std::string path, Access access)
       path_(std::move(path)),
       access_(access),
       file_(access == Access::write ? host.open_as_only_writer(path_) : host.open(path_)),
+      resolved_path_(host.resolve(path_)),
       journal_path_(Journal::path_for(host, path_)) {
   try {
     if (host_.exists(journal_path_)) recover();
+    known_ = file_->status();
+    if (access == Access::write) try_journal();
   } catch (const Error& error) {
     throw error.within(path_);
   }
-  known_ = file_->status();
   size_ = before_change_.size();
 }
 
@@ -49,6 +51,17 @@ void HostImage::recover() {
     host_.remove(journal_path_);
   } else {
     journal_ = std::move(journal);
+  }
+}
+
+// The first commit would be too late to find this out: shells ignore its failure.
+void HostImage::try_journal() {
+  try {
+    const uint64_t room = host_.create(journal_path_, known_)->free_bytes();
+    host_.remove(journal_path_);
+    if (room == 0) fail(ErrorKind::no_space, "the disk is full");
+  } catch (const Error& error) {
+    throw error.within("it can only be read, since no journal can be kept beside it");
   }
 }
 
@@ -113,12 +126,25 @@ void HostImage::resize(uint64_t size) {
   size_ = size;
 }
 
-void HostImage::change(const std::function<void()>& writes) {
-  if (access_ != Access::write) ImageFile::resize(size_);
+void HostImage::require_writable() const {
+  if (access_ != Access::write) fail(ErrorKind::read_only, "{} is open for reading only", path_);
   if (has_failed_)
     fail(ErrorKind::io, "{}: an earlier change failed midway; unmount it and mount it again",
          path_);
   require_unchanged();
+  if (!host_.leads_to(resolved_path_, *file_) ||
+      (journal_ && !host_.leads_to(journal_path_, journal_->file()))) {
+    fail(ErrorKind::read_only,
+         "{} or its journal was moved, so a crash could not be undone; move it back, or mount it "
+         "again",
+         path_);
+  }
+  if (free_bytes() == 0) fail(ErrorKind::no_space, "the disk that holds {} is full", path_);
+}
+
+void HostImage::change(const std::function<void()>& writes) {
+  has_last_change_ = false;
+  require_writable();
   is_changing_ = true;
   first_changed_offset_ = UINT64_MAX;
   try {
@@ -128,6 +154,7 @@ void HostImage::change(const std::function<void()>& writes) {
     roll_back();
     throw;
   }
+  has_last_change_ = true;
   is_changing_ = false;
 }
 
@@ -169,8 +196,10 @@ void HostImage::commit() {
   file_->sync();
   if (size_ < known_.size) {
     journal_->finish_but_cut_to(size_);
+    has_last_change_ = true;
     journal_->settle(*file_);
   } else {
+    has_last_change_ = true;
     journal_->clear();
   }
   known_ = file_->status();
@@ -181,6 +210,7 @@ void HostImage::commit() {
 void HostImage::roll_back() {
   is_changing_ = false;
   end_flushing();
+  if (journal_ && journal_->is_final()) has_last_change_ = true;
   try {
     if (!has_failed_ && is_interrupted()) require_unchanged();
     if (has_failed_ || is_interrupted()) {

@@ -30,11 +30,18 @@ class HostImage final : public ImageFile {
   // any failure or crash none. No other thread may use the image meanwhile.
   void change(const std::function<void()>& writes);
 
+  // Throws unless a change can begin, and would survive a crash.
+  void require_writable() const;
+  // Whether the image has the last change. It may have one whose very last steps failed.
+  bool has_last_change() const { return has_last_change_; }
+
   // The lowest offset that the change being made has written to or cut at.
   uint64_t first_changed_offset() const { return first_changed_offset_; }
 
   const HostStatus& status() const { return known_; }
   bool is_interrupted() const { return journal_ && !journal_->is_empty(); }
+  const std::string& resolved_path() const { return resolved_path_; }
+  uint64_t free_bytes() const { return file_->free_bytes(); }
   void require_unchanged() const;
   // Runs `reads` with one check for another program's change at their end, not one after each. No
   // other thread may use the image meanwhile.
@@ -53,6 +60,7 @@ class HostImage final : public ImageFile {
   };
 
   void recover();
+  void try_journal();
   void flush(std::launch policy);
   void await_flush() const;
   void end_flushing();
@@ -63,6 +71,7 @@ class HostImage final : public ImageFile {
   std::string path_;
   Access access_;
   std::unique_ptr<HostFile> file_;
+  std::string resolved_path_;
   std::string journal_path_;
   HostStatus known_;
   uint64_t size_ = 0;
@@ -74,6 +83,7 @@ class HostImage final : public ImageFile {
   std::shared_future<void> flush_;
   BeforeChange before_change_{*this};
   bool is_changing_ = false;
+  bool has_last_change_ = false;
   bool checks_each_read_ = true;
   bool has_failed_ = false;  // the journal is in a state that only the next opening can settle
 };

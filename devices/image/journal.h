@@ -19,6 +19,9 @@ class Journal {
   explicit Journal(std::unique_ptr<HostFile> file);
 
   bool is_empty() const { return !old_size_; }
+  // Whether `settle` will finish the change, rather than undo it.
+  bool is_final() const { return final_size_.has_value(); }
+  const HostFile& file() const { return *file_; }
   // Whether `image` is in a state that this change can have left it in.
   bool fits(const HostFile& image) const;
 

@@ -1,5 +1,7 @@
 #include "fs/options/option_table.h"
 
+#include <filesystem>
+
 #include "devices/base/limits.h"
 #include "devices/base/strings.h"
 #include "formats/copybook/copybook.h"
@@ -79,6 +81,17 @@ constexpr OptionSpec tree_options[] = {
     {option::force, "", Scope::file, "change files that are protected or have not expired"},
 };
 
+// A daemon leaves the working directory, and opens these files only later.
+std::string anchored(const OptionSpec& spec, const std::string& value) {
+  std::error_code ignored;
+  const bool is_read_later = spec.name() == option::copybook.name ||
+                             spec.name() == option::rules.name ||
+                             spec.name() == option::codepage.name;
+  return is_read_later && std::filesystem::is_regular_file(value, ignored)
+             ? std::filesystem::absolute(value).string()
+             : value;
+}
+
 std::string checked_value(const OptionSpec& spec, const std::optional<std::string>& value) {
   if (spec.value.empty()) {
     if (value) fail(ErrorKind::usage, "it takes no value");
@@ -90,7 +103,7 @@ std::string checked_value(const OptionSpec& spec, const std::optional<std::strin
     fail(ErrorKind::usage, "'{}' is no number", *value);
   if (spec.validate != nullptr) spec.validate(*value);
   const std::vector<std::string> choices = split(spec.value, '|');
-  if (choices.size() == 1) return *value;
+  if (choices.size() == 1) return anchored(spec, *value);
   if (std::ranges::count(choices, to_lower(*value)) == 0) {
     fail(ErrorKind::usage, "'{}' is none of {}", *value, join(choices, ", "));
   }

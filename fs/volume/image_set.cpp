@@ -11,7 +11,7 @@ std::vector<std::string> shadow_paths(const Options& options, Host& host) {
   std::vector<std::string> paths;
   for (std::string path : options.list(option::shadow)) {
     const size_t star = path.rfind('*');
-    if (star == std::string::npos) {
+    if (star == std::string::npos || path.find('/', star) != std::string::npos) {
       paths.push_back(path);
       continue;
     }

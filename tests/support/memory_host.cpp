@@ -13,6 +13,8 @@ class MemoryHost::File final : public HostFile {
       : host_(host), content_(std::move(content)) {}
 
   HostStatus status() const override { return {.size = content_->now.size()}; }
+  uint64_t free_bytes() const override { return host_.free_bytes; }
+  bool has(const std::shared_ptr<Content>& content) const { return content == content_; }
 
   size_t read(uint64_t offset, ByteSpan out) const override {
     if (offset >= content_->now.size() || out.empty()) return 0;
@@ -86,6 +88,10 @@ std::unique_ptr<HostFile> MemoryHost::create(const std::string& path, const Host
   if (exists(path)) fail(ErrorKind::exists, "{} exists", path);
   names_[path] = std::make_shared<Content>();
   return open(path);
+}
+
+bool MemoryHost::leads_to(const std::string& path, const HostFile& file) {
+  return exists(path) && static_cast<const File&>(file).has(names_[path]);
 }
 
 void MemoryHost::remove(const std::string& path) {

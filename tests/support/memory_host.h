@@ -27,11 +27,13 @@ class MemoryHost final : public Host {
   std::unique_ptr<HostFile> create(const std::string& path, const HostStatus& like) override;
   std::unique_ptr<HostFile> create_temporary() override { return real_host().create_temporary(); }
   bool exists(const std::string& path) override { return names_.contains(path); }
+  bool leads_to(const std::string& path, const HostFile& file) override;
   std::string resolve(const std::string& path) override { return path; }
   void remove(const std::string& path) override;
   void rename(const std::string& from, const std::string& to, bool may_replace) override;
   void sync_name(const std::string& path) override;
 
+  uint64_t free_bytes = 1 << 30;
   size_t bytes_read = 0;
   size_t bytes_written = 0;
 
