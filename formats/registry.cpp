@@ -99,4 +99,12 @@ std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>&
   return leader != nullptr ? leader->open(file) : nullptr;
 }
 
+std::optional<RecordFormat> home_format_of_archive(const ImageFile& bytes) {
+  for (const Archive* archive : known_archives) {
+    if (archive->home_format == nullptr) continue;
+    if (const auto format = archive->home_format(bytes)) return format;
+  }
+  return std::nullopt;
+}
+
 }  // namespace legacyfs

@@ -20,5 +20,7 @@ Recognition recognise(const Medium& medium, const Options& options);
 
 // The directory that `file` holds, as the archive with the best bid opens it. Null if none bids.
 std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>& file);
+// If `bytes` are wholly an archive that travels as plain bytes: the format that it came from.
+std::optional<RecordFormat> home_format_of_archive(const ImageFile& bytes);
 
 }  // namespace legacyfs

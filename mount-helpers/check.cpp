@@ -11,7 +11,7 @@ namespace {
 
 Survey survey_images(const std::vector<std::string>& images, const Options& options,
                      const std::string& manifest) {
-  const Tree tree(images, options);
+  const VolumeTree tree(images, options);
   Survey survey = survey_tree(tree);
   if (manifest.empty()) return survey;
   for (const std::string& difference : compare_with_manifest(tree, read_manifest(manifest)))

@@ -11,13 +11,13 @@
 namespace legacyfs::cli {
 
 ExitCode info(const Arguments& arguments) {
-  const Tree tree(arguments.images, arguments.options());
+  const VolumeTree tree(arguments.images, arguments.options());
   print(arguments.json ? volume_report_json(tree.images()) : volume_report_text(tree.images()));
   return ExitCode::success;
 }
 
 ExitCode cat(const Arguments& arguments) {
-  const auto tree = open_hierarchy(arguments.images, arguments.options());
+  const auto tree = open_tree(arguments.images, arguments.options());
   for (const std::string& path : arguments.paths) {
     tree->resolve(path)->stream([](ByteView bytes) { print(bytes); });
   }

@@ -1,5 +1,6 @@
 #include "devices/base/log.h"
 #include "fs/reports/json_text.h"
+#include "fs/tree/attributes.h"
 #include "fs/tree/collection.h"
 #include "fs/tree/tree.h"
 #include "mount-helpers/commands.h"
@@ -57,12 +58,11 @@ class Lister {
       return;
     }
     const auto shown = [&](const char* name) { return attributes.value(name, "-"); };
-    print(fmt::format("{:<5} {:<4} {:>5} {:>8} {:>10} {} {}{}{}\n",
-                      is_directory ? "dir" : shown("user.legacyfs.view"), shown("user.recfm"),
-                      shown("user.lrecl"), shown("user.legacyfs.records"), status.size,
-                      format_date(status.modified.tv_sec), log::printable(path),
-                      is_directory ? "/" : "",
-                      attributes.contains("user.legacyfs.damage") ? "  (damaged)" : ""));
+    print(fmt::format(
+        "{:<5} {:<4} {:>5} {:>8} {:>10} {} {}{}{}\n", is_directory ? "dir" : shown(xattr::view),
+        shown(xattr::recfm), shown(xattr::lrecl), shown(xattr::records), status.size,
+        format_date(status.modified.tv_sec), log::printable(path), is_directory ? "/" : "",
+        attributes.contains(xattr::damage) ? "  (damaged)" : ""));
   }
 
   const Arguments& arguments_;
@@ -73,7 +73,7 @@ class Lister {
 }  // namespace
 
 ExitCode ls(const Arguments& arguments) {
-  const auto tree = open_hierarchy(arguments.images, arguments.options());
+  const auto tree = open_tree(arguments.images, arguments.options());
   const std::string path = arguments.paths.empty() ? "" : arguments.paths.front();
   return Lister(arguments).run(*tree->resolve(path), path);
 }

@@ -44,6 +44,27 @@ fuse::MountSettings settings_from(const Arguments& arguments, const Options& opt
   return settings;
 }
 
+// A commit holds the tree, and would wait for ever for a file that it reached through the mount.
+void require_uncovered(const std::string& directory, const VolumeTree& tree, const Options& options,
+                       const RescueDirectory& rescue) {
+  const std::string& image = tree.images().written_image()->resolved_path();
+  std::vector<std::string> needed = {image, temporary_directory(), rescue.state_directory()};
+  std::vector<Options> all = tree.root_file().setting()->context->rules.all_options();
+  all.push_back(options);
+  for (const Options& own : all) {
+    for (const OptionKey key : {option::copybook, option::codepage}) {
+      if (own.text(key).starts_with('/')) needed.push_back(own.text(key));
+    }
+  }
+  for (const std::string& path : needed) {
+    std::error_code ignored;
+    if ((std::filesystem::weakly_canonical(path, ignored).string() + "/")
+            .starts_with(directory + "/"))
+      fail(ErrorKind::usage, "a writable mount on {} would hide {}, which it needs", directory,
+           path);
+  }
+}
+
 // The tree is closed before the farewell, so that whoever waits may use the image at once.
 ExitCode serve(const Arguments& arguments, const Options& options, const Detach& detach) {
   fuse::MountSettings settings = settings_from(arguments, options);
@@ -56,16 +77,21 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
   };
   Farewell last_words;
   {
-    const auto opened = open_hierarchy(arguments.images, options, settings.directory);
-    Hierarchy& tree = *opened;
+    const auto tree = open_tree(arguments.images, options, settings.directory);
+    RescueDirectory rescue;
+    std::optional<Editor> editor;
+    if (VolumeTree* volume = tree->writable()) {
+      require_uncovered(settings.directory, *volume, options, rescue);
+      editor.emplace(*volume, rescue);
+    }
     if (options.has(option::log)) log::send_to_file(options.text(option::log));
-    settings.kernel_options.emplace_back(tree.editor() == nullptr ? "ro" : "rw");
+    settings.kernel_options.emplace_back(editor ? "rw" : "ro");
+    auto ending = Editor::Ending::interrupted;
     last_words.code = report_failure([&] {
-      fuse::serve(tree, settings);
+      ending = fuse::serve(*tree, editor ? &*editor : nullptr, settings);
       return ExitCode::success;
     });
-    // An unmount drops the releases that are still queued.
-    if (tree.editor() != nullptr) last_words.message = join(tree.editor()->finish(), "\n");
+    if (editor) last_words.message = join(editor->finish(ending), "\n");
   }
   if (!last_words.message.empty()) last_words.code = ExitCode::refused;
   farewell.send(last_words);
@@ -108,7 +134,7 @@ ExitCode mount_helper(std::span<const std::string> words) {
   arguments.directory = operands[1];
   arguments.is_from_mount_8 = true;
   if (!is_fake) return mount(arguments);
-  open_hierarchy(arguments.images, arguments.options());
+  open_tree(arguments.images, arguments.options());
   return ExitCode::success;
 }
 

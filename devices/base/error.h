@@ -24,7 +24,6 @@ enum class ErrorKind {
   busy,
   exists,
   not_empty,
-  cross_device,
   stale,
   bad_name,
   bad_record,

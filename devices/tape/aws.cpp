@@ -177,7 +177,9 @@ class AwsWriter final : public TapeWriter {
       begin += header_size;
     }
     TapeWriter::keep(begin, end);
-    if (const auto next = chunk_at(window, end)) previous_ = next->previous;
+    const auto next = chunk_at(window, end);
+    if (next) previous_ = next->previous;
+    if (!next && first && first->end() == end) previous_ = first->length;
   }
 
  private:

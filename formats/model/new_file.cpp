@@ -45,7 +45,8 @@ RecordFormat choose_format(const Options& options, const Shape& shape, const For
   const bool is_split = format.is_variable() && format.spanned;
   const size_t least_block = is_split ? 4 * descriptor_size : format.lrecl + block_overhead;
   if (format.blksize == 0 && format.kind == Kind::undefined)
-    format.blksize = std::max(limits.usual_block, shape.longest);
+    format.blksize =
+        std::max(limits.usual_block, shape.kind == Shape::Kind::bytes ? 0 : shape.longest);
   if (format.blksize == 0)
     format.blksize =
         format.blocked || is_split ? std::max(least_block, limits.usual_block) : least_block;

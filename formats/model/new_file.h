@@ -8,6 +8,8 @@
 
 namespace legacyfs {
 
+class Entry;
+
 // What is known of some content before a format is chosen for it.
 struct Shape {
   enum class Kind { text, records, bytes };
@@ -22,13 +24,18 @@ struct Shape {
 // A file to be stored. Its records fit their format, may be scanned more than once from the start,
 // and do not come from the volume that is being changed.
 struct NewFile {
-  std::string name;  // as Directory::stored_name gave it
+  std::string name;  // as DirectoryWriter::stored_name gave it
   const RecordFile& records;
   Options options;
   Timestamp now = 0;
   std::optional<Timestamp> modified;  // if the user set it
   Attributes labels;                  // as Entry::attributes gave them for the file it is a copy of
   bool has_new_format = false;        // which `new_file` gave, and the replaced file did not have
+  // Where the medium keeps an order: the entry that a file which replaces none goes before. Null
+  // for the end.
+  Entry* successor = nullptr;
+  // Set where the other names of the replaced entry keep the old records.
+  bool parts_from_aliases = false;
 
   Timestamp time() const { return modified.value_or(now); }
   std::optional<std::string> label(std::string_view label_name) const {

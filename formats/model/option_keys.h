@@ -30,6 +30,7 @@ inline constexpr OptionKey select{"select"};
 inline constexpr OptionKey when{"when"};
 inline constexpr OptionKey salvage{"salvage"};
 inline constexpr OptionKey nesting{"nesting"};
+inline constexpr OptionKey letter_case{"case"};
 inline constexpr OptionKey rules{"rules"};
 inline constexpr OptionKey format{"format"};
 inline constexpr OptionKey container{"container"};

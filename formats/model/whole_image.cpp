@@ -1,21 +1,20 @@
 #include "formats/model/whole_image.h"
 
+#include "formats/model/directory_writer.h"
+
 namespace legacyfs {
 
 namespace {
 
-class SingleEntry final : public Directory {
+class SingleEntry final : public WritableDirectory {
  public:
   explicit SingleEntry(std::shared_ptr<WholeImageEntry> entry) : entry_(std::move(entry)) {}
 
   Listing list() override { return {.entries = {entry_}}; }
+  DirectoryWriter* writer() override { return entry_->is_writable() ? this : nullptr; }
 
   std::string stored_name(const std::string&) const override {
     fail(ErrorKind::bad_name, "the image is the one file {}, and holds no other", entry_->name());
-  }
-
-  void require_changeable(Entry& entry, const Options& options) const override {
-    if (!entry_->is_writable()) Directory::require_changeable(entry, options);
   }
 
   Change store(const NewFile& file, Entry*) override {

@@ -60,7 +60,7 @@ std::vector<ManifestEntry> entries_on_medium(const Manifest& manifest) {
   return entries;
 }
 
-std::vector<std::string> compare_with_manifest(const Tree& tree, const Manifest& manifest) {
+std::vector<std::string> compare_with_manifest(const VolumeTree& tree, const Manifest& manifest) {
   return Comparison(manifest).run(*tree.with_whole_archives()->resolve(".views/rdw"));
 }
 

@@ -11,6 +11,7 @@
 #include "formats/text/code_page.h"
 #include "fs/backup/manifest.h"
 #include "fs/backup/output_directory.h"
+#include "fs/tree/attributes.h"
 #include "fs/tree/tree.h"
 
 namespace legacyfs {
@@ -164,7 +165,7 @@ class Extractor {
 
   void add_file(Node& node, ManifestEntry& entry, bool on_medium, Span span) {
     if (!is_done(entry)) write_file(node, entry, on_medium, span);
-    if (entry.attribute("user.legacyfs.damage").empty()) {
+    if (entry.attribute(xattr::damage).empty()) {
       first_names_.emplace(node.inode(), entry.path);
     } else {
       outcome_.problems.push_back(
@@ -194,7 +195,7 @@ class Extractor {
     const NodeStatus status = node.status();
     entry.modified = status.modified.tv_sec;
     entry.attributes = node.attributes();
-    entry.damage = entry.attribute("user.legacyfs.damage");
+    entry.damage = entry.attribute(xattr::damage);
     const FileDescriptor file = out_.open_own(unfinished_path, O_WRONLY | O_TRUNC);
     Sha256 digest;
     uint64_t size = 0;
@@ -208,7 +209,7 @@ class Extractor {
           outcome_);
     });
     has_all_attributes_ &= OutputDirectory::describe(file, entry.modified, entry.attributes);
-    if (on_medium) describe_records(*node.location()->item, entry);
+    if (on_medium) describe_records(*node.file(), entry);
     if (status.links > 1 && first_names_.contains(node.inode()))
       entry.alias_of = first_names_[node.inode()];
     ManifestEntry whole = entry;
@@ -222,13 +223,14 @@ class Extractor {
     entry = std::move(whole);
   }
 
-  void describe_records(Item& item, ManifestEntry& entry) {
+  void describe_records(File& file, ManifestEntry& entry) {
     for (const OptionKey key : {option::codepage, option::newline, option::copybook, option::cobol,
                                 option::select, option::when}) {
-      if (item.options().has(key)) entry.options.emplace_back(key.name, item.options().text(key));
+      if (file.options().has(key)) entry.options.emplace_back(key.name, file.options().text(key));
     }
     const NodePtr records = tree_.resolve(".views/rdw/" + entry.path);
-    if (is_reversible(item.resolve(item.view_in(std::nullopt)), *item.info())) {
+    if (is_reversible(file.version()->resolve(file.setting()->view_in(std::nullopt)),
+                      *file.version()->info())) {
       entry.records_sha256 = sha256_of(*records);
     } else {
       keep_records(*records, entry);
@@ -246,8 +248,8 @@ class Extractor {
     entry.has_kept_records = true;
   }
 
-  Tree tree_;
-  std::unique_ptr<Tree> flat_tree_;
+  VolumeTree tree_;
+  std::unique_ptr<VolumeTree> flat_tree_;
   OutputDirectory out_;
   ProgressSink progress_;
   Manifest manifest_;

@@ -11,7 +11,9 @@
 #include "devices/image/new_image.h"
 #include "formats/registry.h"
 #include "fs/backup/comparison.h"
+#include "fs/tree/attributes.h"
 #include "fs/volume/new_volume.h"
+#include "fs/write/editor.h"
 
 namespace legacyfs {
 namespace {
@@ -32,6 +34,13 @@ std::string sha256_of_file(const std::string& path) {
   return digest.finish();
 }
 
+// What a restore cannot store needs no rescue.
+struct Sources final : Rescue {
+  std::string save(const std::string& path_in_tree, const ByteSource&) override {
+    return path_in_tree;
+  }
+};
+
 class Restorer {
  public:
   Restorer(std::string directory, const Manifest& manifest)
@@ -48,7 +57,9 @@ class Restorer {
     require_whole_archives(manifest);
   }
 
-  Outcome store_all(Tree& tree, const ProgressSink& progress) {
+  Outcome store_all(VolumeTree& tree, const ProgressSink& progress) {
+    Sources rescue;
+    Editor editor(tree, rescue);
     for (const ManifestEntry& entry : entries_) {
       if (!entry.damage.empty())
         outcome_.problems.push_back(
@@ -56,17 +67,17 @@ class Restorer {
       const bool is_lost = entry.type == "archive" ? !entry.has_kept_records
                                                    : entry.type == "file" && !entry.is_extracted();
       if (!exists(entry) && !is_lost) log::warning(entry.path + " was removed, and is left out");
-      if (exists(entry) && !(is_lost && entry.type == "archive")) store(tree, entry);
+      if (exists(entry) && !(is_lost && entry.type == "archive")) store(tree, editor, entry);
       progress(
           static_cast<double>(&entry - entries_.data() + 1) / static_cast<double>(entries_.size()),
           outcome_);
     }
-    for (const std::string& unsaved : tree.editor()->finish())
+    for (const std::string& unsaved : editor.finish(Editor::Ending::unmounted))
       fail(ErrorKind::bad_name, "{}", unsaved);
     return std::move(outcome_);
   }
 
-  void verify(const Tree& tree) const {
+  void verify(const VolumeTree& tree) const {
     for (const ManifestEntry* entry : unchanged_) {
       if (sha256_of(*tree.resolve(".views/rdw/" + entry->path)) != entry->records_sha256)
         fail(ErrorKind::bad_record, "{}: this volume cannot hold its records exactly", entry->path);
@@ -116,25 +127,24 @@ class Restorer {
     }
   }
 
-  void store(Tree& tree, const ManifestEntry& entry) {
+  void store(VolumeTree& tree, Editor& editor, const ManifestEntry& entry) {
     const bool is_edited =
         edited_.contains(entry.path) || (entry.type == "file" && !entry.is_extracted());
     const bool uses_kept = entry.has_kept_records;
-    std::string view = uses_kept ? "rdw" : entry.attribute("user.legacyfs.view");
+    std::string view = uses_kept ? "rdw" : entry.attribute(xattr::view);
     const size_t start = entry.path.rfind('/') + 1;
     const NodePtr parent = tree.resolve(
         fmt::format(".views/{}/{}", view.empty() ? "auto" : view, entry.path.substr(0, start)));
     const std::string name = entry.path.substr(start);
-    Editor& editor = *tree.editor();
     if (entry.type == "directory") return editor.make_directory(*parent, name, entry.attributes);
     if (!entry.alias_of.empty() && stored_.contains(entry.alias_of) &&
         sha256_of_file(directory_ + entry.path) == sha256_of_file(directory_ + entry.alias_of)) {
       return editor.link(*tree.resolve(entry.alias_of), *parent, name, entry.attributes);
     }
 
-    editor.create(*parent, name, true);
+    editor.create(*parent, name, Editor::Creation::exclusive, 0);
     const NodePtr file = parent->lookup(name);
-    use_options(*file->location()->item, entry);
+    use_options(*file->file(), entry);
     const bool has_stale_statistics =
         is_edited && !entry.attribute("user.legacyfs.ispf.lines").empty();
     for (const auto& [attribute, value] : entry.attributes) {
@@ -142,16 +152,15 @@ class Restorer {
           !(attribute.ends_with(".user_data") || attribute.ends_with(".ttr")))
         editor.set_attribute(*file, attribute, value);
     }
-    if (entry.attribute("user.recfm") == "U" &&
-        parse_number(entry.attribute("user.blksize")) < entry.longest_record)
-      editor.set_attribute(*file, "user.blksize", std::to_string(entry.longest_record));
+    if (entry.attribute(xattr::recfm) == "U" &&
+        parse_number(entry.attribute(xattr::blksize)) < entry.longest_record)
+      editor.set_attribute(*file, xattr::blksize, std::to_string(entry.longest_record));
     write(editor, *file, uses_kept ? entry.kept_path() : entry.path,
           is_edited ? std::nullopt : std::optional(entry.modified));
     // An edit is made to the kept records, as in a mount, so that what was not shown stays.
     if (is_edited && uses_kept)
       write(editor,
-            *tree.resolve(
-                fmt::format(".views/{}/{}", entry.attribute("user.legacyfs.view"), entry.path)),
+            *tree.resolve(fmt::format(".views/{}/{}", entry.attribute(xattr::view), entry.path)),
             entry.path, std::nullopt);
     stored_.insert(entry.path);
     if (!is_edited) unchanged_.push_back(&entry);
@@ -160,23 +169,25 @@ class Restorer {
 
   void write(Editor& editor, Node& file, const std::string& source,
              std::optional<int64_t> modified) {
-    const Writer writer = editor.open(file, true);
+    const auto handle = editor.open(file, Editor::Opening::truncates, 0);
     for_each_piece(directory_ + source, [&](uint64_t at, ByteView bytes) {
-      editor.write(writer, at, bytes);
+      editor.write(*handle, at, bytes);
       outcome_.bytes += bytes.size();
     });
     if (modified) editor.set_modified(file, {.tv_sec = *modified});
-    editor.sync(writer);
-    editor.close(writer);
+    editor.sync(*handle);
+    editor.release(*handle);
   }
 
   // The text goes back through the code page that it came through.
-  static void use_options(Item& item, const ManifestEntry& entry) {
-    auto options = std::make_shared<Options>(item.options());
-    if (const std::string page = entry.attribute("user.legacyfs.codepage"); !page.empty())
+  static void use_options(File& file, const ManifestEntry& entry) {
+    auto options = std::make_shared<Options>(file.options());
+    if (const std::string page = entry.attribute(xattr::codepage); !page.empty())
       options->set(option::codepage, page);
     for (const auto& [name, value] : entry.options) options->set(OptionKey(name), value);
-    item.set_options(std::move(options));
+    auto setting = std::make_shared<Setting>(*file.setting());
+    setting->options = std::move(options);
+    file.set_setting(std::move(setting));
   }
 
   std::string directory_;
@@ -213,11 +224,11 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
     own.set(flag, "");
   Outcome outcome;
   {
-    Tree tree(unfinished, own);
+    VolumeTree tree(unfinished, own);
     outcome = restorer.store_all(tree, progress);
   }
   own.erase(option::write);
-  restorer.verify(*Tree(unfinished, own).with_whole_archives());
+  restorer.verify(*VolumeTree(unfinished, own).with_whole_archives());
   image->publish();
   return outcome;
 }

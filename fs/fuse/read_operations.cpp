@@ -24,9 +24,9 @@ void forget(fuse_req_t request, fuse_ino_t inode, uint64_t lookups) {
   fuse_reply_none(request);
 }
 
-void getattr(fuse_req_t request, fuse_ino_t inode, fuse_file_info*) {
+void getattr(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   answer(request, [&](Mount& mount) {
-    const struct stat status = mount.stat_of(*mount.inodes.find(inode));
+    const struct stat status = mount.stat_of(*mount.inodes.find(inode), file);
     fuse_reply_attr(request, &status, mount.timeout());
   });
 }
@@ -39,12 +39,8 @@ void readlink(fuse_req_t request, fuse_ino_t inode) {
 
 void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   if ((file->flags & O_ACCMODE) != O_RDONLY) {
-    return change(request, [&](Mount& mount, Editor& editor) {
-      mount.tree.require_unchanged();
-      file->fh =
-          mount.remember({editor.open(*mount.inodes.find(inode), (file->flags & O_TRUNC) != 0)});
-      file->direct_io = only_writes(*file);
-      if (fuse_reply_open(request, file) != 0) editor.close(mount.take(file->fh).writer);
+    return change(request, [&](Mount& mount, Editor&) {
+      open_for_writing(request, *mount.inodes.find(inode), *file, nullptr);
     });
   }
   answer(request, [&](Mount& mount) {
@@ -53,22 +49,20 @@ void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
     // Through the page cache a short read means the end of the file, and an error costs a whole
     // page. Direct reads deliver every byte before the damage, and then fail.
     file->direct_io = node->has_holes();
-    file->keep_cache = mount.tree.editor() == nullptr;
+    file->keep_cache = mount.editor == nullptr;
     file->noflush = 1;
-    if (const auto location = node->known_location(); location && mount.tree.editor() != nullptr) {
-      location->item->add_reader(location->tree_view);
-      file->fh = mount.remember({.read_item = location->item});
-    }
-    fuse_reply_open(request, file);
+    if (const auto own = node->file(); own && mount.editor != nullptr)
+      file->fh = mount.handles.add(std::make_shared<Handle>(own, node->tree_view()));
+    if (fuse_reply_open(request, file) != 0) mount.handles.take(file->fh);
   });
 }
 
 void read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset, fuse_file_info* file) {
   answer(request, [&](Mount& mount) {
-    const auto staging = mount.find(file->fh).writer.staging;
-    const Slices slices = staging && !staging->failure
-                              ? staging->slices(offset, size)
-                              : mount.inodes.find(inode)->read(offset, size);
+    const auto handle = mount.handles.find(file->fh);
+    const Draft* own = handle ? handle->own_draft() : nullptr;
+    const Slices slices =
+        own != nullptr ? own->slices(offset, size) : mount.inodes.find(inode)->read(offset, size);
     std::vector<iovec> parts;
     for (const ByteView bytes : slices.views) {
       parts.push_back({const_cast<uint8_t*>(bytes.data()), bytes.size()});

@@ -3,6 +3,7 @@
 #include <cerrno>
 
 #include "devices/base/log.h"
+#include "fs/fuse/processes.h"
 
 namespace legacyfs::fuse {
 namespace {
@@ -22,7 +23,6 @@ int errno_for(ErrorKind kind) {
     case ErrorKind::not_permitted: return EPERM;
     case ErrorKind::busy: return EBUSY;
     case ErrorKind::exists: return EEXIST;
-    case ErrorKind::cross_device: return EXDEV;
     case ErrorKind::stale: return ESTALE;
     case ErrorKind::not_empty: return ENOTEMPTY;
     case ErrorKind::bad_character: return EILSEQ;
@@ -41,28 +41,16 @@ mode_t mode_of(NodeType type) {
 }
 
 // A change shows under several names and in several views, so the kernel may remember nothing.
-double Mount::timeout() const { return tree.editor() == nullptr ? seconds_per_day : 0; }
+double Mount::timeout() const { return editor == nullptr ? seconds_per_day : 0; }
 
-uint64_t Mount::remember(OpenFile file) {
-  const std::scoped_lock lock(files_mutex);
-  files[++last_handle] = std::move(file);
-  return last_handle;
-}
+Process process_of(fuse_req_t request) { return process_of_thread(fuse_req_ctx(request)->pid); }
 
-OpenFile Mount::find(uint64_t handle) {
-  const std::scoped_lock lock(files_mutex);
-  return files.contains(handle) ? files[handle] : OpenFile();
-}
-
-OpenFile Mount::take(uint64_t handle) {
-  const std::scoped_lock lock(files_mutex);
-  auto taken = files.extract(handle);
-  return taken ? std::move(taken.mapped()) : OpenFile();
-}
-
-struct stat Mount::stat_of(Node& node) const {
+struct stat Mount::stat_of(Node& node, const fuse_file_info* file) const {
   constexpr uint64_t stat_block_size = 512;
-  const NodeStatus status = node.status();
+  NodeStatus status = node.status();
+  if (const auto handle = file != nullptr ? handles.find(file->fh) : nullptr;
+      handle && handle->own_draft() != nullptr)
+    status.size = handle->own_draft()->size();
   struct stat result {};
   result.st_ino = node.inode();
   result.st_mode = mode_of(status.type) & ~settings.umask;
@@ -72,8 +60,9 @@ struct stat Mount::stat_of(Node& node) const {
   result.st_size = static_cast<off_t>(status.size);
   // With too few blocks, tar -S takes a file for a hole and never reads it.
   result.st_blocks = static_cast<blkcnt_t>((status.size + stat_block_size - 1) / stat_block_size);
-  result.st_blksize = tree.editor() == nullptr ? 128 << 10 : 1 << 20;  // sets the size of writes
-  result.st_atim = result.st_ctim = result.st_mtim = status.modified;
+  result.st_blksize = editor == nullptr ? 128 << 10 : 1 << 20;  // sets the size of writes
+  result.st_atim = result.st_mtim = status.modified;
+  result.st_ctim = status.changed;
   return result;
 }
 
@@ -92,7 +81,7 @@ void reply_with_failure(fuse_req_t request) {
     throw;
   } catch (const Error& error) {
     code = errno_for(error.kind());
-    (code == ENOENT || code == EXDEV ? log::debug : log::error)(error.what());
+    (code == ENOENT || code == ESTALE ? log::debug : log::error)(error.what());
   } catch (const std::bad_alloc&) {
     code = ENOMEM;
   } catch (const std::exception& error) {

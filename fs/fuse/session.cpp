@@ -9,7 +9,9 @@
 #include <fstream>
 
 #include "devices/base/log.h"
+#include "fs/fuse/processes.h"
 #include "fs/fuse/request.h"
+#include "fs/tree/file_node.h"
 
 namespace legacyfs::fuse {
 namespace {
@@ -42,6 +44,14 @@ void start(void* data, fuse_conn_info* connection) {
   settings.on_ready();
 }
 
+// `umount -f` ends a session just as an unmount does, which drops the releases that are still
+// queued. But only it leaves a file that was not closed.
+bool was_cut_off(const std::shared_ptr<Handle>& handle) {
+  return handle->draft && handle->draft->has_changes() &&
+         (!handle->was_closed ||
+          is_held_open(inode_in_view(handle->file().id(), handle->tree_view())));
+}
+
 using Session = std::unique_ptr<fuse_session, decltype(&fuse_session_destroy)>;
 
 Session make_session(Mount& mount) {
@@ -67,9 +77,9 @@ Session make_session(Mount& mount) {
 
 }  // namespace
 
-void serve(Hierarchy& tree, const MountSettings& settings) {
+Editor::Ending serve(Tree& tree, Editor* editor, const MountSettings& settings) {
   fuse_set_log_func(forward_to_log);
-  Mount mount{tree, settings, InodeTable(tree.root())};
+  Mount mount{tree, editor, settings, InodeTable(tree.root())};
   const Session session = make_session(mount);
   fuse_set_signal_handlers(session.get());
   if (fuse_session_mount(session.get(), settings.directory.c_str()) != 0) {
@@ -85,6 +95,10 @@ void serve(Hierarchy& tree, const MountSettings& settings) {
   fuse_session_unmount(session.get());
   fuse_remove_signal_handlers(session.get());
   if (result < 0) fail(ErrorKind::io, "the FUSE session failed: {}", std::strerror(-result));
+  const bool was_signalled = result > 0;
+  return was_signalled || std::ranges::any_of(mount.handles.all(), was_cut_off)
+             ? Editor::Ending::interrupted
+             : Editor::Ending::unmounted;
 }
 
 }  // namespace legacyfs::fuse

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "fs/tree/tree.h"
+#include "fs/write/editor.h"
 
 namespace legacyfs::fuse {
 
@@ -21,7 +21,8 @@ struct MountSettings {
   std::function<void()> on_ready;
 };
 
-// Mounts `tree` and serves it until it is unmounted or a signal ends it.
-void serve(Hierarchy& tree, const MountSettings& settings);
+// Mounts `tree` and serves it until it is unmounted or a signal ends it. Without an editor it is
+// read-only.
+Editor::Ending serve(Tree& tree, Editor* editor, const MountSettings& settings);
 
 }  // namespace legacyfs::fuse

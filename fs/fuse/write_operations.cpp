@@ -1,6 +1,7 @@
 #include <fcntl.h>
 
 #include "fs/fuse/request.h"
+#include "fs/tree/attributes.h"
 
 namespace legacyfs::fuse {
 namespace {
@@ -12,16 +13,26 @@ void reply_with_entry(fuse_req_t request, Mount& mount, Node& directory, const c
   if (fuse_reply_entry(request, &entry) != 0) mount.inodes.forget(entry.ino, 1);
 }
 
-// cp, rsync and tar create exclusively, and send attributes later; shells do neither.
-void create(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t, fuse_file_info* file) {
+Editor::Creation creation_of(int flags, mode_t mode) {
+  if ((flags & O_EXCL) == 0) return Editor::Creation::plain;
+  return (flags & O_ACCMODE) == O_RDWR && (mode & 0777) == 0600 ? Editor::Creation::scratch
+                                                                : Editor::Creation::exclusive;
+}
+
+// Null for a reader.
+std::shared_ptr<Handle> writing_handle(fuse_req_t request, const fuse_file_info* file) {
+  auto handle = file != nullptr ? mount_of(request).handles.find(file->fh) : nullptr;
+  return handle && handle->draft ? handle : nullptr;
+}
+
+void create(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t mode,
+            fuse_file_info* file) {
   change(request, [&](Mount& mount, Editor& editor) {
     const NodePtr directory = mount.inodes.find(parent);
-    editor.create(*directory, name, (file->flags & O_EXCL) != 0);
+    editor.create(*directory, name, creation_of(file->flags, mode), process_of(request));
     const NodePtr node = directory->lookup(name);
     const fuse_entry_param entry = mount.entry_for(node);
-    file->fh = mount.remember({editor.open(*node, false)});
-    file->direct_io = only_writes(*file);
-    if (fuse_reply_create(request, &entry, file) != 0) editor.close(mount.take(file->fh).writer);
+    open_for_writing(request, *node, *file, &entry);
   });
 }
 
@@ -29,7 +40,8 @@ void mknod(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t mode,
   change(request, [&](Mount& mount, Editor& editor) {
     if (!S_ISREG(mode))
       fail(ErrorKind::not_permitted, "cannot make {}: the medium holds plain files only", name);
-    editor.create(*mount.inodes.find(parent), name, true);
+    editor.create(*mount.inodes.find(parent), name, Editor::Creation::exclusive,
+                  process_of(request));
     reply_with_entry(request, mount, *mount.inodes.find(parent), name);
   });
 }
@@ -55,7 +67,7 @@ void link(fuse_req_t request, fuse_ino_t inode, fuse_ino_t parent, const char* n
 template <NodeType type>
 void remove(fuse_req_t request, fuse_ino_t parent, const char* name) {
   change(request, [&](Mount& mount, Editor& editor) {
-    editor.remove(*mount.inodes.find(parent), name, type);
+    editor.remove(*mount.inodes.find(parent), name, type, process_of(request));
     fuse_reply_err(request, 0);
   });
 }
@@ -66,7 +78,8 @@ void rename(fuse_req_t request, fuse_ino_t parent, const char* name, fuse_ino_t 
     if ((flags & ~RENAME_NOREPLACE) != 0)
       fail(ErrorKind::usage, "cannot exchange {} and {}", name, new_name);
     editor.rename(*mount.inodes.find(parent), name, *mount.inodes.find(new_parent), new_name,
-                  flags == 0);
+                  flags == 0 ? Editor::Replacing::allowed : Editor::Replacing::refused,
+                  process_of(request));
     fuse_reply_err(request, 0);
   });
 }
@@ -75,47 +88,44 @@ void rename(fuse_req_t request, fuse_ino_t parent, const char* name, fuse_ino_t 
 void write(fuse_req_t request, fuse_ino_t, const char* data, size_t size, off_t offset,
            fuse_file_info* file) {
   change(request, [&](Mount& mount, Editor& editor) {
-    const Writer writer = mount.find(file->fh).writer;
+    Handle& handle = *mount.handles.find(file->fh);
     const bool appends = (file->flags & O_APPEND) != 0 && file->writepage == 0;
-    editor.write(writer, appends ? writer.staging->size() : offset, as_bytes({data, size}));
+    editor.write(handle, appends ? std::nullopt : std::optional<uint64_t>(offset),
+                 as_bytes({data, size}));
+    // A mapping may write after the last close.
+    if (file->writepage == 0) handle.was_closed = false;
     fuse_reply_write(request, size);
   });
 }
 
-template <void (Editor::*commit)(const Writer&)>
 void flush(fuse_req_t request, fuse_ino_t, fuse_file_info* file) {
-  const Writer writer = mount_of(request).find(file->fh).writer;
-  if (!writer.item) return void(fuse_reply_err(request, 0));
+  if (mount_of(request).editor == nullptr) return void(fuse_reply_err(request, 0));
   change(request, [&](Mount&, Editor& editor) {
-    (editor.*commit)(writer);
+    if (const auto handle = writing_handle(request, file)) {
+      const int thread = fuse_req_ctx(request)->pid;
+      handle->was_closed = true;
+      editor.flush(*handle, thread == handle->opener() ? thread : process_of(request));
+    }
     fuse_reply_err(request, 0);
   });
 }
 
-void fsync(fuse_req_t request, fuse_ino_t inode, int, fuse_file_info* file) {
-  flush<&Editor::sync>(request, inode, file);
+void fsync(fuse_req_t request, fuse_ino_t, int, fuse_file_info* file) {
+  if (mount_of(request).editor == nullptr) return void(fuse_reply_err(request, 0));
+  change(request, [&](Mount&, Editor& editor) {
+    if (const auto handle = writing_handle(request, file)) editor.sync(*handle);
+    fuse_reply_err(request, 0);
+  });
 }
 
+// Nothing else uses the handle by now, so a reader's needs no lock.
 void release(fuse_req_t request, fuse_ino_t, fuse_file_info* file) {
-  const OpenFile open_file = mount_of(request).take(file->fh);
-  if (open_file.read_item) open_file.read_item->remove_reader();
-  if (!open_file.writer.item) return void(fuse_reply_err(request, 0));
+  const auto handle = mount_of(request).handles.take(file->fh);
+  if (!handle || !handle->draft) return void(fuse_reply_err(request, 0));
   change(request, [&](Mount&, Editor& editor) {
-    editor.close(open_file.writer);
+    editor.release(*handle);
     fuse_reply_err(request, 0);
   });
-}
-
-void truncate_by_path(Editor& editor, Node& node, uint64_t size) {
-  const Writer writer = editor.open(node, size == 0);
-  try {
-    editor.resize(writer, size);
-    if (writer.staging->writers == 1) editor.sync(writer);
-  } catch (...) {
-    editor.close(writer);
-    throw;
-  }
-  editor.close(writer);
 }
 
 // The medium has no owners or modes, and tools fail if they cannot set them.
@@ -124,26 +134,20 @@ void setattr(fuse_req_t request, fuse_ino_t inode, struct stat* wanted, int fiel
   change(request, [&](Mount& mount, Editor& editor) {
     const NodePtr node = mount.inodes.find(inode);
     if ((fields & FUSE_SET_ATTR_SIZE) != 0) {
-      const Writer writer = file != nullptr ? mount.find(file->fh).writer : Writer();
-      writer.item ? editor.resize(writer, wanted->st_size)
-                  : truncate_by_path(editor, *node, wanted->st_size);
+      const auto handle = writing_handle(request, file);
+      handle ? editor.resize(*handle, wanted->st_size) : editor.truncate(*node, wanted->st_size);
     } else if ((fields & FUSE_SET_ATTR_MTIME) != 0) {
       if ((fields & FUSE_SET_ATTR_MTIME_NOW) != 0) clock_gettime(CLOCK_REALTIME, &wanted->st_mtim);
       editor.set_modified(*node, wanted->st_mtim);
     }
-    const struct stat status = mount.stat_of(*node);
+    const struct stat status = mount.stat_of(*node, file);
     fuse_reply_attr(request, &status, mount.timeout());
   });
 }
 
-bool is_our_attribute(std::string_view name) {
-  return name.starts_with("user.legacyfs.") || name == "user.recfm" || name == "user.lrecl" ||
-         name == "user.blksize" || name == "user.dsorg";
-}
-
 void setxattr(fuse_req_t request, fuse_ino_t inode, const char* name, const char* value,
               size_t size, int) {
-  if (!is_our_attribute(name)) return void(fuse_reply_err(request, ENOTSUP));
+  if (!xattr::is_ours(name)) return void(fuse_reply_err(request, ENOTSUP));
   change(request, [&](Mount& mount, Editor& editor) {
     editor.set_attribute(*mount.inodes.find(inode), name, std::string(value, size));
     fuse_reply_err(request, 0);
@@ -152,10 +156,23 @@ void setxattr(fuse_req_t request, fuse_ino_t inode, const char* name, const char
 
 // rsync removes the attributes that its source lacks. Ours follow from the labels, and stay.
 void removexattr(fuse_req_t request, fuse_ino_t, const char* name) {
-  fuse_reply_err(request, is_our_attribute(name) ? 0 : ENODATA);
+  fuse_reply_err(request, xattr::is_ours(name) ? 0 : ENODATA);
 }
 
 }  // namespace
+
+void open_for_writing(fuse_req_t request, Node& node, fuse_file_info& file,
+                      const fuse_entry_param* entry) {
+  Mount& mount = mount_of(request);
+  const auto opening =
+      (file.flags & O_TRUNC) != 0 ? Editor::Opening::truncates : Editor::Opening::keeps_content;
+  file.fh = mount.handles.add(mount.editor->open(node, opening, process_of(request)));
+  // A file that is only written cannot be mapped, so its bytes may go round the page cache.
+  file.direct_io = (file.flags & O_ACCMODE) == O_WRONLY;
+  const int failure =
+      entry != nullptr ? fuse_reply_create(request, entry, &file) : fuse_reply_open(request, &file);
+  if (failure != 0) mount.editor->release(*mount.handles.take(file.fh));
+}
 
 void add_write_operations(fuse_lowlevel_ops& operations) {
   operations.create = create;
@@ -167,7 +184,7 @@ void add_write_operations(fuse_lowlevel_ops& operations) {
   operations.rmdir = remove<NodeType::directory>;
   operations.rename = rename;
   operations.write = write;
-  operations.flush = flush<&Editor::flush>;
+  operations.flush = flush;
   operations.fsync = fsync;
   operations.release = release;
   operations.setattr = setattr;

@@ -63,6 +63,8 @@ constexpr OptionSpec tree_options[] = {
     {option::nesting, "N", Scope::file,
      "levels of archives inside files that open as directories; 4",
      require_at_most<limits::nesting>},
+    {option::letter_case, "stored|lower", Scope::volume,
+     "list names as the medium has them, or in lower case"},
     {option::rules, "FILE", Scope::volume, "per-file options by glob, in TOML"},
     {option::format, "NAME", Scope::volume, "skip detection; see legacyfs formats",
      [](const std::string& value) { find_system(value); }},

@@ -41,14 +41,14 @@ std::vector<HostEntry> list_host_directory(const std::string& path) {
 NodeStatus directory_status(const std::string& host_path) {
   struct stat status {};
   stat(host_path.c_str(), &status);
-  return {.type = NodeType::directory, .modified = status.st_mtim};
+  return {.type = NodeType::directory, .modified = status.st_mtim, .changed = status.st_ctim};
 }
 
 struct Image {
   std::string path;
   uint64_t inode;
   std::mutex mutex;
-  std::weak_ptr<Tree> tree;
+  std::weak_ptr<VolumeTree> tree;
   std::optional<int64_t> changed_ns;  // when it was first opened
 };
 
@@ -57,9 +57,9 @@ class Shelf {
  public:
   explicit Shelf(Options options) : options_(std::move(options)) {}
 
-  std::shared_ptr<Tree> tree_of(Image& image) {
-    std::shared_ptr<Tree> tree = open(image);
-    std::shared_ptr<Tree> closed;  // outlives the lock, as closing may write the cache
+  std::shared_ptr<VolumeTree> tree_of(Image& image) {
+    std::shared_ptr<VolumeTree> tree = open(image);
+    std::shared_ptr<VolumeTree> closed;  // outlives the lock, as closing may write the cache
     const std::scoped_lock lock(mutex_);
     std::erase(recent_, tree);
     recent_.push_front(tree);
@@ -71,10 +71,10 @@ class Shelf {
   }
 
  private:
-  std::shared_ptr<Tree> open(Image& image) const {
+  std::shared_ptr<VolumeTree> open(Image& image) const {
     const std::scoped_lock lock(image.mutex);
     if (auto tree = image.tree.lock()) return tree;
-    auto tree = std::make_shared<Tree>(std::vector{image.path}, options_);
+    auto tree = std::make_shared<VolumeTree>(std::vector{image.path}, options_);
     const int64_t changed_ns = tree->images().statuses().front().changed_ns;
     if (image.changed_ns.value_or(changed_ns) != changed_ns)
       fail(ErrorKind::io, "{}: another program has changed it; mount again", image.path);
@@ -88,7 +88,7 @@ class Shelf {
 
   Options options_;
   std::mutex mutex_;
-  std::deque<std::shared_ptr<Tree>> recent_;
+  std::deque<std::shared_ptr<VolumeTree>> recent_;
 };
 
 // A path in an image. It holds nothing of the image, so the kernel may know any number of them.
@@ -125,7 +125,7 @@ class ImageNode final : public Node {
 
  private:
   struct Opened {
-    std::shared_ptr<Tree> tree;
+    std::shared_ptr<VolumeTree> tree;
     NodePtr node;
     Node* operator->() const { return node.get(); }
   };
@@ -202,7 +202,7 @@ class ShelfNode final : public Node {
   std::optional<std::vector<Child>> children_;
 };
 
-class Collection final : public Hierarchy {
+class Collection final : public Tree {
  public:
   Collection(const std::string& directory, const Options& options, const std::string& mount_point)
       : shelf_(options),
@@ -224,15 +224,15 @@ bool is_collection(std::span<const std::string> paths) {
   return paths.size() == 1 && std::filesystem::is_directory(paths.front(), ignored);
 }
 
-std::unique_ptr<Hierarchy> open_hierarchy(const std::vector<std::string>& paths,
-                                          const Options& options, const std::string& mount_point) {
+std::unique_ptr<Tree> open_tree(const std::vector<std::string>& paths, const Options& options,
+                                const std::string& mount_point) {
   if (!is_collection(paths)) {
-    auto tree = std::make_unique<Tree>(paths, options);
+    auto tree = std::make_unique<VolumeTree>(paths, options);
     for (const std::string& fault : tree->images().volume().damage)
       log::warning(tree->path() + ": " + fault);
     return tree;
   }
-  if ((options.has(option::rw) || options.has(option::write)) && !options.has(option::ro))
+  if (asks_to_write(options))
     fail(ErrorKind::read_only, "{}: a collection is only read; mount one image to change it",
          paths.front());
   auto collection = std::make_unique<Collection>(paths.front(), options, mount_point);

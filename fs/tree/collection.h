@@ -10,10 +10,9 @@ namespace legacyfs {
 // use, and closed again when others have been used since. It is only read.
 bool is_collection(std::span<const std::string> paths);
 
-// A collection, or else the Tree of the images. A collection leaves out `mount_point`.
-std::unique_ptr<Hierarchy> open_hierarchy(const std::vector<std::string>& paths,
-                                          const Options& options,
-                                          const std::string& mount_point = "");
+// A collection, or else the VolumeTree of the images. A collection leaves out `mount_point`.
+std::unique_ptr<Tree> open_tree(const std::vector<std::string>& paths, const Options& options,
+                                const std::string& mount_point = "");
 
 // The paths of a collection's images, from `directory`, in order.
 std::vector<std::string> list_images(const std::string& directory);

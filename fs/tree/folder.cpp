@@ -21,206 +21,283 @@ std::string file_name_of(const Entry& entry, size_t position) {
   return entry.has_host_name() ? name : escape_name(name);
 }
 
+bool is_spelling_of(const Slot& slot, std::string_view name) {
+  return slot.key == name || slot.key == to_upper(name);
+}
+
 }  // namespace
+
+Folder::Folder(File& owner, std::shared_ptr<Directory> directory) : owner_(owner), id_(owner.id()) {
+  bind(std::move(directory));
+  if (owner.options().text(option::letter_case) == "lower") spell_in_lower_case();
+}
+
+Folder::Folder(File& owner)
+    : owner_(owner),
+      id_(derive_inode(owner.id(), "/records")),
+      records_(std::make_unique<RecordDirectory>(owner)) {}
+
+Folder::~Folder() {
+  for (auto& [cookie, name] : names_) std::erase(name.file->names_, &name);
+}
+
+std::optional<FileInfo> Folder::member_info() const {
+  return records_ ? records_->member_info() : directory_->member_info();
+}
 
 // An entry is known again by its name, and among those of one name by its order.
 void Folder::bind(std::shared_ptr<Directory> directory) {
-  const bool is_first = !directory_;
   directory_ = std::move(directory);
-  place_.parent = weak_from_this();
   Listing listing = list_or_explain(*directory_);
   damage_ = std::move(listing.damage);
-  std::map<std::pair<std::string, uint64_t>, std::shared_ptr<Item>> known;
-  for (const auto& [cookie, item] : children_) {
-    if (item->is_on_medium()) known[{item->binding().name, item->binding().order}] = item;
+  std::multimap<std::string_view, Slot*> unbound;
+  for (const auto& slot : slots_) {
+    slot->entry = nullptr;
+    if (!slot->vacancy) unbound.emplace(slot->stored_name, slot.get());
   }
-
-  std::unordered_map<uint64_t, std::vector<Item*>> linked;
   std::vector<size_t> fresh;
-  for (size_t index = 0; index < listing.entries.size(); ++index) {
-    const std::shared_ptr<Entry>& entry = listing.entries[index];
-    const auto found = known.empty() ? known.end() : known.lower_bound({entry->name(), 0});
-    if (found == known.end() || found->first.first != entry->name()) {
-      fresh.push_back(index);
+  for (size_t position = 0; position < listing.entries.size(); ++position) {
+    const std::string name = unbound.empty() ? "" : listing.entries[position]->name();
+    const auto found = unbound.lower_bound(name);
+    if (found == unbound.end() || found->first != name) {
+      fresh.push_back(position);
       continue;
     }
-    found->second->bind({entry, found->first.first, found->first.second});
-    if (entry->link_id() != 0) linked[entry->link_id()].push_back(found->second.get());
-    known.erase(found);
-  }
-  for (const auto& [identity, item] : known) {
-    item->bind({});
-    erase(*item);
+    found->second->entry = listing.entries[position];
+    unbound.erase(found);
   }
 
-  for (const size_t index : fresh) {
-    const std::shared_ptr<Entry>& entry = listing.entries[index];
-    // A commit that reports a failure may have reached the medium all the same.
-    if (const auto staged = is_first ? nullptr : find(file_name_of(*entry, index + 1));
-        staged && !staged->is_on_medium()) {
-      staged->bind({entry, entry->name(), next_order()});
+  for (auto next = names_.begin(); next != names_.end();) {
+    Name& name = next++->second;
+    if (!name.slot) continue;
+    const auto file = name.file;
+    const bool holds_version = file->version()->slot() == name.slot.get();
+    if (holds_version) file->version()->close();
+    if (!name.slot->entry) {
+      erase_slot(*name.slot);
+      erase(name);
+    } else if (holds_version) {
+      file->rebind_folders();
+    }
+  }
+  adopt(listing.entries, fresh);
+}
+
+// Gives names to the entries at those positions. Aliases share a file, and the rules for any of
+// their names.
+void Folder::adopt(const std::vector<std::shared_ptr<Entry>>& entries,
+                   std::span<const size_t> positions) {
+  const uint64_t salt = last_cookie_;
+  std::unordered_map<uint64_t, std::shared_ptr<File>> linked;
+  for (const size_t position : positions) {
+    const std::shared_ptr<Entry>& entry = entries[position];
+    const std::string key = unused_key(file_name_of(*entry, position + 1));
+    auto setting = setting_for(key);
+    std::shared_ptr<File> alone;
+    std::shared_ptr<File>& file = entry->link_id() == 0 ? alone : linked[entry->link_id()];
+    if (!file) {
+      file = std::make_shared<File>(derive_inode(id_ + salt, key), std::move(setting));
+    } else if (setting->options != owner_.setting()->options &&
+               file->setting()->options == owner_.setting()->options) {
+      file->set_setting(std::move(setting));
+      file->set_version(nullptr);
+    }
+    add_listed(entry, key, file);
+  }
+}
+
+Name& Folder::add_listed(const std::shared_ptr<Entry>& entry, const std::string& key,
+                         std::shared_ptr<File> file) {
+  auto slot = add_slot(entry->name(), key);
+  slot->entry = entry;
+  if (!file->version()) file->set_version(std::make_shared<Version>(file->setting(), slot));
+  return add({.key = key, .spelling = key, .file = std::move(file), .slot = std::move(slot)});
+}
+
+std::string Folder::unused_key(const std::string& wanted) {
+  std::string key = wanted;
+  while (by_key_.contains(key)) key = fmt::format("{}~{}", wanted, ++repeats_[wanted] + 1);
+  return key;
+}
+
+// A name that could not be found by its lower case stays as it is.
+void Folder::spell_in_lower_case() {
+  for (auto& [cookie, name] : names_) {
+    std::string lower = to_lower(name.key);
+    if (find(lower) == &name && !name.slot->entry->has_host_name())
+      name.spelling = std::move(lower);
+  }
+}
+
+void Folder::rebind_records() {
+  constexpr size_t most_idle_names = 32;
+  size_t surplus = names_.size() - std::min(names_.size(), most_idle_names);
+  for (auto next = names_.begin(); next != names_.end();) {
+    Name& name = next++->second;
+    if (!name.slot) continue;
+    File& file = *name.file;
+    const auto entry = records_->find(name.slot->stored_name);
+    const bool is_let_go = surplus > 0 && !file.is_open() && !name.is_temporary();
+    if (entry && !is_let_go) {
+      if (file.draft()) file.draft()->leave_base();
+      name.slot->entry = entry;
+      file.version()->close();
       continue;
     }
-    const std::string name = unused_name(file_name_of(*entry, index + 1));
-    ItemPlace place = place_;
-    place.id = derive_inode(place_.id + (is_first ? 0 : last_cookie_), name);
-    place.modified = entry->modified().value_or(place_.modified);
-    std::vector<Item*>* aliases = entry->link_id() == 0 ? nullptr : &linked[entry->link_id()];
-    if (aliases != nullptr && !aliases->empty()) place.id = aliases->front()->place().id;
-    const auto item =
-        std::make_shared<Item>(std::move(place), Binding{entry, entry->name(), next_order()});
-    if (aliases != nullptr) aliases->push_back(item.get());
-    insert(item, name, last_cookie_);
-  }
-  for (const auto& [id, aliases] : linked) {
-    for (Item* alias : aliases) alias->set_links(aliases.size());
-  }
-}
-
-std::string Folder::unused_name(const std::string& wanted) {
-  std::string name = wanted;
-  while (cookies_.contains(name)) name = fmt::format("{}~{}", wanted, ++repeats_[wanted] + 1);
-  return name;
-}
-
-ItemPlace Folder::place_for(const std::string& name, ItemPlace old) const {
-  old.parent = place_.parent;
-  old.path = place_.path.empty() ? name : place_.path + "/" + name;
-  old.options = place_.options;
-  if (directory_->is_sparse()) return old;
-  if (const auto ruled = place_.context->rules.options_for(old.path)) {
-    auto options = std::make_shared<Options>(*place_.options);
-    options->override_with(*ruled);
-    old.options = std::move(options);
-  }
-  return old;
-}
-
-std::shared_ptr<Item> Folder::peek(const std::string& name) const {
-  const auto found = cookies_.find(name);
-  return found == cookies_.end() ? nullptr : children_.at(found->second);
-}
-
-uint64_t Folder::id_for(const std::string& name) const { return derive_inode(place_.id, name); }
-
-std::shared_ptr<Item> Folder::find(std::string_view name) {
-  if (auto item = peek(std::string(name))) return item;
-  if (!is_sparse()) return peek(to_upper(name));
-  const auto entry = directory_->find(std::string(name));
-  if (!entry || set_aside_from(entry->name()) != nullptr) return nullptr;
-  if (auto item = peek(entry->name())) return item;
-  ItemPlace place = place_;
-  place.id = id_for(entry->name());
-  auto item = std::make_shared<Item>(std::move(place), Binding{entry, entry->name(), next_order()});
-  insert(item, entry->name(), last_cookie_);
-  return item;
-}
-
-void Folder::refresh() {
-  constexpr size_t most_idle_items = 32;
-  size_t surplus = children_.size() - std::min(children_.size(), most_idle_items);
-  for (const auto& [cookie, item] : std::map(children_)) {
-    if (!item->is_on_medium()) continue;
-    const auto entry = directory_->find(item->binding().name);
-    item->bind(entry ? Binding{entry, item->binding().name, item->binding().order} : Binding{});
-    const bool is_let_go = surplus > 0 && !item->is_in_use() && !item->is_set_aside();
-    if (!entry || is_let_go) erase(*item);
     surplus -= is_let_go ? 1 : 0;
+    // An entry has a copy of its record, so whoever has the file open goes on reading it.
+    slots_.erase(name.slot->position);
+    erase(name);
   }
 }
 
-void Folder::insert(const std::shared_ptr<Item>& item, const std::string& name, uint64_t cookie) {
-  item->set_place(place_for(name, item->place()));
-  cookies_[name] = cookie;
-  children_.emplace_hint(children_.end(), cookie, item);
+Name* Folder::find(std::string_view name) const {
+  auto found = by_key_.find(name);
+  if (found == by_key_.end() && !records_) found = by_key_.find(to_upper(name));
+  return found == by_key_.end() ? nullptr : found->second;
 }
 
-bool Folder::has_stored_items() const {
-  return std::ranges::any_of(children_,
-                             [](const auto& child) { return child.second->is_on_medium(); });
+Name* Folder::reach(const std::string& name) {
+  Name* known = find(name);
+  if (known != nullptr || !records_) return known;
+  const std::string key = records_->usual_name(name);
+  if (known = find(key); known != nullptr || parked_from(key) != nullptr) return known;
+  const auto entry = records_->find(key);
+  return entry ? &add_listed(entry, key, std::make_shared<File>(id_for(key), setting_for(key)))
+               : nullptr;
 }
 
-bool Folder::is_temporary(const std::string& name) const {
-  const bool may_be_a_key = is_sparse() && parse_number(name);
-  return is_temporary_name(name) && !place_.options->has(option::exact_copy) && !may_be_a_key &&
-         set_aside_from(name) == nullptr;
-}
-
-// "NAME~2" is the second file called NAME.
-std::string Folder::without_repeat(const std::string& name) const {
-  const size_t tilde = name.rfind('~');
-  const bool is_repeat = directory_->takes_repeated_names() && tilde != std::string::npos &&
-                         parse_number(name.substr(tilde + 1)) && peek(name.substr(0, tilde));
-  return is_repeat ? name.substr(0, tilde) : name;
-}
-
-std::string Folder::stored_name(const std::string& name) const {
-  const std::string own = is_sparse() ? name : unescape_name(without_repeat(name));
-  return place_.options->has(option::exact_copy) ? directory_->copied_name(own)
-                                                 : directory_->stored_name(own);
-}
-
-std::string Folder::listed_name(const std::string& name) const {
-  if (Item* aside = set_aside_from(name)) return aside->edits().home_name;
-  const std::string stored = stored_name(name);
-  return is_sparse()      ? stored
-         : stored.empty() ? to_upper(name)
-                          : escape_name(stored) + name.substr(without_repeat(name).size());
-}
-
-std::shared_ptr<Item> Folder::add(const std::string& name) {
-  if (find(name)) fail(ErrorKind::exists, "{} exists", name);
-  ItemPlace place = place_;
-  place.id = derive_inode(place_.id + next_order(), name);
-  auto item = std::make_shared<Item>(std::move(place), Binding{});
-  insert(item, name, last_cookie_);
-  return item;
-}
-
-void Folder::erase(Item& item) {
-  if (!item.parent()) return;
-  const auto keeper = item.shared_from_this();
-  children_.erase(cookies_.extract(item.name()).mapped());
-  std::erase(set_aside_, keeper);
-  ItemPlace place = item.place();
-  place.parent.reset();
-  item.set_place(std::move(place));
-}
-
-// A file that takes another's entry is listed where that was.
-void Folder::move_to_legal(const std::shared_ptr<Item>& item, const std::string& name) {
-  erase(*item);
-  item->edits().home_name.clear();
-  const uint64_t order = item->binding().order;
-  insert(item, name, children_.contains(order) ? next_order() : order);
-}
-
-void Folder::move_to_temporary(const std::shared_ptr<Item>& item, const std::string& name) {
-  Edits& edits = item->edits();
-  if (item->is_on_medium() && edits.home_name.empty()) edits.home_name = item->name();
-  edits.is_temporary = true;
-  const auto options = item->place().options;
-  erase(*item);
-  insert(item, name, next_order());
-  if (!item->is_on_medium()) return;
-  item->set_options(options);
-  set_aside_.push_back(item);
-}
-
-Item* Folder::set_aside_from(std::string_view name) const {
-  const auto found = std::ranges::find_if(set_aside_, [&](const auto& item) {
-    return item->is_set_aside() &&
-           (item->edits().home_name == name || item->edits().home_name == to_upper(name));
+Name* Folder::parked_from(std::string_view name) const {
+  const std::string key = records_ ? records_->usual_name(std::string(name)) : std::string(name);
+  const auto found = std::ranges::find_if(parked_, [&](const Name* parked) {
+    return parked->slot &&
+           (records_ ? parked->slot->key == key : is_spelling_of(*parked->slot, key));
   });
-  return found == set_aside_.end() ? nullptr : found->get();
+  return found == parked_.end() ? nullptr : *found;
 }
 
-std::vector<std::shared_ptr<Item>> Folder::take_superseded() {
-  const auto is_superseded = [](const auto& item) { return !item->is_set_aside(); };
-  std::vector<std::shared_ptr<Item>> taken;
-  std::ranges::copy_if(set_aside_, std::back_inserter(taken), is_superseded);
-  std::erase_if(set_aside_, is_superseded);
-  return taken;
+uint64_t Folder::id_for(const std::string& key) const { return derive_inode(id_, key); }
+
+std::shared_ptr<const Setting> Folder::setting_for(const std::string& key) const {
+  const auto& version = owner_.version();
+  auto setting = std::make_shared<Setting>(*owner_.setting());
+  setting->path += setting->path.empty() ? key : "/" + key;
+  setting->is_record = records_ != nullptr;
+  if (version) setting->directory_date = version->date().value_or(setting->directory_date);
+  if (records_) return setting;
+  setting->archive_depth += version && version->is_archive() ? 1 : 0;
+  if (const auto ruled = setting->context->rules.options_for(setting->path)) {
+    auto options = std::make_shared<Options>(*setting->options);
+    options->override_with(*ruled);
+    setting->options = std::move(options);
+  }
+  return setting;
+}
+
+std::shared_ptr<File> Folder::make_file(const std::string& key) {
+  return std::make_shared<File>(derive_inode(id_ + ++last_cookie_, key), setting_for(key));
+}
+
+// A lasting name is listed where its slot is.
+Name& Folder::add(Name name) {
+  const Slot* place = name.is_temporary() ? nullptr
+                      : name.slot         ? name.slot.get()
+                                          : name.vacated.get();
+  name.folder = this;
+  name.cookie =
+      place != nullptr && !names_.contains(place->cookie) ? place->cookie : ++last_cookie_;
+  const uint64_t cookie = name.cookie;
+  Name& added = names_.emplace_hint(names_.end(), cookie, std::move(name))->second;
+  by_key_[added.key] = &added;
+  added.file->names_.push_back(&added);
+  if (added.is_temporary() && added.slot) parked_.push_back(&added);
+  return added;
+}
+
+void Folder::unlist(Name& name) {
+  std::erase(name.file->names_, &name);
+  std::erase(parked_, &name);
+  by_key_.erase(name.key);
+  names_.erase(uint64_t{name.cookie});
+}
+
+Name& Folder::replace(Name& old, Name name) {
+  old.folder->unlist(old);
+  return add(std::move(name));
+}
+
+void Folder::erase(Name& name) {
+  const auto file = name.file;
+  unlist(name);
+  if (!file->names_.empty()) return;
+  file->empty_folders();
+  if (file->is_open()) return;
+  file->set_draft(nullptr);
+  file->set_version(nullptr);
+}
+
+void Folder::erase_all() {
+  while (!slots_.empty()) erase_slot(*slots_.front());
+  while (!names_.empty()) {
+    Name& name = names_.begin()->second;
+    if (name.slot && name.file->version()) name.file->version()->close();
+    erase(name);
+  }
+}
+
+std::shared_ptr<Slot> Folder::add_slot(std::string stored_name, std::string key,
+                                       const Slot* successor) {
+  auto slot = std::make_shared<Slot>(
+      Slot{.stored_name = std::move(stored_name), .key = std::move(key), .cookie = ++last_cookie_});
+  slot->position = slots_.insert(successor == nullptr ? slots_.end() : successor->position, slot);
+  return slot;
+}
+
+void Folder::swap_places(Slot& a, Slot& b) {
+  std::iter_swap(a.position, b.position);
+  std::swap(a.position, b.position);
+  std::swap(a.cookie, b.cookie);
+}
+
+void Folder::erase_slot(Slot& slot) {
+  const auto keeper = *slot.position;
+  if (slot.vacancy) refill(keeper);
+  slot.entry = nullptr;
+  slots_.erase(slot.position);
+}
+
+// Programs make the new file right after they remove the old, so only the latest are kept.
+void Folder::vacate(const std::shared_ptr<Slot>& slot, Vacancy vacancy) {
+  constexpr size_t most_vacated = 256;
+  slot->entry = nullptr;
+  slot->vacancy = std::make_unique<Vacancy>(std::move(vacancy));
+  vacated_.push_front(slot);
+  if (vacated_.size() > most_vacated) erase_slot(*vacated_.back());
+}
+
+void Folder::refill(const std::shared_ptr<Slot>& slot) {
+  slot->vacancy.reset();
+  std::erase(vacated_, slot);
+}
+
+std::shared_ptr<Slot> Folder::vacated_from(std::string_view name) const {
+  const auto found =
+      std::ranges::find_if(vacated_, [&](const auto& slot) { return is_spelling_of(*slot, name); });
+  return found == vacated_.end() ? nullptr : *found;
+}
+
+size_t Folder::count_before(const std::string& stored_name, const Slot* place) const {
+  size_t count = 0;
+  for (auto next = slots_.begin(); next != slots_.end() && next->get() != place; ++next)
+    count += !(*next)->vacancy && (*next)->stored_name == stored_name ? 1 : 0;
+  return count;
+}
+
+Entry* Folder::successor_of(const Slot& slot) const {
+  for (auto next = slot.position; next != slots_.end(); ++next) {
+    if ((*next)->entry) return (*next)->entry.get();
+  }
+  return nullptr;
 }
 
 }  // namespace legacyfs

@@ -1,73 +1,118 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <unordered_map>
 
-#include "fs/tree/item.h"
+#include "fs/tree/file.h"
+#include "fs/tree/record_directory.h"
 
 namespace legacyfs {
 
-// The items of one directory under their file names, in the medium's order. An item keeps its name
-// and its inode number for as long as the tree is open, whatever happens to the others.
-class Folder : public std::enable_shared_from_this<Folder> {
+// A name in a folder, which leads to a file.
+//
+//                 with a slot                            without
+//   lasting       an ordinary file                       a new file before its first commit
+//   temporary     parked: the medium has the old name    a draft, or a version in a spool
+struct Name {
+  enum class Kind {
+    lasting,
+    temporary,
+    provisional,  // temporary, as it was made the way scratch files are; else it would be lasting
+  };
+
+  Folder* folder;
+  std::string key;       // a lasting name as a fresh mount lists it, any other as it was written
+  std::string spelling;  // as it is listed now
+  Kind kind = Kind::lasting;
+  std::shared_ptr<File> file;
+  std::shared_ptr<Slot> slot;
+  std::shared_ptr<Slot> vacated;  // of a new file: the slot that its first commit fills
+  Attributes former_labels;       // of a name that was parked until another file took its slot
+  uint64_t cookie = 0;
+
+  bool is_temporary() const { return kind != Kind::lasting; }
+};
+
+// The names of one directory in the medium's order, and its slots. Names exist only here. A file
+// keeps its name and its inode number for as long as the tree is open, whatever happens to the
+// others. Only const functions are thread-safe.
+class Folder {
  public:
-  // `place` is what the children take over.
-  Folder(std::weak_ptr<Item> owner, ItemPlace place)
-      : owner_(std::move(owner)), place_(std::move(place)) {}
+  Folder(File& owner, std::shared_ptr<Directory> directory);
+  // Of the records of `owner`. They are too many to list, so each gets a Name only to be changed.
+  explicit Folder(File& owner);
+  ~Folder();
 
-  // Lists the directory. Items that the folder has already are bound to their entries anew.
-  void bind(std::shared_ptr<Directory> directory);
-
-  // By cookie, which counts from 1.
-  const std::map<uint64_t, std::shared_ptr<Item>>& children() const { return children_; }
-  // Null if there is none. A name is also found by its lower case.
-  // In a sparse directory this makes the item, so no other thread may use the folder.
-  std::shared_ptr<Item> find(std::string_view name);
-  // Only among the items that the folder has.
-  std::shared_ptr<Item> peek(const std::string& name) const;
-  uint64_t id_for(const std::string& name) const;
-  // Binds the items of a sparse directory anew, and lets go of those that nothing needs.
-  void refresh();
+  File& owner() const { return owner_; }
+  // One of these two is null.
+  Directory* directory() const { return directory_.get(); }
+  RecordDirectory* records() const { return records_.get(); }
+  // The format that all files here have, if there is one.
+  std::optional<FileInfo> member_info() const;
   // Why entries may be missing.
   const std::optional<Error>& damage() const { return damage_; }
 
-  // The rest serves the Editor.
-  Directory& directory() const { return *directory_; }
-  std::shared_ptr<Item> owner() const { return owner_.lock(); }
-  uint64_t next_order() { return ++last_cookie_; }
-  // `old` with the path and the options that `name` has here.
-  ItemPlace place_for(const std::string& name, ItemPlace old) const;
+  // By cookie, which counts from 1.
+  const std::map<uint64_t, Name>& names() const { return names_; }
+  // Null if there is none. Where the medium has one case, any spelling will do.
+  Name* find(std::string_view name) const;
+  // As `find`, but a record that has no Name yet gets one.
+  Name* reach(const std::string& name);
+  // The temporary name whose slot has that lasting one. Null if there is none.
+  Name* parked_from(std::string_view name) const;
+  bool has_stored_files() const { return slots_.size() > vacated_.size(); }
+  uint64_t id_for(const std::string& key) const;
+  std::shared_ptr<const Setting> setting_for(const std::string& key) const;
 
-  bool has_stored_items() const;
-  bool is_sparse() const { return directory_->is_sparse(); }
-  bool is_temporary(const std::string& name) const;
-  // For a file that is created under `name`: what the medium and the listing will call it.
-  std::string stored_name(const std::string& name) const;
-  std::string listed_name(const std::string& name) const;
+  // Lists the directory, and binds the slots to their entries anew.
+  void bind(std::shared_ptr<Directory> directory);
+  // The same for records. It lets go of the names that nothing needs.
+  void rebind_records();
 
-  // An item that is not on the medium. Throws ErrorKind::exists.
-  std::shared_ptr<Item> add(const std::string& name);
-  void erase(Item& item);
-  void move_to_legal(const std::shared_ptr<Item>& item, const std::string& name);
-  // A file of the medium is set aside by this: the medium still has it under its old name.
-  void move_to_temporary(const std::shared_ptr<Item>& item, const std::string& name);
-  // The item whose entry has `name`, though the item has been set aside. Null if there is none.
-  Item* set_aside_from(std::string_view name) const;
-  // Those that were set aside, and whose entries other items have taken over since.
-  std::vector<std::shared_ptr<Item>> take_superseded();
+  // A file without a version, or a name, that has an inode number of its own.
+  std::shared_ptr<File> make_file(const std::string& key);
+  Name& add(Name name);
+  // As `add`, in place of `old`, which may be in another folder.
+  Name& replace(Name& old, Name name);
+  // The slot stays. A file that loses its last name and is not open is gone.
+  void erase(Name& name);
+  void erase_all();
+
+  // A slot without an entry, at the end or before `successor`.
+  std::shared_ptr<Slot> add_slot(std::string stored_name, std::string key,
+                                 const Slot* successor = nullptr);
+  // In the medium's order and in the listing.
+  void swap_places(Slot& a, Slot& b);
+  void erase_slot(Slot& slot);
+  void vacate(const std::shared_ptr<Slot>& slot, Vacancy vacancy);
+  // Makes a vacated slot an ordinary one again, without an entry.
+  void refill(const std::shared_ptr<Slot>& slot);
+  // The latest vacated slot of that name. Null if there is none.
+  std::shared_ptr<Slot> vacated_from(std::string_view name) const;
+  // How many entries of that name come before `place`, or before the end for null.
+  size_t count_before(const std::string& stored_name, const Slot* place) const;
+  // The entry after a vacated slot. Null at the end.
+  Entry* successor_of(const Slot& slot) const;
 
  private:
-  void insert(const std::shared_ptr<Item>& item, const std::string& name, uint64_t cookie);
-  std::string unused_name(const std::string& wanted);
-  std::string without_repeat(const std::string& name) const;
+  void unlist(Name& name);
+  Name& add_listed(const std::shared_ptr<Entry>& entry, const std::string& key,
+                   std::shared_ptr<File> file);
+  void adopt(const std::vector<std::shared_ptr<Entry>>& entries, std::span<const size_t> positions);
+  std::string unused_key(const std::string& wanted);
+  void spell_in_lower_case();
 
-  std::weak_ptr<Item> owner_;
-  ItemPlace place_;
+  File& owner_;
+  uint64_t id_;
   std::shared_ptr<Directory> directory_;
-  std::map<uint64_t, std::shared_ptr<Item>> children_;
-  std::unordered_map<std::string, uint64_t> cookies_;
+  std::unique_ptr<RecordDirectory> records_;
+  std::map<uint64_t, Name> names_;
+  std::unordered_map<std::string_view, Name*> by_key_;
+  std::vector<Name*> parked_;
   std::unordered_map<std::string, size_t> repeats_;
-  std::vector<std::shared_ptr<Item>> set_aside_;
+  std::list<std::shared_ptr<Slot>> slots_;     // in the medium's order
+  std::deque<std::shared_ptr<Slot>> vacated_;  // the latest first
   uint64_t last_cookie_ = 0;
   std::optional<Error> damage_;
 };

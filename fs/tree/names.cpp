@@ -17,6 +17,11 @@ bool needs_escape(uint8_t c, bool is_first) {
          c == '%' || (c == '.' && is_first);
 }
 
+bool is_alphanumeric(std::string_view text) {
+  return std::ranges::all_of(text,
+                             [](char c) { return std::isalnum(static_cast<uint8_t>(c)) != 0; });
+}
+
 uint64_t scramble(uint64_t value) {
   value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9;
   value = (value ^ value >> 27) * 0x94D049BB133111EB;
@@ -67,12 +72,22 @@ bool is_temporary_name(std::string_view name) {
   // vim tries whether it may write with a file named 4913, and then every 123rd number.
   const uint64_t number = name.size() == 4 ? parse_number(name).value_or(0) : 0;
   const bool is_vims_probe = number >= 4913 && (number - 4913) % 123 == 0;
-  const bool is_seds =
-      name.size() == 9 && name.starts_with("sed") &&
-      std::ranges::all_of(name, [](char c) { return std::isalnum(static_cast<uint8_t>(c)) != 0; });
+  const bool is_seds = name.size() == 9 && name.starts_with("sed") && is_alphanumeric(name);
   return name.starts_with('.') || name.ends_with('~') ||
          (name.starts_with('#') && name.ends_with('#') && name != to_upper(name)) ||
          name.ends_with(".swp") || name.ends_with(".tmp") || is_vims_probe || is_seds;
+}
+
+std::optional<std::pair<std::string_view, std::string_view>> split_patch_name(
+    std::string_view name) {
+  constexpr std::string_view mark = ".o";
+  constexpr size_t random_size = 6;
+  const size_t at = name.rfind(mark);
+  if (at == std::string_view::npos || at + mark.size() + random_size != name.size())
+    return std::nullopt;
+  const std::string_view random = name.substr(at + mark.size());
+  return is_alphanumeric(random) ? std::optional(std::pair(name.substr(0, at), random))
+                                 : std::nullopt;
 }
 
 }  // namespace legacyfs

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -21,5 +22,9 @@ std::string unescape_name(std::string_view name);
 
 // Whether editors and tools use the name for files that they soon rename or remove.
 bool is_temporary_name(std::string_view name);
+
+// For patch's NAME.oXXXXXX: NAME, and the six random characters. Nothing for any other name.
+std::optional<std::pair<std::string_view, std::string_view>> split_patch_name(
+    std::string_view name);
 
 }  // namespace legacyfs

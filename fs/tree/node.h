@@ -3,8 +3,8 @@
 #include <ctime>
 
 #include "formats/model/calendar.h"
+#include "fs/tree/setting.h"
 #include "fs/views/content.h"
-#include "fs/views/view.h"
 
 namespace legacyfs {
 
@@ -14,6 +14,7 @@ struct NodeStatus {
   NodeType type;
   uint64_t size = 0;
   timespec modified{};
+  timespec changed{};  // moves whenever the content may have, so that backup programs look again
   unsigned links = 1;
 };
 
@@ -27,13 +28,8 @@ struct ListedName {
 // Returns false to stop the listing.
 using NameVisitor = std::function<bool(const ListedName&)>;
 
-class Item;
-
-// An item, in the tree under .views that has that view or else in the main one.
-struct Location {
-  std::shared_ptr<Item> item;
-  std::optional<View> tree_view;
-};
+class File;
+class Folder;
 
 class Node;
 using NodePtr = std::shared_ptr<Node>;
@@ -46,10 +42,14 @@ class Node {
 
   virtual uint64_t inode() const = 0;
   virtual NodeType type() = 0;
-  // Nothing for a node that cannot be changed.
-  virtual std::optional<Location> location() { return std::nullopt; }
-  // The same, but only if that costs nothing and changes nothing.
-  virtual std::optional<Location> known_location() { return std::nullopt; }
+  // The file that the node shows, and the view of its tree. Null for a node that is no file of a
+  // volume, and for a record that has not been changed.
+  virtual std::shared_ptr<File> file() { return nullptr; }
+  virtual TreeView tree_view() const { return std::nullopt; }
+  // As `file`, but a record gets one. No other thread may use the tree.
+  virtual std::shared_ptr<File> file_to_change() { return file(); }
+  // Where the names of a directory are. Null where none can change.
+  virtual Folder* folder() { return nullptr; }
   virtual std::string link_target() { return ""; }
   // May scan the file, since the size is exact.
   virtual NodeStatus status() = 0;

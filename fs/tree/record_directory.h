@@ -1,53 +1,50 @@
 #pragma once
 
+#include <mutex>
 #include <set>
 
+#include "formats/model/volume.h"
 #include "formats/records/access/record_access.h"
-#include "fs/tree/item.h"
 
 namespace legacyfs {
 
-// A file as a directory with an entry for each record, so that staging, temporary names and
-// commits serve records as they serve files. Its names are those that users see.
-class RecordDirectory final : public Directory {
+class File;
+
+// Finds the records of a file by the names and ids that users see. Const functions are thread-safe.
+class RecordDirectory {
  public:
-  explicit RecordDirectory(Item& file) : file_(file) {}
+  explicit RecordDirectory(File& file) : file_(file) {}
 
-  Listing list() override { return {}; }
-  bool is_sparse() const override { return true; }
-  std::shared_ptr<Entry> find(const std::string& name) override;
-  std::optional<FileInfo> member_info() const override;
-
-  // By the ids that names stand for.
+  // Of the whole file. Throws ErrorKind::not_found once that has no records to show.
+  const FileInfo& file_info() const;
+  // Of one record.
+  FileInfo member_info() const;
+  // The name that is listed for the same record, as 00000005 is for 5; else `name` itself.
+  std::string usual_name(const std::string& name) const;
+  // Null if there is none.
+  std::shared_ptr<Entry> find(const std::string& name) const;
   std::optional<Bytes> get(ByteView id) const;
   void list_ids(ByteView after, const IdVisitor& visit) const;
   void for_each(const std::function<void(ByteView id, ByteView record)>& visit) const;
-  // The ids that the latest listings gave their cookies; empty for one that is forgotten.
-  void note(uint64_t cookie, ByteView id);
-  Bytes recall(uint64_t cookie);
-  // The numbers of a sequential file start afresh when it is written whole.
-  void forget_deleted() { deleted_.clear(); }
 
-  std::string stored_name(const std::string& name) const override;
-  void require_changeable(Entry& entry, const Options& options) const override;
-  FileInfo new_file(const Options& options, const Shape& shape) const override;
-  void check_record(const std::string& name, ByteView record, uint64_t number) const override;
-  Change store(const NewFile& file, Entry* replaced) override;
-  Change remove(Entry& entry) override;
-  Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
+  // The ids that the latest listings gave their cookies; empty for one that is forgotten.
+  void note(uint64_t cookie, ByteView id) const;
+  Bytes recall(uint64_t cookie) const;
+
+  // The records of a sequential file keep their numbers during the mount, or `rm 00000002 00000003`
+  // would remove the second and the fourth.
+  bool is_deleted(uint64_t number) const { return deleted_.contains(number); }
+  void mark_deleted(uint64_t number) { deleted_.insert(number); }
+  void mark_live(uint64_t number) { deleted_.erase(number); }
+  void forget_deleted() { deleted_.clear(); }
+  // The id that the medium has for that record, or would have.
+  Bytes stored_id(ByteView id) const;
 
  private:
-  std::optional<Bytes> stored_id(ByteView id) const;
-  // Without a record, it deletes.
-  Change change(ByteView id, std::optional<ByteView> record);
-  Change rewrite_sequential_file(ByteView id, bool exists, std::optional<ByteView> record);
-
-  Item& file_;
-  // Of a sequential file. The records after them keep their numbers during the mount, or
-  // `rm 00000002 00000003` would remove the second and the fourth.
+  File& file_;
   std::set<uint64_t> deleted_;
-  std::mutex cookies_mutex_;
-  std::vector<std::pair<uint64_t, Bytes>> cookies_;
+  mutable std::mutex cookies_mutex_;
+  mutable std::vector<std::pair<uint64_t, Bytes>> cookies_;
 };
 
 }  // namespace legacyfs

@@ -4,8 +4,8 @@
 
 #include "devices/base/strings.h"
 #include "formats/records/access/key_table.h"
+#include "fs/tree/file_node.h"
 #include "fs/tree/folder.h"
-#include "fs/tree/item_node.h"
 #include "fs/tree/names.h"
 #include "fs/tree/record_directory.h"
 #include "fs/tree/record_names.h"
@@ -15,18 +15,24 @@ namespace {
 
 // What the nodes of one file's records share.
 struct Records {
-  std::shared_ptr<Item> file;
-  std::shared_ptr<Item> directory_item;
-  std::shared_ptr<Folder> folder;
+  FileNode whole;
+  std::shared_ptr<File> file;
+  Folder& folder;
   View view;  // of one record: text or raw
 
-  RecordDirectory& directory() const { return static_cast<RecordDirectory&>(folder->directory()); }
+  const RecordDirectory& directory() const { return *folder.records(); }
+  const FileInfo& info() const { return directory().file_info(); }
   uint64_t inode_of(const std::string& name) const {
-    return inode_in_view(folder->id_for(name), view);
+    return inode_in_view(folder.id_for(name), view);
+  }
+  NodeStatus status(NodeType type, uint64_t size = 0) const {
+    NodeStatus status = whole.status_as(type);
+    status.size = size;
+    return status;
   }
 };
 
-// Far lighter than an item, which it becomes only to be changed.
+// Far lighter than a File, which it gets only to be changed.
 class RecordNode final : public Node {
  public:
   RecordNode(std::shared_ptr<const Records> records, std::string name)
@@ -35,31 +41,31 @@ class RecordNode final : public Node {
   uint64_t inode() const override { return records_->inode_of(name_); }
   NodeType type() override { return NodeType::file; }
   NodeStatus status() override {
-    return as_item() ? as_item()->status()
-                     : NodeStatus{type(), render()->size(), records_->file->modified()};
+    return as_file() ? as_file()->status() : records_->status(type(), render()->size());
   }
 
-  std::optional<Location> location() override {
-    const auto item = records_->folder->find(name_);
-    if (!item) fail(ErrorKind::not_found, "there is no record {}", name_);
-    return Location{item, records_->view};
+  TreeView tree_view() const override { return records_->view; }
+  std::shared_ptr<File> file_to_change() override {
+    const Name* name = records_->folder.reach(name_);
+    if (name == nullptr) fail(ErrorKind::not_found, "there is no record {}", name_);
+    return name->file;
   }
 
   Slices read(uint64_t offset, size_t size) override {
-    if (as_item()) return as_item()->read(offset, size);
+    if (as_file()) return as_file()->read(offset, size);
     Slices slices;
     slices.add(render(), offset, size);
     return slices;
   }
 
  private:
-  NodePtr as_item() const {
-    const auto item = records_->folder->peek(name_);
-    return item ? std::make_shared<ItemNode>(item, records_->view) : nullptr;
+  NodePtr as_file() const {
+    const Name* name = records_->folder.find(name_);
+    return name != nullptr ? std::make_shared<FileNode>(*name, records_->view) : nullptr;
   }
 
   Chunk render() const {
-    const FileInfo info = *records_->file->info();
+    const FileInfo& info = records_->info();
     const auto record = records_->directory().get(*id_of_name(name_, info));
     auto bytes = std::make_shared<Buffer>();
     RenderState state;
@@ -78,9 +84,7 @@ class LinkNode final : public Node {
 
   uint64_t inode() const override { return inode_; }
   NodeType type() override { return NodeType::link; }
-  NodeStatus status() override {
-    return {type(), link_target().size(), records_->file->modified()};
-  }
+  NodeStatus status() override { return records_->status(type(), link_target().size()); }
   std::string link_target() override { return "../../" + name_; }
   Slices read(uint64_t offset, size_t size) override {
     return RecordNode(records_, name_).read(offset, size);
@@ -101,10 +105,10 @@ class AlternateKeyNode final : public Node {
 
   uint64_t inode() const override { return inode_; }
   NodeType type() override { return NodeType::directory; }
-  NodeStatus status() override { return {.type = type(), .modified = records_->file->modified()}; }
+  NodeStatus status() override { return records_->status(type()); }
 
   NodePtr lookup(std::string_view name) override {
-    const FileInfo info = *records_->file->info();
+    const FileInfo& info = records_->info();
     const Field place = info.alternate_keys.at(key_);
     if (value_) {
       const auto id = id_of_name(name, info);
@@ -121,7 +125,7 @@ class AlternateKeyNode final : public Node {
   }
 
   void list(uint64_t cookie, const NameVisitor& visit) override {
-    const FileInfo info = *records_->file->info();
+    const FileInfo& info = records_->info();
     const auto keys = table();
     const auto [begin, end] =
         value_ ? keys->find(*value_) : std::pair<size_t, size_t>(0, keys->size());
@@ -137,8 +141,8 @@ class AlternateKeyNode final : public Node {
 
  private:
   std::shared_ptr<const KeyTable> table() const {
-    return records_->file->alternate_index(key_, [&](KeyTable& keys, Field place) {
-      const auto own_key = records_->file->info()->key;
+    return records_->file->version()->alternate_index(key_, [&](KeyTable& keys, Field place) {
+      const auto own_key = records_->info().key;
       const size_t id_size = own_key ? own_key->size : sizeof(uint64_t);
       records_->directory().for_each([&](ByteView id, ByteView record) {
         keys.add(key_in(record, place), id.first(id_size));
@@ -159,14 +163,13 @@ class RecordsNode final : public Node {
 
   uint64_t inode() const override { return inode_; }
   NodeType type() override { return NodeType::directory; }
-  NodeStatus status() override { return {.type = type(), .modified = records_->file->modified()}; }
-  std::optional<Location> location() override {
-    return Location{records_->directory_item, records_->view};
-  }
+  NodeStatus status() override { return records_->status(type()); }
+  TreeView tree_view() const override { return records_->view; }
+  Folder* folder() override { return &records_->folder; }
 
   NodePtr lookup(std::string_view name) override {
     constexpr std::string_view alternate_prefix = ".key-";
-    const FileInfo info = *records_->file->info();
+    const FileInfo& info = records_->info();
     const auto key = name.starts_with(alternate_prefix)
                          ? parse_number(name.substr(alternate_prefix.size()))
                          : std::nullopt;
@@ -177,11 +180,10 @@ class RecordsNode final : public Node {
     const auto id = id_of_name(name, info);
     const std::string listed = id ? name_of_id(*id, info) : std::string(name);
     for (const std::string& own : {std::string(name), listed}) {
-      if (const auto item = records_->folder->peek(own))
-        return std::make_shared<ItemNode>(item, records_->view);
+      if (const Name* known = records_->folder.find(own))
+        return std::make_shared<FileNode>(*known, records_->view);
     }
-    if (!id || records_->folder->set_aside_from(listed) != nullptr ||
-        !records_->directory().get(*id))
+    if (!id || records_->folder.parked_from(listed) != nullptr || !records_->directory().get(*id))
       return nullptr;
     return std::make_shared<RecordNode>(records_, listed);
   }
@@ -189,7 +191,8 @@ class RecordsNode final : public Node {
   // A number is its own cookie. A key does not fit in one, so the keys of the latest cookies are
   // kept: a listing then goes on rightly even though records were removed meanwhile.
   void list(uint64_t cookie, const NameVisitor& visit) override {
-    const FileInfo info = *records_->file->info();
+    if (!records_->file->version()) return;
+    const FileInfo& info = records_->info();
     const Bytes after = info.key ? records_->directory().recall(cookie) : id_of_number(cookie);
     uint64_t next = after.empty() ? 0 : cookie;
     records_->directory().list_ids(after, [&](ByteView id) {
@@ -208,12 +211,12 @@ class RecordsNode final : public Node {
 
 }  // namespace
 
-NodePtr make_records_node(std::shared_ptr<Item> file, View view, uint64_t inode) {
-  const auto directory_item = file->as_directory_of_records();
+NodePtr make_records_node(FileNode file, View view) {
+  const auto own = file.file();
   return std::make_shared<RecordsNode>(
-      std::make_shared<Records>(Records{std::move(file), directory_item, directory_item->folder(),
-                                        view == View::records ? View::text : View::raw}),
-      inode);
+      std::make_shared<Records>(
+          Records{file, own, own->record_folder(), view == View::records ? View::text : View::raw}),
+      file.inode());
 }
 
 }  // namespace legacyfs

@@ -1,11 +1,10 @@
 #pragma once
 
-#include "fs/tree/item.h"
-#include "fs/tree/node.h"
+#include "fs/tree/file_node.h"
 
 namespace legacyfs {
 
-// A file in the view `records` or `rawrecords`: a directory of its records.
-NodePtr make_records_node(std::shared_ptr<Item> file, View view, uint64_t inode);
+// `file` in the view `records` or `rawrecords`: a directory of its records.
+NodePtr make_records_node(FileNode file, View view);
 
 }  // namespace legacyfs

@@ -1,7 +1,7 @@
 #include "fs/tree/root_node.h"
 
 #include "fs/reports/volume_report.h"
-#include "fs/tree/item_node.h"
+#include "fs/tree/file_node.h"
 #include "fs/tree/names.h"
 
 namespace legacyfs {
@@ -17,7 +17,9 @@ class ReportNode final : public Node {
 
   uint64_t inode() const override { return inode_; }
   NodeType type() override { return NodeType::file; }
-  NodeStatus status() override { return {type(), text()->size(), {images_->modified()}}; }
+  NodeStatus status() override {
+    return {type(), text()->size(), {images_->modified()}, images_->changed()};
+  }
 
   Slices read(uint64_t offset, size_t size) override {
     Slices slices;
@@ -46,10 +48,10 @@ class ReportNode final : public Node {
 
 class ViewsNode final : public Node {
  public:
-  ViewsNode(const std::shared_ptr<const ImageSet>& images, const std::shared_ptr<Item>& root)
-      : inode_(derive_inode(root->place().id, views_name)), modified_(images->modified()) {
+  ViewsNode(const std::shared_ptr<const ImageSet>& images, const std::shared_ptr<File>& root)
+      : inode_(derive_inode(root->id(), views_name)), modified_(images->modified()) {
     for (const View view : all_views()) {
-      children_.emplace_back(name_of(view), std::make_shared<ItemNode>(root, view));
+      children_.emplace_back(name_of(view), std::make_shared<FileNode>(root, view));
     }
     children_.emplace_back(report_name,
                            std::make_shared<ReportNode>(images, derive_inode(inode_, report_name)));
@@ -57,7 +59,9 @@ class ViewsNode final : public Node {
 
   uint64_t inode() const override { return inode_; }
   NodeType type() override { return NodeType::directory; }
-  NodeStatus status() override { return {.type = type(), .modified = {modified_}}; }
+  NodeStatus status() override {
+    return {.type = type(), .modified = {modified_}, .changed = {modified_}};
+  }
 
   NodePtr lookup(std::string_view name) override {
     const auto found = std::ranges::find(children_, name, &Child::first);
@@ -79,13 +83,13 @@ class ViewsNode final : public Node {
   std::vector<Child> children_;
 };
 
-class RootNode final : public ItemNode {
+class RootNode final : public FileNode {
  public:
-  RootNode(const std::shared_ptr<const ImageSet>& images, const std::shared_ptr<Item>& root)
-      : ItemNode(root, std::nullopt), views_(std::make_shared<ViewsNode>(images, root)) {}
+  RootNode(const std::shared_ptr<const ImageSet>& images, const std::shared_ptr<File>& root)
+      : FileNode(root, std::nullopt), views_(std::make_shared<ViewsNode>(images, root)) {}
 
   NodePtr lookup(std::string_view name) override {
-    return name == views_name ? views_ : ItemNode::lookup(name);
+    return name == views_name ? views_ : FileNode::lookup(name);
   }
 
  private:
@@ -95,7 +99,7 @@ class RootNode final : public ItemNode {
 }  // namespace
 
 NodePtr make_root_node(const std::shared_ptr<const ImageSet>& images,
-                       const std::shared_ptr<Item>& root) {
+                       const std::shared_ptr<File>& root) {
   return std::make_shared<RootNode>(images, root);
 }
 

@@ -12,6 +12,6 @@ struct Survey {
 };
 
 // Reads every record of every file, and keeps none.
-Survey survey_tree(const Tree& tree);
+Survey survey_tree(const VolumeTree& tree);
 
 }  // namespace legacyfs

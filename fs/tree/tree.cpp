@@ -6,42 +6,66 @@
 #include "fs/views/scan_cache.h"
 
 namespace legacyfs {
+namespace {
 
-Tree::Tree(std::vector<std::string> image_paths, const Options& options, Host& host) {
+class RootEntry final : public Entry {
+ public:
+  explicit RootEntry(const Volume& volume) : directory_(volume.root), labels_(volume.labels) {}
+
+  std::string name() const override { return ""; }
+  Attributes attributes() const override { return labels_; }
+  std::shared_ptr<Directory> open_directory(const Options&) override { return directory_; }
+
+ private:
+  std::shared_ptr<Directory> directory_;
+  Attributes labels_;
+};
+
+}  // namespace
+
+VolumeTree::VolumeTree(std::vector<std::string> image_paths, const Options& options, Host& host) {
   Rules rules = options.has(option::rules) ? Rules(options.text(option::rules)) : Rules();
   images_ = std::make_shared<ImageSet>(std::move(image_paths), options, host);
   if (&host == &real_host() && !images_->is_writable() &&
       !host.exists(Journal::path_for(host, path())))
     cache_ = ScanCache::open(images_->statuses(), options, rules.all_options());
   make_root(std::move(rules), options);
-  if (images_->is_writable()) editor_ = std::make_unique<Editor>(*images_, *root_item_);
 }
 
-std::unique_ptr<Tree> Tree::with_whole_archives() const {
-  Options options = root_item_->options();
+std::unique_ptr<VolumeTree> VolumeTree::with_whole_archives() const {
+  Options options = root_file_->options();
   options.set(option::nesting, "0");
-  std::unique_ptr<Tree> flat(new Tree());
+  std::unique_ptr<VolumeTree> flat(new VolumeTree());
   flat->images_ = images_;
-  flat->make_root(root_item_->place().context->rules, options);
+  flat->make_root(root_file_->setting()->context->rules, options);
   return flat;
 }
 
-Tree::~Tree() {
+VolumeTree::~VolumeTree() {
   if (cache_) cache_->save();
 }
 
-void Tree::make_root(Rules rules, const Options& options) {
-  const ItemPlace place{.context = std::make_shared<ItemContext>(
-                            ItemContext{std::move(rules), images_->path(), cache_}),
-                        .options = std::make_shared<Options>(options),
-                        .id = root_inode,
-                        .modified = images_->modified()};
-  const Volume& volume = images_->volume();
-  root_item_ = std::make_shared<Item>(place, volume.root, volume.labels);
-  root_ = make_root_node(images_, root_item_);
+void VolumeTree::make_root(Rules rules, const Options& options) {
+  const auto context = std::make_shared<VolumeContext>(
+      VolumeContext{std::move(rules), images_->path(), cache_, images_->changed()});
+  const auto setting =
+      std::make_shared<Setting>(Setting{.context = context,
+                                        .options = std::make_shared<Options>(options),
+                                        .directory_date = images_->modified()});
+  root_slot_->entry = std::make_shared<RootEntry>(images_->volume());
+  root_file_ = std::make_shared<File>(root_inode, setting);
+  root_file_->set_version(std::make_shared<Version>(setting, root_slot_));
+  root_ = make_root_node(images_, root_file_);
 }
 
-NodePtr Hierarchy::resolve(std::string_view inner_path) const {
+void VolumeTree::reload() {
+  images_->reload();
+  root_slot_->entry = std::make_shared<RootEntry>(images_->volume());
+  root_file_->version()->close();
+  root_file_->rebind_folders();
+}
+
+NodePtr Tree::resolve(std::string_view inner_path) const {
   NodePtr node = root();
   for (const std::string& name : split(inner_path, '/')) {
     if (name.empty() || name == ".") continue;

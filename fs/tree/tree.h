@@ -1,24 +1,25 @@
 #pragma once
 
-#include "fs/tree/item.h"
+#include "fs/tree/file.h"
 #include "fs/tree/node.h"
 #include "fs/volume/image_set.h"
-#include "fs/write/editor.h"
 
 namespace legacyfs {
 
 constexpr uint64_t root_inode = 1;
 
+class VolumeTree;
+
 // Directories and files: what a mount serves and what the commands read.
-class Hierarchy {
+class Tree {
  public:
-  virtual ~Hierarchy() = default;
+  virtual ~Tree() = default;
 
   virtual const NodePtr& root() const = 0;
   // Of the image or collection.
   virtual const std::string& path() const = 0;
-  // Null unless it is writable.
-  virtual Editor* editor() const { return nullptr; }
+  // Null unless the tree can be changed.
+  virtual VolumeTree* writable() { return nullptr; }
   virtual Space space() const { return {}; }
   // Throws once another program has changed an image.
   virtual void require_unchanged() const {}
@@ -27,33 +28,36 @@ class Hierarchy {
   NodePtr resolve(std::string_view inner_path) const;
 };
 
-// The hierarchy of one volume.
-class Tree final : public Hierarchy {
+// The tree of one volume.
+class VolumeTree final : public Tree {
  public:
-  Tree(std::vector<std::string> image_paths, const Options& options, Host& host = real_host());
-  ~Tree() override;
+  VolumeTree(std::vector<std::string> image_paths, const Options& options,
+             Host& host = real_host());
+  ~VolumeTree() override;
 
   const NodePtr& root() const override { return root_; }
   const std::string& path() const override { return images_->path(); }
-  Editor* editor() const override { return editor_.get(); }
+  VolumeTree* writable() override { return images_->is_writable() ? this : nullptr; }
   Space space() const override { return images_->space(); }
   void require_unchanged() const override { images_->require_unchanged(); }
 
-  // The same volume, with archives as the files that they are. It is only read.
-  std::unique_ptr<Tree> with_whole_archives() const;
+  // The same volume, with archives as the files that they are. It is only to be read.
+  std::unique_ptr<VolumeTree> with_whole_archives() const;
 
-  const ImageSet& images() const { return *images_; }
-  Item& root_item() const { return *root_item_; }
+  ImageSet& images() const { return *images_; }
+  File& root_file() const { return *root_file_; }
+  // Opens the volume afresh, and binds every slot to its entry there.
+  void reload();
 
  private:
-  Tree() = default;
+  VolumeTree() = default;
   void make_root(Rules rules, const Options& options);
 
   std::shared_ptr<ImageSet> images_;
   std::shared_ptr<ScanCache> cache_;
-  std::shared_ptr<Item> root_item_;
+  std::shared_ptr<Slot> root_slot_ = std::make_shared<Slot>();
+  std::shared_ptr<File> root_file_;
   NodePtr root_;
-  std::unique_ptr<Editor> editor_;
 };
 
 // Calls `visit` with the name and node of each entry that `directory` lists.

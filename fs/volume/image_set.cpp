@@ -25,12 +25,13 @@ std::vector<std::string> shadow_paths(const Options& options, Host& host) {
 
 }  // namespace
 
+bool asks_to_write(const Options& options) {
+  return (options.has(option::rw) || options.has(option::write)) && !options.has(option::ro);
+}
+
 ImageSet::ImageSet(std::vector<std::string> paths, Options options, Host& host)
-    : host_(host), options_(std::move(options)) {
-  if ((options_.has(option::rw) || options_.has(option::write)) && !options_.has(option::ro)) {
-    written_path_ =
-        options_.has(option::shadow) ? shadow_paths(options_, host_).back() : paths.front();
-  }
+    : host_(host), shadows_(shadow_paths(options, host)), options_(std::move(options)) {
+  if (asks_to_write(options_)) written_path_ = shadows_.empty() ? paths.front() : shadows_.back();
   for (const std::string& path : options_.list(option::with)) paths.push_back(path);
   for (const std::string& path : paths) {
     // The files of a split pack find each other.
@@ -65,9 +66,9 @@ std::shared_ptr<ImageFile> ImageSet::open_content(const std::string& path) {
 }
 
 Medium ImageSet::open_medium_at(const std::string& path, const std::string& container) {
-  return open_medium(open_content(path),
-                     {container, shadow_paths(options_, host_),
-                      [this](const std::string& further) { return open_content(further); }});
+  return open_medium(open_content(path), {container, shadows_, [this](const std::string& further) {
+                                            return open_content(further);
+                                          }});
 }
 
 void ImageSet::require_writable() const {
@@ -78,7 +79,7 @@ void ImageSet::require_writable() const {
          "this tape is only read, since it is not sure where its files begin and end: {}",
          volume_.damage.front());
   }
-  if (media_.size() > 1 || images_.size() > 1 + shadow_paths(options_, host_).size()) {
+  if (media_.size() > 1 || images_.size() > 1 + shadows_.size()) {
     fail(ErrorKind::read_only,
          "a volume in several images is only read, since a change to them could not be atomic");
   }
@@ -87,11 +88,17 @@ void ImageSet::require_writable() const {
 void ImageSet::change(const std::function<void()>& writes) {
   constexpr uint64_t telling_bytes = 512;
   ++generation_;
-  written_->change([&] {
-    writes();
-    if (written_->first_changed_offset() < telling_bytes && !media_.front().tracks)
-      require_same_kind();
-  });
+  reopened_.reset();
+  try {
+    written_->change([&] {
+      writes();
+      if (written_->first_changed_offset() < telling_bytes && !media_.front().tracks)
+        require_same_kind();
+    });
+  } catch (...) {
+    reopened_.reset();
+    throw;
+  }
 }
 
 // A tape or a bare file is recognised by its first bytes, and those may be a user's data.
@@ -102,7 +109,7 @@ void ImageSet::require_same_kind() {
       fail(ErrorKind::unsupported, "it would not be taken for {}", media_.front().container_kind);
     const System* found = recognise(media.front(), options_).system;
     if (found != &system()) fail(ErrorKind::unsupported, "it would be taken for {}", found->name);
-    found->open(media, options_);
+    changed_volume();
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::io) throw;
     fail(ErrorKind::not_permitted,
@@ -111,10 +118,25 @@ void ImageSet::require_same_kind() {
   }
 }
 
+const Volume& ImageSet::changed_volume() {
+  if (!reopened_) {
+    std::vector<Medium> media = {open_medium_at(path(), media_.front().container_kind)};
+    Volume volume = system().open(media, options_);
+    reopened_ = {std::move(media), std::move(volume)};
+  }
+  return reopened_->volume;
+}
+
 void ImageSet::reload() {
-  std::vector<Medium> media = {open_medium_at(path(), media_.front().container_kind)};
-  volume_ = system().open(media, options_);
-  media_ = std::move(media);
+  volume_ = changed_volume();
+  media_ = std::exchange(reopened_, std::nullopt)->media;
+}
+
+timespec ImageSet::changed() const {
+  constexpr int64_t second = 1'000'000'000;
+  int64_t latest = 0;
+  for (const auto& image : images_) latest = std::max(latest, image->status().changed_ns);
+  return {latest / second, latest % second};
 }
 
 void ImageSet::add(const std::string& path) {

@@ -2,11 +2,13 @@
 
 #include <ctime>
 
-#include "devices/base/strings.h"
 #include "formats/records/access/differences.h"
-#include "formats/records/access/keyed_file.h"
-#include "fs/tree/names.h"
+#include "formats/records/access/spooled_records.h"
+#include "fs/tree/attributes.h"
+#include "fs/write/displacement.h"
 #include "fs/write/plan.h"
+#include "fs/write/read_back.h"
+#include "fs/write/record_writer.h"
 
 namespace legacyfs {
 namespace {
@@ -32,176 +34,350 @@ bool has_same_records(const RecordFile& old, const RecordFile& wanted) {
 }
 
 // An empty indexed file is loaded instead, or all its records would lie in overflow.
-bool changes_by_record(Item& item, const FileInfo& info) {
-  const auto file = item.file();
-  if (const auto* keyed = dynamic_cast<const KeyedFile*>(file.get()))
-    keyed->require_sequential_base();
-  return file->store() != nullptr && (!info.key || !sample_records(*file, 1).empty());
+bool changes_by_record(Version& version) {
+  if (const auto keyed = version.reordered()) keyed->require_sequential_base();
+  const auto records = version.records();
+  return records->store() != nullptr &&
+         (!version.info()->key || !sample_records(*records, 1).empty());
 }
 
-NewFile describe(Item& item, std::string name, const RecordFile& records, Options options) {
-  const Edits& edits = item.edits();
-  return {.name = std::move(name),
-          .records = records,
-          .options = std::move(options),
-          .now = std::time(nullptr),
-          .modified = edits.is_time_set ? std::optional(edits.modified->tv_sec) : std::nullopt,
-          .labels = label_attributes(edits.attributes)};
+bool parts_from_aliases(const Target& target, const File& file) {
+  return target.holder != nullptr && target.holder->file.get() != &file &&
+         target.holder->file->stored_name(target.holder) != nullptr;
+}
+
+std::shared_ptr<Version> keep_replaced(const Target& target, const Name* source) {
+  return target.holder != nullptr && target.holder != source ? keep_for_displacement(*target.holder)
+                                                             : nullptr;
+}
+
+// Most media keep only the day.
+bool has_date(const Target& target, Timestamp time) {
+  const auto date = target.entry()->modified();
+  return date == time ||
+         (date && !target.folder->member_info() && format_date(*date) == format_date(time));
+}
+
+// A draft that outlives a move may no longer read the old records through the new version.
+void free_draft(File& file) {
+  if (file.draft()) file.draft()->leave_base();
 }
 
 }  // namespace
 
-Staging& stage(Item& item, std::optional<View> tree_view, bool truncates) {
-  std::shared_ptr<Staging>& staging = item.edits().staging;
-  if (!staging) {
-    const View view = item.view_in(tree_view);
-    const bool has_base = item.is_on_medium() && !truncates;
-    if (has_base && item.content(view)->summary().first_damage) {
-      fail(ErrorKind::not_permitted, "it is damaged, so it can only be replaced whole");
-    }
-    staging =
-        std::make_shared<Staging>(tree_view, has_base ? item.content(view)->summary().size : 0,
-                                  [&item, view](uint64_t offset, size_t size) {
-                                    return item.content(view)->read(offset, size);
-                                  });
+// Records on their way to a target.
+struct Committer::Payload {
+  std::shared_ptr<const RecordFile> records;
+  Options options;
+  View view;  // in which they must read back as they are
+  Attributes labels;
+  std::optional<Timestamp> date;
+  bool has_new_format = false;
+
+  // A file that fills a vacated slot and brings no labels takes those that are there, with today's
+  // date.
+  NewFile as_new_file(const Target& target) const {
+    NewFile file{.name = target.stored_name,
+                 .records = *records,
+                 .options = options,
+                 .now = std::time(nullptr),
+                 .modified = date,
+                 .labels = labels,
+                 .has_new_format = has_new_format};
+    if (!target.vacated) return file;
+    file.successor = target.folder->successor_of(*target.vacated);
+    if (!labels.empty()) return file;
+    file.labels = target.vacated->vacancy->labels;
+    file.modified = file.time();
+    return file;
   }
-  if (truncates) staging->resize(0);
-  return *staging;
+};
+
+void require_replaceable(const Target& target) {
+  if (target.entry() == nullptr) return;
+  target.writer->require_changeable(*target.entry(), target.holder->file->options());
+  target.writer->require_rewritable(*target.entry());
 }
 
-void keep_content(Item& item, std::optional<View> tree_view) {
-  if (item.is_directory() || item.content(item.view_in(tree_view))->summary().first_damage) return;
-  Staging& staging = stage(item, tree_view);
-  staging.leave_medium();
-  staging.saved_size = 0;
-  staging.is_dirty = true;
-}
-
-Change Committer::change(const std::function<Change()>& writes) {
-  Change done;
+void Committer::commit(const std::function<void()>& writes,
+                       const std::function<void(SlotChanges&)>& settle) {
+  SlotChanges changes;
   try {
-    images_.change([&] { done = writes(); });
+    tree_.images().change(writes);
   } catch (...) {
+    if (tree_.images().written_image()->has_last_change()) settle(changes);
     // The system may have changed its own state before it failed.
     try {
-      reload();
+      tree_.reload();
     } catch (const Error&) {
       // The first error says more; later requests meet this one.
     }
     throw;
   }
+  settle(changes);
+  changes.needs_reload() ? tree_.reload() : changes.finish();
+}
+
+Change Committer::store(const Target& target, const File& file, const Payload& payload) {
+  if (target.entry() != nullptr && !payload.has_new_format &&
+      changes_by_record(*target.replaced())) {
+    const auto old = target.replaced()->records();
+    apply_differences(*old, *old->store(), *payload.records);
+    return {target.holder->slot->entry};
+  }
+  NewFile stored = payload.as_new_file(target);
+  stored.parts_from_aliases = parts_from_aliases(target, file);
+  Change done = target.writer->store(stored, target.entry());
+  // A restore reads the whole volume back in the end.
+  if (!target.setting->is_record && !payload.options.has(option::exact_copy))
+    ReadBack(nullptr, *payload.records, payload.view)
+        .require_from(*changed_entry(tree_.images(), target, done), target.options());
   return done;
 }
 
-void Committer::reload() {
-  images_.reload();
-  root_.rebind_root(images_.volume().root, images_.volume().labels);
+Change Committer::write_date(const Target& target, Timestamp time) {
+  const auto done =
+      has_date(target, time) ? std::nullopt : target.writer->set_date(*target.entry(), time);
+  if (!done) return {target.holder->slot->entry};
+  const auto date = changed_entry(tree_.images(), target, *done)->modified();
+  if (!date || format_date(*date) != format_date(time))
+    fail(ErrorKind::bad_record, "its label cannot hold the date {}", format_date(time));
+  return *done;
 }
 
-void Committer::bind(Item& item, Folder& folder, const Change& done, const std::string& stored_name,
-                     bool was_appended) {
-  item.bind(
-      {done.entry, stored_name, item.is_on_medium() ? item.binding().order : folder.next_order()},
-      was_appended, !done.moves_others);
-  if (done.moves_others) reload();
-}
+void Committer::save(Name& source, Draft& draft, const Target& target) {
+  const auto file = source.file;
+  require_replaceable(target);
+  std::optional<Plan> plan;
+  std::shared_ptr<RecordFile> records;
+  bool is_unchanged = false;
+  lock_.beside_readers([&] {
+    plan = Plan::settled(draft, target);
+    const bool is_in_spool = target.holder != nullptr && !target.holder->slot;
+    if (plan->appends() &&
+        (is_in_spool || plan->info().key || target.replaced()->records()->store() != nullptr ||
+         target.setting->is_record))
+      plan->store_whole();
+    records = plan->records();
+    is_unchanged = target.entry() != nullptr && !plan->has_new_format() &&
+                   !parts_from_aliases(target, *file) &&
+                   (plan->appends() ? plan->start() == draft.size()
+                                    : has_same_records(*target.replaced()->records(), *records));
+  });
+  if (!plan->appends()) draft.leave_base();
 
-void Committer::save(Item& item, Folder& folder, const std::string& file_name, Item* replaced) {
-  Directory& directory = folder.directory();
-  const std::string name =
-      replaced != nullptr ? replaced->binding().name : folder.stored_name(file_name);
-  Entry* entry = replaced != nullptr ? replaced->binding().entry.get() : nullptr;
-  if (entry != nullptr) directory.require_changeable(*entry, item.options());
-  Plan plan(item, folder, replaced);
-  plan.settle();
-  const auto old_file = replaced != nullptr && !plan.has_new_format() ? replaced->file() : nullptr;
-  const bool has_new_records_only =
-      plan.appends() && !old_file->info().key && old_file->store() == nullptr;
-  if (!has_new_records_only) plan.store_whole();
-  if (replaced != nullptr && replaced != &item &&
-      (replaced->is_set_aside() || replaced->is_in_use())) {
-    keep_content(*replaced, replaced->last_tree_view());
+  const bool shows_automatically = target.setting->view_in(draft.tree_view()) == View::automatic;
+  const Written written{.stays_file = true,
+                        .automatic_view = shows_automatically && draft.size() > 0
+                                              ? std::optional(plan->encoding().view)
+                                              : std::nullopt};
+  const auto mark_saved = [&] {
+    if (!is_unchanged || draft.date) file->touch(draft.date);
+    if (!is_unchanged) file->forget_deleted_records();
+    file->open_format = plan->open_format();
+    draft.mark_saved(plan->ends_between_records() ? draft.size() : 0);
+  };
+  if (source.is_temporary() && &source == target.holder && !source.slot) {
+    file->set_version(
+        file->version()->with_records(spool_records(*records, plan->info()), written));
+    file->rebind_folders();
+    return mark_saved();
   }
 
-  Staging& staging = *item.edits().staging;
-  const bool is_unchanged = entry != nullptr && !plan.has_new_format() &&
-                            (plan.appends() ? plan.start() == staging.size()
-                                            : has_same_records(*replaced->file(), *plan.records()));
-  const Change done = is_unchanged ? Change{replaced->binding().entry} : change([&] {
-    if (entry != nullptr) directory.room_for(entry);
-    if (plan.appends()) {
+  const auto kept = keep_replaced(target, &source);
+  const auto earlier = file->version();
+  const auto number = sequential_number(*target.folder, target.stored_name);
+  Payload payload{records,
+                  plan->options(),
+                  plan->encoding().view,
+                  label_attributes(draft.attributes),
+                  draft.date ? std::optional(draft.date->tv_sec) : std::nullopt,
+                  plan->has_new_format()};
+  Change done;
+  const auto writes = [&] {
+    if (is_unchanged) {
+      done = payload.date && !target.setting->is_record ? write_date(target, *payload.date)
+                                                        : Change{target.holder->slot->entry};
+      return;
+    }
+    if (plan->appends()) {
+      const ReadBack read_back(earlier->stored_records().get(), *records, payload.view);
       if (const auto appended =
-              directory.append(describe(item, name, *plan.records(), plan.options()), *entry))
-        return *appended;
-      plan.store_whole();
+              target.writer->append(payload.as_new_file(target), *target.entry())) {
+        done = *appended;
+        return read_back.require_from(*changed_entry(tree_.images(), target, done),
+                                      target.options());
+      }
+      plan->store_whole();
+      draft.leave_base();
+      payload.records = plan->records();
     }
-    const auto records = plan.records();
-    if (old_file && changes_by_record(*replaced, plan.info())) {
-      apply_differences(*old_file, *old_file->store(), *records);
-      return Change{replaced->binding().entry};
-    }
-    NewFile file = describe(item, name, *records, plan.options());
-    file.has_new_format = plan.has_new_format();
-    return directory.store(file, entry);
+    done = store(target, *file, payload);
+  };
+  commit(writes, [&](SlotChanges& changes) {
+    if (!is_unchanged || !target.setting->is_record) changes.note(*target.folder, done);
+    if (number) target.folder->records()->mark_live(*number);
+    changes.occupy(target, file, &source, done, kept, written);
+    if (plan->appends()) changes.continue_scans(file, earlier);
+    mark_saved();
   });
-
-  if (replaced != nullptr && replaced != &item) item.take_over(*replaced);
-  Edits& edits = item.edits();
-  edits.is_format_free = plan.is_format_free();
-  edits.was_written = true;
-  if (!is_unchanged) item.forget_deleted_records();
-  if (item.view_in(staging.tree_view) == View::automatic)
-    edits.automatic_view = staging.size() > 0 ? std::optional(plan.encoding().view) : std::nullopt;
-  if (!is_unchanged && !edits.is_time_set) item.touch();
-  edits.is_time_set = false;
-  staging.saved_size = plan.ends_between_records() ? staging.size() : 0;
-  staging.is_dirty = staging.has_new_data = false;
-  bind(item, folder, done, name, plan.appends());
 }
 
-void Committer::remove(Item& item, Folder& folder) {
-  folder.directory().require_changeable(*item.binding().entry, item.options());
-  if (item.is_in_use()) keep_content(item, item.last_tree_view());
-  const Change done = change([&] { return folder.directory().remove(*item.binding().entry); });
-  item.bind({});
-  folder.erase(item);
-  if (done.moves_others) reload();
+// Two changes to a tape cannot be one, since each reads the tape as it was before.
+void Committer::move(Name& source, const Target& target, Process process) {
+  const auto moved = source.file;
+  Folder& origin = *source.folder;
+  const std::string key = source.key;
+  require_replaceable(target);
+  if (source.slot) writer_of(origin)->require_changeable(*source.slot->entry, moved->options());
+  Version& version = *moved->version();
+  Payload payload{.options = target.options(),
+                  .view = View::rdw,
+                  .labels = source.slot ? source.slot->entry->attributes() : version.labels(),
+                  .date = source.slot ? source.slot->entry->modified() : version.date()};
+  lock_.beside_readers([&] { payload.records = records_to_bring(source, target); });
+  const FileInfo& info = payload.records->info();
+  if (target.replaced() != nullptr && !target.folder->member_info())
+    payload.has_new_format = !is_same_format(info, target.replaced()->stored_records()->info()) ||
+                             info.charset != target.replaced()->info()->charset;
+  if (info.organization == Organization::relative)
+    set_value(payload.labels, "numbers", describe_numbers(*payload.records));
+  std::erase_if(payload.labels, [](const auto& label) { return label.first == "alias"; });
+  if (moved->touched() && !source.slot) payload.date = moved->touched()->tv_sec;
+
+  // The file keeps its identity unless something stays behind: an alias, or the source itself until
+  // a second change.
+  const bool has_alias = moved->stored_name(&source) != nullptr;
+  const bool is_one_change = source.slot && !has_alias && !tree_.images().media().front().tape &&
+                             origin.records() == nullptr && target.folder->records() == nullptr;
+  const bool stays_for_now = source.slot && !is_one_change;
+  const auto file = has_alias || stays_for_now ? target.folder->make_file(target.key) : moved;
+  if (file != moved && moved->draft() && moved->draft()->has_changes())
+    fail(ErrorKind::busy, "it is being written");
+  const Written written{.stays_file = true, .automatic_view = version.written().automatic_view};
+  const auto kept = keep_replaced(target, nullptr);
+  const auto number = sequential_number(*target.folder, target.stored_name);
+  const auto vacancy = is_one_change ? vacancy_of(source, process) : std::nullopt;
+  free_draft(*moved);
+  Change done;
+  Change removed;
+  const auto writes = [&] {
+    done = store(target, *file, payload);
+    if (is_one_change) removed = writer_of(origin)->remove(*source.slot->entry);
+  };
+  commit(writes, [&](SlotChanges& changes) {
+    changes.note(*target.folder, done);
+    if (number) target.folder->records()->mark_live(*number);
+    if (is_one_change) {
+      changes.note(origin, removed);
+      changes.vacate(source, vacancy, nullptr);
+    }
+    changes.occupy(target, file, stays_for_now ? nullptr : &source, done, kept, written);
+  });
+  if (Name* left = stays_for_now ? origin.reach(key) : nullptr) remove(*left, process);
 }
 
-void Committer::rename(Item& item, Folder& folder, const std::string& stored_name, Item* replaced) {
-  Directory& directory = folder.directory();
-  directory.require_changeable(*item.binding().entry, item.options());
-  Entry* entry = replaced != nullptr ? replaced->binding().entry.get() : nullptr;
-  if (entry != nullptr) directory.require_changeable(*entry, replaced->options());
-  if (entry != nullptr && (replaced->is_set_aside() || replaced->is_in_use()))
-    keep_content(*replaced, replaced->last_tree_view());
-  const Change done =
-      change([&] { return directory.rename(*item.binding().entry, stored_name, entry); });
-  if (replaced != nullptr) replaced->bind({});
-  bind(item, folder, done, stored_name, true);
+void Committer::rename(Name& source, const Target& target, Process process) {
+  const auto file = source.file;
+  Folder& folder = *target.folder;
+  target.writer->require_changeable(*source.slot->entry, file->options());
+  if (target.entry() != nullptr)
+    target.writer->require_changeable(*target.entry(), target.holder->file->options());
+  const auto kept = keep_replaced(target, &source);
+  const auto vacancy = vacancy_of(source, process);
+  const Written written = file->version()->written();
+  if (target.setting->options != file->setting()->options) free_draft(*file);
+  Change done;
+  commit(
+      [&] {
+        done = target.writer->rename(*source.slot->entry, target.stored_name, target.entry());
+      },
+      [&](SlotChanges& changes) {
+        changes.note(folder, done);
+        // Without a file to replace it stays where it is, and its old name keeps the place before
+        // it.
+        Target place = target;
+        if (target.holder == nullptr) {
+          place.vacated = folder.add_slot(target.stored_name, target.key, source.slot.get());
+          folder.swap_places(*place.vacated, *source.slot);
+        }
+        changes.vacate(source, vacancy, nullptr);
+        changes.occupy(place, file, &source, done, kept, written);
+      });
 }
 
-void Committer::link(Item& item, Folder& folder, const std::string& stored_name,
-                     const Attributes& labels) {
-  folder.directory().require_changeable(*item.binding().entry, item.options());
-  change([&] { return folder.directory().link(*item.binding().entry, stored_name, labels); });
-  reload();
+void Committer::link(File& file, const Target& target, const Attributes& labels, Name* source) {
+  const Name& stored = *file.stored_name();
+  target.writer->require_changeable(*stored.slot->entry, file.options());
+  const auto kept = keep_replaced(target, nullptr);
+  Target alias = target;
+  alias.setting = file.setting();
+  const Written written = file.version()->written();
+  const auto writes = [&] {
+    if (target.entry() != nullptr) target.writer->remove(*target.entry());
+    target.writer->link(*stored.slot->entry, target.stored_name, labels);
+  };
+  commit(writes, [&](SlotChanges& changes) {
+    changes.note(*target.folder, {.moves_others = true});
+    changes.occupy(alias, file.shared_from_this(), source, {}, kept, written);
+  });
 }
 
-void Committer::make_directory(Item& item, Folder& folder, const Attributes& attributes) {
-  Directory& directory = folder.directory();
-  const Options options = with_format_attributes(item.options(), attributes);
-  const std::string name = folder.stored_name(item.name());
-  const Spool nothing;
-  const auto records =
-      parsed_records(nothing, 0, {.view = View::raw}, directory.new_file(options, {}));
-  if (item.is_on_medium() && (!item.info() || item.info()->format == records->info().format))
+void Committer::remove(Name& name, Process process) {
+  Folder& folder = *name.folder;
+  const auto writer = writer_of(folder);
+  writer->require_changeable(*name.slot->entry, name.file->options());
+  const auto kept = keep_for_removal(name);
+  const auto vacancy = vacancy_of(name, process);
+  const auto number = sequential_number(folder, name.slot->stored_name);
+  Change done;
+  commit([&] { done = writer->remove(*name.slot->entry); },
+         [&](SlotChanges& changes) {
+           changes.note(folder, done);
+           if (number) folder.records()->mark_deleted(*number);
+           changes.vacate(name, vacancy, kept);
+           folder.erase(name);
+         });
+}
+
+bool Committer::set_date(Name& name, Timestamp time) {
+  if (name.folder->directory() == nullptr || name.folder->directory()->writer() == nullptr)
+    return false;
+  const Target target = target_of(name);
+  if (has_date(target, time)) return true;
+  target.writer->require_changeable(*target.entry(), target.options());
+  const auto before = name.slot->entry;
+  Change done;
+  commit([&] { done = write_date(target, time); },
+         [&](SlotChanges& changes) {
+           changes.note(*target.folder, done);
+           if (done.entry != before)
+             changes.renew(name, done.entry, name.file->version()->written());
+         });
+  return done.entry != before;
+}
+
+void Committer::make_directory(const std::shared_ptr<File>& file, const Target& target,
+                               const Attributes& attributes) {
+  const Options options = with_format_attributes(target.options(), attributes);
+  const Payload nothing{
+      .records = std::make_shared<SpooledRecords>(target.writer->new_file(options, {})),
+      .options = options,
+      .view = View::raw,
+      .labels = label_attributes(attributes)};
+  Name* own = file->stored_name();
+  if (own != nullptr && (!file->version()->info() ||
+                         file->version()->info()->format == nothing.records->info().format))
     return;
-  bind(item, folder, change([&] {
-         if (item.is_on_medium()) directory.remove(*item.binding().entry);
-         return directory.make_directory(describe(item, name, *records, options));
-       }),
-       name);
+  Change done;
+  const auto writes = [&] {
+    if (own != nullptr) target.writer->remove(*own->slot->entry);
+    done = target.writer->make_directory(nothing.as_new_file(target));
+  };
+  commit(writes, [&](SlotChanges& changes) {
+    changes.note(*target.folder, done);
+    changes.occupy(target, file, own, done, nullptr, {});
+  });
 }
 
 }  // namespace legacyfs

@@ -1,40 +1,46 @@
 #pragma once
 
-#include "fs/tree/folder.h"
-#include "fs/volume/image_set.h"
+#include "fs/tree/tree.h"
+#include "fs/write/slot_changes.h"
+#include "fs/write/tree_lock.h"
 
 namespace legacyfs {
 
-// Turns staged bytes and changes of name into atomic changes of the medium, and keeps the items
-// bound to their entries afterwards.
+// Makes each change to the medium, atomically, and is the only one to change slots. After a failure
+// the tree is as the medium is: as a rule unchanged. A call may replace any Name that it is given.
 class Committer {
  public:
-  Committer(ImageSet& images, Item& root) : images_(images), root_(root) {}
+  Committer(VolumeTree& tree, TreeLock& lock) : tree_(tree), lock_(lock) {}
 
-  // Stores the staged bytes of `item` under that name, in place of `replaced` if that is not null.
-  // The entry then belongs to `item`.
-  void save(Item& item, Folder& folder, const std::string& file_name, Item* replaced);
-  void remove(Item& item, Folder& folder);
-  void rename(Item& item, Folder& folder, const std::string& stored_name, Item* replaced);
-  void link(Item& item, Folder& folder, const std::string& stored_name, const Attributes& labels);
+  // Stores the bytes of `draft`, and gives the file of `source` the target's name for it.
+  void save(Name& source, Draft& draft, const Target& target);
+  // Stores the records of the file of `source` in the same way, and then frees any slot that
+  // `source` has.
+  void move(Name& source, const Target& target, Process process);
+  // Within a folder, for a name that has a slot. The medium renames, so no record is touched.
+  void rename(Name& source, const Target& target, Process process);
+  // Gives a stored file one more name, in place of `source` if that is not null.
+  void link(File& file, const Target& target, const Attributes& labels, Name* source = nullptr);
+  void remove(Name& name, Process process);
+  // False if the medium has no field for it.
+  bool set_date(Name& name, Timestamp time);
   // Makes the directory, or makes an empty one anew in the format that `attributes` give.
-  void make_directory(Item& item, Folder& folder, const Attributes& attributes);
-
-  // Opens the volume afresh, once the items have the names that their entries now have.
-  void reload();
+  void make_directory(const std::shared_ptr<File>& file, const Target& target,
+                      const Attributes& attributes);
 
  private:
-  Change change(const std::function<Change()>& writes);
-  void bind(Item& item, Folder& folder, const Change& done, const std::string& stored_name,
-            bool was_appended = false);
+  struct Payload;
 
-  ImageSet& images_;
-  Item& root_;
+  // Runs `writes` as one change of the image, and `settle` if the image then has it.
+  void commit(const std::function<void()>& writes, const std::function<void(SlotChanges&)>& settle);
+  Change store(const Target& target, const File& file, const Payload& payload);
+  Change write_date(const Target& target, Timestamp time);
+
+  VolumeTree& tree_;
+  TreeLock& lock_;
 };
 
-// Gives an item its own copy of its bytes, before it loses its entry.
-void keep_content(Item& item, std::optional<View> tree_view);
-// Starts staging from what the medium has, unless the item is staged already.
-Staging& stage(Item& item, std::optional<View> tree_view, bool truncates = false);
+// Throws unless the target's present entry, if it has one, may get other records.
+void require_replaceable(const Target& target);
 
 }  // namespace legacyfs

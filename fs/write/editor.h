@@ -2,72 +2,104 @@
 
 #include <set>
 
-#include "fs/tree/node.h"
+#include "fs/tree/handle.h"
 #include "fs/write/committer.h"
 #include "fs/write/rescue.h"
-#include "fs/write/staging.h"
 
 namespace legacyfs {
 
-// One opening of a file for writing.
-struct Writer {
-  std::shared_ptr<Item> item;
-  std::shared_ptr<Staging> staging;
-};
-
-// What programs do to the files of a writable tree. Bytes are staged, and reach the medium in a
-// commit. Names that only editors and tools use stay in staging. No other thread may use the tree
-// during a call.
+// What programs do to a writable tree, event by event; docs/architecture.md has the table. Where
+// other threads use the tree, each call needs `lock`.
 class Editor {
  public:
-  Editor(ImageSet& images, Item& root) : committer_(images, root) {}
+  // How a file is created tells what its creator is going to do.
+  enum class Creation {
+    plain,      // as by a shell
+    exclusive,  // as by cp, tar and rsync, which send attributes after the data
+    scratch,    // as by mkstemp
+  };
+  enum class Opening { keeps_content, truncates };
+  enum class Replacing { allowed, refused };
+  enum class Ending {
+    unmounted,    // every file has been closed, though some releases may never have come
+    interrupted,  // by a signal or a broken session: writers may be anywhere
+  };
 
-  // `awaits_attributes` is for programs that copy attributes after the data, and heed errors on
-  // closing: their bytes are checked only then.
-  void create(Node& directory, const std::string& name, bool awaits_attributes);
-  Writer open(Node& file, bool truncates);
-  // A refusal abandons the whole change.
-  void write(const Writer& writer, uint64_t offset, ByteView bytes);
-  void resize(const Writer& writer, uint64_t size);
-  // Commits, unless nothing was written yet: a shell closes once before it writes.
-  void flush(const Writer& writer);
-  void sync(const Writer& writer);
-  // Commits what is left. No one hears of a failure now, so it is kept for `finish`.
-  void close(const Writer& writer);
+  Editor(VolumeTree& tree, Rescue& rescue)
+      : tree_(tree), rescue_(rescue), committer_(tree, lock_) {}
 
+  TreeLock& lock() { return lock_; }
+
+  // Content.
+  std::shared_ptr<Handle> open(Node& node, Opening opening, Process opener);
+  // Without an offset it appends. A refusal abandons the whole change.
+  void write(Handle& handle, std::optional<uint64_t> offset, ByteView bytes);
+  void resize(Handle& handle, uint64_t size);
+  // For a close by any process that has the descriptor.
+  void flush(Handle& handle, Process closer);
+  void sync(Handle& handle);
+  // After the last close. No one hears of a failure now.
+  void release(Handle& handle);
+  // Of a file that the caller has not opened.
+  void truncate(Node& node, uint64_t size);
+
+  // Attributes.
   void set_modified(Node& node, timespec time);
   void set_attribute(Node& node, const std::string& name, const std::string& value);
 
+  // Names.
+  void create(Node& directory, const std::string& name, Creation creation, Process process);
   void make_directory(Node& directory, const std::string& name, const Attributes& attributes = {});
-  void remove(Node& directory, const std::string& name, NodeType type);
+  void remove(Node& directory, const std::string& name, NodeType type, Process process);
   void rename(Node& directory, const std::string& name, Node& new_directory,
-              const std::string& new_name, bool may_replace);
-  void link(Node& file, Node& directory, const std::string& name,
+              const std::string& new_name, Replacing replacing, Process process);
+  void link(Node& node, Node& directory, const std::string& name,
             const Attributes& attributes = {});
 
-  // Commits or rescues all that is staged, and returns a line for each thing left unsaved.
-  std::vector<std::string> finish();
+  // Commits or rescues all that is left, and returns a line for each thing that the medium lacks.
+  std::vector<std::string> finish(Ending ending);
 
  private:
-  // Throws ErrorKind::read_only for a node that has none.
-  static Location location_of(Node& node);
-  static Error refusal(const Item& item, const Error& cause);
+  // These throw ErrorKind::read_only for a node that has none.
+  static std::shared_ptr<File> file_of(Node& node);
+  static Folder& folder_of(Node& node);
+  // The name under which a file's own commits are stored. Null while its bytes only wait: under a
+  // temporary name, or without any.
+  static Name* committing_name(const File& file);
+  static Error refusal(const File& file, const Error& cause);
 
-  void check_new_bytes(Item& item, uint64_t offset, ByteView bytes);
-  // Under its own name, or under a new one in place of `replaced`.
-  void commit(Item& item, const std::string& new_name = {}, Item* replaced = nullptr);
-  void commit_unheard(const std::shared_ptr<Item>& item);
-  void reformat(const std::shared_ptr<Item>& item, std::optional<View> tree_view);
-  void rename_to_legal(const std::shared_ptr<Item>& item, Folder& folder,
-                       const std::string& new_name, const std::shared_ptr<Item>& target);
-  void abandon(Item& item, const Error& cause);
-  void release(const std::shared_ptr<Item>& item);
-  // Runs `step`; a failure abandons the change.
-  void guard(const Writer& writer, const std::function<void()>& step);
+  Draft& join_draft(Handle& handle, Opening opening);
+  void change_draft(Handle& handle, std::optional<uint64_t> offset,
+                    const std::function<void(Draft&)>& change);
+  void require_room_up_to(const File& file, uint64_t size);
+  void commit(File& file);
+  void commit_or_rescue(File& file);
+  void end_draft(File& file, const Error& cause);
+  void forget_if_settled(File& file);
 
+  void shape_new_library(Folder& folder, const Attributes& attributes);
+  void reformat(File& file, TreeView tree_view, const Attributes& attributes);
+
+  void erase(Name& name, Process process);
+  void move(Name& source, Folder& folder, const std::string& new_name, Process process);
+  void move_to_temporary(Name& source, Folder& folder, const std::string& new_name,
+                         Process process);
+  void move_to_lasting(Name& source, Folder& folder, const std::string& new_name, Process process);
+  void move_directory(Name& source, Folder& folder, const std::string& new_name, Process process);
+  File& add_directory(Folder& folder, const std::string& name, const Attributes& attributes);
+
+  // These return a clause that says where the content is now.
+  std::string rescue_draft(const File& file);
+  std::string rescue_version(const File& file);
+  std::string rescue(const File& file, std::string_view subject, const ByteSource& bytes);
+  void report_unsaved(std::string message);
+  void finish_temporary(Name& name);
+
+  VolumeTree& tree_;
+  Rescue& rescue_;
+  TreeLock lock_;
   Committer committer_;
-  std::set<std::shared_ptr<Item>> unsettled_;  // staged, or under a temporary name
-  Rescue rescue_;
+  std::set<std::shared_ptr<File>> unsettled_;  // with a draft or a temporary name
   std::vector<std::string> unsaved_;
 };
 

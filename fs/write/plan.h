@@ -1,59 +1,73 @@
 #pragma once
 
-#include "fs/tree/folder.h"
-#include "fs/write/staging.h"
+#include "fs/write/target.h"
 
 namespace legacyfs {
 
-// How the staged bytes of `item` are to be stored in `folder`, in place of `replaced` if that is
-// not null. Throws if they cannot be.
+// How the bytes of a draft become the records of a target. Bytes take the target's format; a new
+// file gets one from attributes, rules and options, or else one that holds its content. A plan
+// changes nothing that readers see, and must not outlive the draft or the target.
 class Plan {
  public:
-  Plan(Item& item, Folder& folder, Item* replaced);
+  // As far as can be said before all the bytes are there. Throws if no bytes can be stored.
+  Plan(Draft& draft, const Target& target) : Plan(draft, target, {}) {}
+  // Checks all the bytes, and chooses the format if that was left open.
+  static Plan settled(Draft& draft, const Target& target);
 
-  // Whether the medium's present records stay, so that only those from `start` on are new.
+  // Whether the present records stay, so that only those from `start` on are new.
   bool appends() const { return start_ > 0; }
   uint64_t start() const { return start_; }
-  const Encoding& encoding() const { return encoding_; }
-  const Options& options() const { return options_; }
-
-  // Checks all the bytes, and chooses the format if that was left open.
-  void settle();
   void store_whole();
 
+  const Encoding& encoding() const { return encoding_; }
+  const Options& options() const { return options_; }
   const FileInfo& info() const { return info_; }
   bool has_new_format() const { return has_new_format_; }
-  // No option, rule or label fixes the format, so later content may change it.
-  bool is_format_free() const { return is_format_free_; }
+  // As File::open_format, after the commit.
+  const std::optional<Attributes>& open_format() const { return open_format_; }
+  // Whether further bytes could be appended as new records.
   bool ends_between_records() const { return ends_between_records_; }
   // Those of a keyed file come in the order of their keys. Throws for a duplicate.
   std::shared_ptr<RecordFile> records() const;
 
  private:
-  View choose_view() const;
+  // A format that the content, or the file that had the name before, suggests.
+  struct Guess {
+    Attributes attributes;
+    std::optional<View> view;
+    bool has_block_descriptors = false;
+  };
+
+  Plan(Draft& draft, const Target& target, const Guess& guess);
+
+  std::optional<Plan> try_vacated_format() const;
+  std::optional<Plan> try_format_in_content() const;
+  std::optional<Plan> try_guess(const Guess& guess) const;
+
+  Version* replaced() const { return target_->replaced(); }
+  View choose_written_view();
   FileInfo ask_for_format(const Shape& shape) const;
   void adopt(FileInfo info);
   void keep_raw_boundaries();
+  void require_raw_boundaries() const;
   void keep_unshown_bytes();
   Shape check();
+  void settle();
+  bool shows_as_written() const;
 
-  Item& item_;
-  Staging& staging_;
-  Directory& directory_;
-  Item* replaced_;
+  Draft* draft_;
+  const Target* target_;
   Options options_;
+  std::optional<Attributes> open_format_;
+  std::optional<RecordLengths> lengths_;  // that a copy brought
   uint64_t start_ = 0;
   Encoding encoding_{};
   FileInfo info_;
+  bool is_view_guessed_ = false;
   bool has_new_format_ = false;
-  bool is_format_free_ = false;
   bool ends_between_records_ = true;
 };
 
-// `options` with the format that the attributes of a copy give, if they give one.
-Options with_format_attributes(Options options, const Attributes& attributes);
-bool has_format_attributes(const Attributes& attributes);
-// The attributes under user.legacyfs., without that prefix.
-Attributes label_attributes(const Attributes& attributes);
+bool is_same_format(const FileInfo& a, const FileInfo& b);
 
 }  // namespace legacyfs

@@ -13,6 +13,13 @@ Options options_of(std::string_view text) {
   return options;
 }
 
+std::string MemoryRescue::save(const std::string& path_in_tree, const ByteSource& bytes) {
+  std::string text;
+  bytes([&](ByteView piece) { text += as_text(piece); });
+  saved.emplace_back(path_in_tree, text);
+  return "memory";
+}
+
 Opened::Opened(const Bytes& image, std::string_view options) : Opened(MemoryHost(image), options) {}
 
 Opened::Opened(const std::vector<Bytes>& images, std::string_view options) : host_(images.front()) {
@@ -28,8 +35,10 @@ Opened::Opened(MemoryHost host, std::string_view options, std::function<void()> 
 }
 
 void Opened::reopen(std::string_view options) {
+  editor_.reset();
   tree_.reset();
-  tree_ = std::make_unique<Tree>(paths_, options_of(options), host_);
+  tree_ = std::make_unique<VolumeTree>(paths_, options_of(options), host_);
+  editor_ = std::make_unique<Editor>(*tree_, rescue_);
 }
 
 Names Opened::names(const std::string& path) const {
@@ -77,51 +86,58 @@ std::pair<NodePtr, std::string> Opened::split_path(const std::string& path) cons
   return {tree_->resolve(path.substr(0, start)), path.substr(start)};
 }
 
-void Opened::write_to(Node& file, bool truncates, std::string_view bytes,
+void Opened::write_to(Node& file, Editor::Opening opening, std::string_view bytes,
                       const Attributes& attributes) const {
-  Editor& editor = *tree_->editor();
-  const Writer writer = editor.open(file, truncates);
+  Editor& editor = *editor_;
+  const auto handle = editor.open(file, opening, last_process_);
   try {
     // In odd pieces, so that lines and characters are split.
     for (size_t at = 0, size = 0; at < bytes.size(); at += size) {
       size = at == 0 ? 1001 : 50'001;
-      editor.write(writer, writer.staging->size(), as_bytes(bytes.substr(at, size)));
+      editor.write(*handle, std::nullopt, as_bytes(bytes.substr(at, size)));
     }
     for (const auto& [name, value] : attributes) editor.set_attribute(file, name, value);
-    editor.sync(writer);
+    editor.sync(*handle);
   } catch (const Error&) {
-    editor.close(writer);
+    editor.release(*handle);
     throw;
   }
-  editor.close(writer);
+  editor.release(*handle);
 }
 
 void Opened::write(const std::string& path, std::string_view bytes,
                    const Attributes& attributes) const {
   const auto [directory, name] = split_path(path);
-  if (!directory->lookup(name)) tree_->editor()->create(*directory, name, !attributes.empty());
-  write_to(*directory->lookup(name), true, bytes, attributes);
+  if (!directory->lookup(name))
+    editor_->create(*directory, name,
+                    attributes.empty() ? Editor::Creation::plain : Editor::Creation::exclusive,
+                    ++last_process_);
+  write_to(*directory->lookup(name), Editor::Opening::truncates, bytes, attributes);
 }
 
 void Opened::append(const std::string& path, std::string_view bytes) const {
   const auto [directory, name] = split_path(path);
   if (!directory->lookup(name)) return write(path, bytes);
-  write_to(*directory->lookup(name), false, bytes, {});
+  write_to(*directory->lookup(name), Editor::Opening::keeps_content, bytes, {});
 }
 
 void Opened::remove(const std::string& path) const {
   const auto [directory, name] = split_path(path);
-  tree_->editor()->remove(*directory, name, tree_->resolve(path)->type());
+  editor_->remove(*directory, name, tree_->resolve(path)->type(), ++last_process_);
 }
 
-void Opened::rename(const std::string& path, const std::string& new_name) const {
+void Opened::rename(const std::string& path, const std::string& new_path) const {
   const auto [directory, name] = split_path(path);
-  tree_->editor()->rename(*directory, name, *directory, new_name, true);
+  const auto [new_directory, new_name] = new_path.find('/') == std::string::npos
+                                             ? std::pair(directory, new_path)
+                                             : split_path(new_path);
+  editor_->rename(*directory, name, *new_directory, new_name, Editor::Replacing::allowed,
+                  ++last_process_);
 }
 
 void Opened::make_directory(const std::string& path) const {
   const auto [directory, name] = split_path(path);
-  tree_->editor()->make_directory(*directory, name);
+  editor_->make_directory(*directory, name);
 }
 
 Bytes created(const std::string& format, const std::string& container, const std::string& device) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fs/tree/tree.h"
+#include "fs/write/editor.h"
 #include "tests/support/data.h"
 #include "tests/support/memory_host.h"
 #include "tests/support/scratch.h"
@@ -10,6 +10,13 @@ namespace legacyfs::test {
 using Names = std::vector<std::string>;
 
 Options options_of(std::string_view text);
+
+// Keeps what is rescued, with the path that it had.
+struct MemoryRescue final : Rescue {
+  std::string save(const std::string& path_in_tree, const ByteSource& bytes) override;
+
+  std::vector<std::pair<std::string, std::string>> saved;
+};
 
 // Images opened as the commands open them. Paths are as under a mount.
 class Opened {
@@ -23,7 +30,9 @@ class Opened {
   MemoryHost& host() { return host_; }
   Bytes image() { return host_.bytes("image"); }
 
-  Tree& tree() const { return *tree_; }
+  VolumeTree& tree() const { return *tree_; }
+  Editor& editor() const { return *editor_; }
+  const MemoryRescue& rescue() const { return rescue_; }
   std::string system() const { return std::string(tree_->images().system().name); }
   Names names(const std::string& path = "") const;
   // By offset, as the kernel does. Throws unless the size is what stat gave.
@@ -36,22 +45,28 @@ class Opened {
   // The name and the records of every file.
   std::string everything(const std::string& path = ".views/rdw") const;
 
-  // These do what the shell's >, >>, rm, mv and mkdir do. `attributes` come as from cp -a.
+  // These do what the shell's >, >>, rm, mv and mkdir do. `attributes` come as from cp -a. Each is
+  // a process of its own.
   void write(const std::string& path, std::string_view bytes,
              const Attributes& attributes = {}) const;
   void append(const std::string& path, std::string_view bytes) const;
   void remove(const std::string& path) const;
-  void rename(const std::string& path, const std::string& new_name) const;
+  void rename(const std::string& path, const std::string& new_path) const;
   void make_directory(const std::string& path) const;
 
- private:
+  // The directory and the name in it.
   std::pair<NodePtr, std::string> split_path(const std::string& path) const;
-  void write_to(Node& file, bool truncates, std::string_view bytes,
+
+ private:
+  void write_to(Node& file, Editor::Opening opening, std::string_view bytes,
                 const Attributes& attributes) const;
 
+  mutable Process last_process_ = 1000;
   MemoryHost host_;
   Names paths_ = {"image"};
-  std::unique_ptr<Tree> tree_;
+  MemoryRescue rescue_;
+  std::unique_ptr<VolumeTree> tree_;
+  std::unique_ptr<Editor> editor_;
 };
 
 // A new volume, as `legacyfs create` makes it; a pack has 10 cylinders.

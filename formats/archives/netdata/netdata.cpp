@@ -158,8 +158,26 @@ std::shared_ptr<Directory> open(std::shared_ptr<const RecordFile> file) {
   return std::make_shared<Transmission>(std::move(file));
 }
 
+// TRANSMIT writes cards, and fills the last one after the trailer.
+std::optional<RecordFormat> home_format(const ImageFile& bytes) {
+  constexpr RecordFormat cards{.kind = RecordFormat::Kind::fixed, .blocked = true, .lrecl = 80};
+  if (bytes.size() == 0 || bytes.size() % cards.lrecl != 0 ||
+      !starts_transmission(bytes.read(0, cards.lrecl)))
+    return std::nullopt;
+  try {
+    netdata::SegmentReader reader(bytes, 0);
+    for (netdata::StreamRecord record{};
+         !record.is_control || !ebcdic()->to_latin1(record.data).starts_with("INMR06");)
+      record = reader.next();
+    return cards;
+  } catch (const Error& error) {
+    if (!error.is_in_medium()) throw;
+    return std::nullopt;
+  }
+}
+
 }  // namespace
 
-const Archive netdata_archive{.bid = bid, .open = open};
+const Archive netdata_archive{.bid = bid, .open = open, .home_format = home_format};
 
 }  // namespace legacyfs

@@ -38,6 +38,16 @@ std::optional<Timestamp> packed_date(ByteView bytes) {
                       static_cast<int>(*digits % 1000));
 }
 
+void set_digits(ByteSpan bytes, Field field, const std::string& digits) {
+  write_bytes(bytes, field, from_hex(digits).value_or(Bytes()));
+}
+
+void set_packed_date(ByteSpan bytes, Field field, Timestamp time) {
+  const CivilTime date = to_civil(time);
+  set_digits(bytes, field,
+             fmt::format("{:04}{:03}F", std::clamp(date.year - 1900, 0, 199), date.day_of_year));
+}
+
 }  // namespace
 
 std::optional<Statistics> Statistics::parse(ByteView user_data) {
@@ -67,29 +77,29 @@ std::optional<Statistics> Statistics::parse(ByteView user_data) {
 }
 
 Bytes Statistics::after_change(Bytes user_data, Timestamp time, uint64_t lines) {
-  const CivilTime now = to_civil(time);
-  const auto set_digits = [&](Field field, const std::string& digits) {
-    write_bytes(user_data, field, from_hex(digits).value_or(Bytes()));
-  };
-  const std::string date =
-      fmt::format("{:04}{:03}F", std::clamp(now.year - 1900, 0, 199), now.day_of_year);
   const uint64_t short_count = std::min<uint64_t>(lines, 0xFFFF);
   if (user_data.empty()) {
     user_data.resize(ispf::size);
     write_be(user_data, ispf::version, 1);
-    set_digits(ispf::created, date);
+    set_packed_date(user_data, ispf::created, time);
     write_be(user_data, ispf::lines.shifted(ispf::lines.size), short_count);
     write_bytes(user_data, {ispf::user.offset, ispf::size - ispf::user.offset},
                 ebcdic()->from_latin1("LEGACYFS  "));
   } else {
     write_be(user_data, ispf::level, std::min<uint64_t>(read_be(user_data, ispf::level) + 1, 99));
   }
-  set_digits(ispf::changed, date);
-  set_digits({ispf::hour.offset, 2}, fmt::format("{:02}{:02}", now.hour, now.minute));
-  set_digits(ispf::second, fmt::format("{:02}", now.second));
+  set_changed(user_data, time);
   write_be(user_data, ispf::lines, short_count);
   if (user_data.size() == ispf::long_size) write_be(user_data, ispf::long_lines, lines);
   return user_data;
+}
+
+void Statistics::set_changed(ByteSpan user_data, Timestamp time) {
+  const CivilTime civil = to_civil(time);
+  set_packed_date(user_data, ispf::changed, time);
+  set_digits(user_data, {ispf::hour.offset, 2},
+             fmt::format("{:02}{:02}", civil.hour, civil.minute));
+  set_digits(user_data, ispf::second, fmt::format("{:02}", civil.second));
 }
 
 void Member::set_user_data(Bytes data) {

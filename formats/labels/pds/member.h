@@ -23,6 +23,7 @@ struct Statistics {
   static std::optional<Statistics> parse(ByteView user_data);
   // `user_data`, which is statistics or empty, once the member has been saved.
   static Bytes after_change(Bytes user_data, Timestamp time, uint64_t lines);
+  static void set_changed(ByteSpan user_data, Timestamp time);
 };
 
 struct Member {

@@ -27,30 +27,39 @@ void SplicedEntry::adopt(const std::shared_ptr<Tape>& tape, const ReelFile& file
       {tape, data.begin, data.end, file.continues() ? "it goes on to another reel" : file.fault()}};
 }
 
+const SplicedEntry& SplicedTape::file_at(size_t position) const {
+  return static_cast<const SplicedEntry&>(*listing.entries[position]);
+}
+
+size_t SplicedTape::position_of(const Entry& entry) const {
+  return std::ranges::find(listing.entries, &entry, &std::shared_ptr<Entry>::get) -
+         listing.entries.begin();
+}
+
 void SplicedTape::require_sound_framing() const {
-  for (const auto& entry : listing.entries) {
-    const auto* file = dynamic_cast<const SplicedEntry*>(entry.get());
-    if (file != nullptr && file->data.has_unreadable && file->data.is_closed)
+  for (size_t position = 0; position < listing.entries.size(); ++position) {
+    const TapeSection& data = file_at(position).data;
+    if (data.has_unreadable && data.is_closed)
       fail(ErrorKind::not_permitted,
            "the framing after image offset {} is broken, so it is not sure where files begin and "
            "end",
-           file->data.begin);
+           data.begin);
   }
 }
 
 void SplicedTape::require_changeable(Entry& entry, const Options& options) const {
-  const auto* own = dynamic_cast<SplicedEntry*>(&entry);
-  if (own == nullptr || own->extents.size() != 1 || own->end == 0) {
+  const auto& file = static_cast<SplicedEntry&>(entry);
+  if (file.extents.size() != 1 || file.end == 0) {
     fail(ErrorKind::not_permitted,
          "only a file that is whole on this reel, and has labels, is changed");
   }
-  own->require_unprotected(options);
+  file.require_unprotected(options);
   require_sound_framing();
 }
 
-void SplicedTape::carry_over(TapeWriter& writer, Field range,
-                             const std::function<void(Bytes&)>& edit) const {
-  for (const auto reader = tape->old_reader(range.offset); reader->position() < range.end();) {
+void SplicedTape::carry_labels(TapeWriter& writer, uint64_t begin, uint64_t end,
+                               const Edit& edit) const {
+  for (const auto reader = tape->old_reader(begin); reader->position() < end;) {
     const TapeItem item = reader->read();
     if (item.kind == TapeItem::Kind::end) break;
     Bytes label = to_bytes(item.data);
@@ -60,21 +69,58 @@ void SplicedTape::carry_over(TapeWriter& writer, Field range,
   }
 }
 
+void SplicedTape::carry_file(TapeWriter& writer, const SplicedEntry& file, const Edit& edit) const {
+  carry_labels(writer, file.begin, file.data.begin, edit);
+  writer.keep(file.data.begin, file.data.end);
+  carry_labels(writer, file.data.end, file.end, edit);
+}
+
+void SplicedTape::carry_files(TapeWriter& writer, uint64_t begin, uint64_t end, int shift) const {
+  for (size_t position = 0; position < listing.entries.size(); ++position) {
+    const SplicedEntry& file = file_at(position);
+    if (file.end == 0 || file.begin < begin || file.end > end) continue;
+    writer.keep(std::exchange(begin, file.end), file.begin);
+    carry_file(writer, file, [&](Bytes& label) { set_position(label, position + shift); });
+  }
+  writer.keep(begin, end);
+}
+
+void SplicedTape::carry_rest(TapeWriter& writer, uint64_t begin, int shift) const {
+  uint64_t end = begin;
+  for (size_t position = 0; position < listing.entries.size(); ++position)
+    end = std::max(end, file_at(position).end);
+  carry_files(writer, begin, end, shift);
+  writer.keep_rest(end);
+}
+
 Change SplicedTape::store(const NewFile& file, Entry* replaced) {
-  auto* old = static_cast<SplicedEntry*>(replaced);
-  if (old == nullptr && !vacancy)
+  require_sound_framing();
+  if (auto* old = static_cast<SplicedEntry*>(replaced)) {
+    // A new date would start the retention afresh, and so bar the next save.
+    const auto renew = [&](Bytes& label) {
+      if (file.modified || !old->has_retention) set_created(label, file.time());
+    };
+    const auto writer = tape->writer(old->begin);
+    carry_labels(*writer, old->begin, old->data.begin, renew);
+    const Counts counts = write_data(*writer, file, old);
+    carry_labels(*writer, old->data.end, old->end, [&](Bytes& label) {
+      renew(label);
+      set_counts(label, counts);
+    });
+    writer->keep_rest(old->end);
+  } else if (const auto* successor = static_cast<SplicedEntry*>(file.successor);
+             successor != nullptr && successor->end != 0) {
+    const auto writer = tape->writer(successor->begin);
+    write_new_file(*writer, file, position_of(*successor));
+    carry_rest(*writer, successor->begin, 1);
+  } else if (vacancy) {
+    const auto writer = tape->writer(vacancy->offset);
+    write_new_file(*writer, file, listing.entries.size());
+    writer->keep_rest(vacancy->end());
+  } else {
     fail(ErrorKind::not_permitted,
          "the tape has no labels or no proper end, so no file can be added");
-  require_sound_framing();
-  const auto writer = tape->writer(old != nullptr ? old->data.begin : vacancy->offset);
-  if (old == nullptr) {
-    write_new_file(*writer, file);
-  } else {
-    const Counts counts = write_data(*writer, file, old);
-    carry_over(*writer, {old->data.end, old->end - old->data.end},
-               [&](Bytes& label) { set_counts(label, counts); });
   }
-  writer->keep_rest(old != nullptr ? old->end : vacancy->end());
   return {.moves_others = true};
 }
 
@@ -82,23 +128,32 @@ Change SplicedTape::remove(Entry& entry) {
   const auto& old = static_cast<SplicedEntry&>(entry);
   const auto writer = tape->writer(old.begin);
   if (listing.entries.size() == 1) write_no_files(*writer);
-  writer->keep_rest(old.end);
+  carry_rest(*writer, old.end, -1);
   return {.moves_others = true};
 }
 
 Change SplicedTape::rename(Entry& entry, const std::string& name, Entry* replaced) {
   const auto& own = static_cast<SplicedEntry&>(entry);
-  const auto* gone = static_cast<SplicedEntry*>(replaced);
-  const bool is_gone_first = gone != nullptr && gone->begin < own.begin;
-  const auto writer = tape->writer(is_gone_first ? gone->begin : own.begin);
-  if (is_gone_first) writer->keep(gone->end, own.begin);
-  const auto edit = [&](Bytes& label) { set_name(label, name); };
-  carry_over(*writer, {own.begin, own.data.begin - own.begin}, edit);
-  writer->keep(own.data.begin, own.data.end);
-  carry_over(*writer, {own.data.end, own.end - own.data.end}, edit);
-  if (gone != nullptr && !is_gone_first) writer->keep(own.end, gone->begin);
-  writer->keep_rest(gone != nullptr && !is_gone_first ? gone->end : own.end);
+  const auto& place = replaced != nullptr ? static_cast<SplicedEntry&>(*replaced) : own;
+  const bool moves_back = own.begin < place.begin;
+  const auto writer = tape->writer(std::min(own.begin, place.begin));
+  if (moves_back) carry_files(*writer, own.end, place.begin, -1);
+  carry_file(*writer, own, [&](Bytes& label) {
+    set_name(label, name);
+    if (replaced != nullptr) set_position(label, position_of(place) - (moves_back ? 1 : 0));
+  });
+  if (place.begin < own.begin) writer->keep(place.end, own.begin);
+  const uint64_t rest = std::max(own.end, place.end);
+  replaced != nullptr ? carry_rest(*writer, rest, -1) : writer->keep_rest(rest);
   return {.moves_others = true};
+}
+
+std::optional<Change> SplicedTape::set_date(Entry& entry, Timestamp time) {
+  const auto& file = static_cast<SplicedEntry&>(entry);
+  const auto writer = tape->writer(file.begin);
+  carry_file(*writer, file, [&](Bytes& label) { set_created(label, time); });
+  writer->keep_rest(file.end);
+  return Change{.moves_others = true};
 }
 
 }  // namespace legacyfs

@@ -2,6 +2,7 @@
 
 #include "formats/labels/tape/reel.h"
 #include "formats/labels/tape/tape_blocks.h"
+#include "formats/model/directory_writer.h"
 #include "formats/model/volume.h"
 
 namespace legacyfs {
@@ -17,6 +18,7 @@ struct SplicedEntry : Entry {
   std::vector<TapeExtent> extents;  // of the data, on every reel
   std::optional<Timestamp> expires;
   bool is_permanent = false;
+  bool has_retention = false;  // `expires` is counted from `created`
 
   std::string name() const override { return file_name; }
   std::optional<Timestamp> modified() const override { return created; }
@@ -33,7 +35,7 @@ struct SplicedEntry : Entry {
 };
 
 // The files of a tape on which each stands alone, so that a change only moves what follows it.
-class SplicedTape : public Directory {
+class SplicedTape : public WritableDirectory {
  public:
   struct Counts {
     uint64_t blocks = 0;
@@ -48,25 +50,37 @@ class SplicedTape : public Directory {
   Change store(const NewFile& file, Entry* replaced) override;
   Change remove(Entry& entry) override;
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
+  std::optional<Change> set_date(Entry& entry, Timestamp time) override;
 
   std::shared_ptr<Tape> tape;
-  Listing listing;
-  // What a new file takes the place of. Absent if the tape has no proper end.
+  Listing listing;  // of SplicedEntry objects
+  // What a new last file takes the place of. Absent if the tape has no proper end.
   std::optional<Field> vacancy;
 
  protected:
   virtual Counts write_data(TapeWriter& writer, const NewFile& file,
                             SplicedEntry* replaced) const = 0;
-  virtual void write_new_file(TapeWriter& writer, const NewFile& file) const = 0;
-  // Each is given every label of the file.
+  // A `position` counts the files of the reel from 0.
+  virtual void write_new_file(TapeWriter& writer, const NewFile& file, size_t position) const = 0;
+  // Each setter is given every label of the file.
   virtual void set_name(Bytes& label, const std::string& name) const = 0;
+  virtual void set_created(Bytes& label, Timestamp time) const = 0;
+  virtual void set_position(Bytes& /*label*/, size_t /*position*/) const {}
   virtual void set_counts(Bytes& trailer, Counts counts) const = 0;
   // What keeps a tape recognisable once its last file is gone.
   virtual void write_no_files(TapeWriter& /*writer*/) const {}
 
  private:
+  using Edit = std::function<void(Bytes& label)>;
+
+  const SplicedEntry& file_at(size_t position) const;
+  size_t position_of(const Entry& entry) const;
   void require_sound_framing() const;
-  void carry_over(TapeWriter& writer, Field range, const std::function<void(Bytes&)>& edit) const;
+  void carry_labels(TapeWriter& writer, uint64_t begin, uint64_t end, const Edit& edit) const;
+  void carry_file(TapeWriter& writer, const SplicedEntry& file, const Edit& edit) const;
+  // Carries over the tape from `begin` to `end`, with its files `shift` positions further on.
+  void carry_files(TapeWriter& writer, uint64_t begin, uint64_t end, int shift) const;
+  void carry_rest(TapeWriter& writer, uint64_t begin, int shift) const;
 };
 
 }  // namespace legacyfs

@@ -23,6 +23,23 @@ const TapeSection& section_of(const Entry& entry) {
   return static_cast<const SectionEntry&>(entry).section();
 }
 
+// Returns how many blocks it took.
+uint64_t write_data(TapeWriter& writer, const NewFile& file) {
+  uint64_t blocks = 0;
+  write_blocks(file.records, layout_from_options(file.records.info(), file.options),
+               [&](ByteView block) {
+                 writer.block(block);
+                 ++blocks;
+               });
+  return blocks;
+}
+
+void require_blocks(uint64_t blocks, const NewFile& file) {
+  if (blocks == 0 && !file.options.has(option::exact_copy))
+    fail(ErrorKind::bad_record,
+         "a file without labels cannot be empty: two marks would end the tape");
+}
+
 }  // namespace
 
 std::shared_ptr<RecordFile> SectionEntry::open_file(const Options& options) {
@@ -97,6 +114,8 @@ uint64_t UnlabeledFiles::after_mark(const TapeSection& section) const {
 }
 
 Change UnlabeledFiles::store(const NewFile& file, Entry* replaced) {
+  if (replaced == nullptr && file.successor != nullptr && index_of(*file.successor) < live_files_)
+    return insert(file);
   if (replaced == nullptr) return write(file, live_files_, {});
   const size_t index = index_of(*replaced);
   return write(file, index,
@@ -106,6 +125,15 @@ Change UnlabeledFiles::store(const NewFile& file, Entry* replaced) {
 std::optional<Change> UnlabeledFiles::append(const NewFile& file, Entry& entry) {
   if (!file.records.info().format.allows_short_blocks()) return std::nullopt;
   return write(file, index_of(entry), section_of(entry));
+}
+
+Change UnlabeledFiles::insert(const NewFile& file) {
+  const uint64_t place = section_of(*file.successor).begin;
+  const auto writer = tape_->writer(place);
+  require_blocks(write_data(*writer, file), file);
+  writer->mark();
+  writer->keep_rest(place);
+  return {.moves_others = true};
 }
 
 // The new blocks follow those of `kept`.
@@ -123,14 +151,8 @@ Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept
   const bool needs_end_mark =
       index + 1 >= live_files_ && peek(*tape_->reader(rest)) != TapeItem::Kind::mark;
   const auto writer = tape_->writer(kept.end);
-  write_blocks(file.records, layout_from_options(file.records.info(), file.options),
-               [&](ByteView block) {
-                 writer->block(block);
-                 ++kept.blocks;
-               });
-  if (kept.blocks == 0 && !file.options.has(option::exact_copy))
-    fail(ErrorKind::bad_record,
-         "a file without labels cannot be empty: two marks would end the tape");
+  kept.blocks += write_data(*writer, file);
+  require_blocks(kept.blocks, file);
   kept.end = writer->position();
   kept.is_closed = true;
   writer->mark();

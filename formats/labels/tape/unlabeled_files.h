@@ -2,6 +2,7 @@
 
 #include "formats/labels/tape/section.h"
 #include "formats/labels/tape/tape_blocks.h"
+#include "formats/model/directory_writer.h"
 #include "formats/model/volume.h"
 #include "formats/records/blocking/blocker.h"
 
@@ -25,7 +26,7 @@ class SectionEntry : public Entry {
 };
 
 // The files of a tape without labels. They have no names, only positions.
-class UnlabeledFiles final : public Directory {
+class UnlabeledFiles final : public WritableDirectory {
  public:
   // Adds the files of the next reel, and what is odd about it to `volume`.
   void add_reel(const std::shared_ptr<Tape>& tape, bool salvage, Volume& volume);
@@ -41,6 +42,7 @@ class UnlabeledFiles final : public Directory {
 
  private:
   void add(TapeSection section);
+  Change insert(const NewFile& file);
   Change write(const NewFile& file, size_t index, TapeSection kept);
   size_t index_of(const Entry& entry) const;
   uint64_t after_mark(const TapeSection& section) const;

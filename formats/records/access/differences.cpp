@@ -43,12 +43,13 @@ class Operations {
 
 using Kind = Operations::Kind;
 
-void compare_by_key(const RecordFile& file, const RecordStore& store, const RecordFile& wanted,
-                    Operations& operations) {
+// For records that know their ids: by a key, or by the numbers that they bring.
+void compare_by_id(const RecordFile& file, const RecordStore& store, const RecordFile& wanted,
+                   Operations& operations) {
   std::map<Bytes, bool> is_kept;
   for_each_id(file, [&](ByteView id, ByteView) { is_kept[to_bytes(id)] = false; });
-  for_each_record(wanted, [&](ByteView record) {
-    const Bytes id = key_in(record, *file.info().key);
+  for_each_id(wanted, [&](ByteView own_id, ByteView record) {
+    const Bytes id = file.info().key ? key_in(record, *file.info().key) : to_bytes(own_id);
     const auto found = is_kept.find(id);
     if (found == is_kept.end()) return operations.add(Kind::insert, id, record);
     found->second = true;
@@ -137,8 +138,16 @@ class Alignment {
   std::unordered_map<size_t, std::vector<size_t>> positions_;
 };
 
-void compare_by_number(const RecordFile& file, const RecordStore& store, const RecordFile& wanted,
-                       Operations& operations) {
+bool has_numbers(const RecordFile& file) {
+  const auto cursor = file.scan();
+  RecordBatch batch;
+  while (cursor->next(batch) && batch.records.empty()) {
+  }
+  return !batch.numbers.empty();
+}
+
+void compare_by_alignment(const RecordFile& file, const RecordStore& store,
+                          const RecordFile& wanted, Operations& operations) {
   const Alignment alignment(file, wanted);
   for (const uint64_t number : alignment.erased) operations.add(Kind::erase, id_of_number(number));
   size_t line = 0;
@@ -154,7 +163,8 @@ void compare_by_number(const RecordFile& file, const RecordStore& store, const R
 
 void apply_differences(const RecordFile& file, RecordStore& store, const RecordFile& wanted) {
   Operations operations;
-  (file.info().key ? compare_by_key : compare_by_number)(file, store, wanted, operations);
+  (file.info().key || has_numbers(wanted) ? compare_by_id : compare_by_alignment)(
+      file, store, wanted, operations);
   operations.apply(store);
 }
 

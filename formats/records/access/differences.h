@@ -5,8 +5,9 @@
 namespace legacyfs {
 
 // Changes `store`, which has the records of `file`, into `wanted` by inserts, rewrites and deletes.
-// Keyed records must come in the file's order. Numbered records keep their numbers; where that
-// cannot be, or it is unclear which is which, it throws before it changes anything.
+// Keyed records must come in the file's order. Numbered records keep their numbers, or take those
+// that `wanted` has; where that cannot be, or it is unclear which is which, it throws before it
+// changes anything.
 void apply_differences(const RecordFile& file, RecordStore& store, const RecordFile& wanted);
 
 }  // namespace legacyfs

@@ -182,7 +182,7 @@ std::string LabeledTape::copied_name(const std::string& name) const {
   return checked_name(name, label::file_id.size + 1, "a Burroughs label holds up to 7 characters");
 }
 
-void LabeledTape::write_new_file(TapeWriter& writer, const NewFile& file) const {
+void LabeledTape::write_new_file(TapeWriter& writer, const NewFile& file, size_t) const {
   Bytes block = code_->from_latin1(new_label(multifile_id, file.name, file.time()).characters());
   writer.block(block);
   writer.mark();
@@ -201,6 +201,11 @@ void LabeledTape::write_no_files(TapeWriter& writer) const {
 
 void LabeledTape::set_name(Bytes& block, const std::string& name) const {
   write_bytes(block, {label::file_id.offset, 7}, code_->from_latin1(name), *code_->byte_for(' '));
+}
+
+void LabeledTape::set_created(Bytes& block, Timestamp time) const {
+  if (code_of_standard_label(block))
+    write_bytes(block, label::created, code_->from_latin1(labels::date_digits(time).substr(1)));
 }
 
 void LabeledTape::set_counts(Bytes& trailer, Counts counts) const {

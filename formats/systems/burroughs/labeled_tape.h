@@ -52,8 +52,9 @@ class LabeledTape final : public SplicedTape {
 
  private:
   Counts write_data(TapeWriter& writer, const NewFile& file, SplicedEntry* replaced) const override;
-  void write_new_file(TapeWriter& writer, const NewFile& file) const override;
+  void write_new_file(TapeWriter& writer, const NewFile& file, size_t position) const override;
   void set_name(Bytes& block, const std::string& name) const override;
+  void set_created(Bytes& block, Timestamp time) const override;
 
   std::shared_ptr<const CodePage> code_;
 };

@@ -139,16 +139,18 @@ Change Library::rewrite(const NewFile* file, Entry* removed, Entry* renamed,
                         const std::string& new_name) {
   const LabeledFile& whole = require_loadmp();
   std::vector<DiskFile*> kept;  // null for the file that is written
-  std::vector<std::string> names;
   for (const auto& old : files_) {
-    if (old->is_salvaged || (old.get() == removed && file == nullptr)) continue;
-    kept.push_back(old.get() == removed ? nullptr : old.get());
-    names.push_back(old.get() == renamed ? new_name : old->file_name);
+    if (old->is_salvaged) continue;
+    if (file != nullptr && old.get() == (removed != nullptr ? removed : file->successor))
+      kept.push_back(nullptr);
+    if (old.get() == removed && renamed != nullptr) kept.push_back(static_cast<DiskFile*>(renamed));
+    if (old.get() != removed && (old.get() != renamed || removed == nullptr))
+      kept.push_back(old.get());
   }
-  if (file != nullptr && removed == nullptr) {
-    kept.push_back(nullptr);
-    names.push_back(file->name);
-  }
+  if (file != nullptr && std::ranges::count(kept, nullptr) == 0) kept.push_back(nullptr);
+  std::vector<std::string> names;
+  for (const DiskFile* old : kept)
+    names.push_back(old == nullptr ? file->name : old == renamed ? new_name : old->file_name);
   Tape& tape = *loadmp_->tape;
   const auto writer = tape.writer(whole.data.begin);
   uint64_t blocks = write_directory(*writer, names);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formats/model/directory_writer.h"
 #include "formats/systems/burroughs/disk_file.h"
 #include "formats/systems/burroughs/labeled_tape.h"
 
@@ -7,7 +8,7 @@ namespace legacyfs::burroughs {
 
 // The disk files of a library tape. Records of relative and indexed files change in place on any;
 // files come and go on a LOADMP tape, which is then written anew from its directory on.
-class Library final : public Directory {
+class Library final : public WritableDirectory {
  public:
   // `loadmp` is the tape and its one labeled file, if it is such a tape.
   Library(std::vector<std::shared_ptr<DiskFile>> files, std::shared_ptr<LabeledTape> loadmp)

@@ -70,6 +70,9 @@ class LabeledTape final : public SplicedTape {
       // A tape without files has one without a name or data.
       const bool is_placeholder =
           reel.files.size() == 1 && file->file_name.empty() && part.data.blocks == 0;
+      if (listing.entries.empty() && !is_placeholder)
+        first_sequence_ =
+            std::max<uint64_t>(part.file_label().number(hdr1::sequence).value_or(1), 1);
       if (!is_placeholder) listing.add(file);
       if (file->end != 0)
         vacancy =
@@ -90,24 +93,29 @@ class LabeledTape final : public SplicedTape {
             .collation = KeyOrder::cobol6};
   }
 
-  uint64_t room_for(Entry* replaced) const override {
-    if (replaced != nullptr &&
-        !static_cast<TapeFile*>(replaced)->content().is_one_record_of_text()) {
+  void require_rewritable(Entry& entry) const override {
+    if (!static_cast<TapeFile&>(entry).content().is_one_record_of_text()) {
       fail(ErrorKind::not_permitted, "only a file of one logical record of text is written");
     }
-    return UINT64_MAX;
   }
 
   void write_no_files(TapeWriter& writer) const override {
-    write_labeled(writer, "", 0, [] { return Counts{}; });
+    write_labeled(writer, "", 0, 0, [] { return Counts{}; });
   }
 
  private:
-  void write_labeled(TapeWriter& writer, const std::string& name, Timestamp time,
+  uint64_t sequence_at(size_t position) const { return (first_sequence_ + position) % 10'000; }
+
+  void set_in_file_label(Bytes& label, Field field, std::string_view text) const {
+    if (labels::code_of_label(label, "HDR1") || labels::code_of_label(label, "EOF1"))
+      write_bytes(label, field, code_->from_latin1(text), *code_->byte_for(' '));
+  }
+
+  void write_labeled(TapeWriter& writer, const std::string& name, Timestamp time, size_t position,
                      const std::function<Counts()>& write) const {
     Label label(fmt::format(
         "{:<80}", fmt::format("HDR1{:<17}{:<6}0001{:04}000100{} 00000 000000", name, serial_,
-                              (listing.entries.size() + 1) % 10'000, labels::date_digits(time))));
+                              sequence_at(position), labels::date_digits(time))));
     writer.block(code_->from_latin1(label.characters()));
     writer.mark();
     label.set(labels::label_id, "EOF1");
@@ -123,14 +131,21 @@ class LabeledTape final : public SplicedTape {
     return {write_text(writer, file.records, Recording::nine_track)};
   }
 
-  void write_new_file(TapeWriter& writer, const NewFile& file) const override {
-    write_labeled(writer, file.name, file.time(),
+  void write_new_file(TapeWriter& writer, const NewFile& file, size_t position) const override {
+    write_labeled(writer, file.name, file.time(), position,
                   [&] { return write_data(writer, file, nullptr); });
   }
 
   void set_name(Bytes& label, const std::string& name) const override {
-    if (labels::code_of_label(label, "HDR1") || labels::code_of_label(label, "EOF1"))
-      write_bytes(label, hdr1::file_name, code_->from_latin1(name), *code_->byte_for(' '));
+    set_in_file_label(label, hdr1::file_name, name);
+  }
+
+  void set_created(Bytes& label, Timestamp time) const override {
+    set_in_file_label(label, hdr1::created, labels::date_digits(time));
+  }
+
+  void set_position(Bytes& label, size_t position) const override {
+    set_in_file_label(label, hdr1::sequence, fmt::format("{:04}", sequence_at(position)));
   }
 
   void set_counts(Bytes& trailer, Counts counts) const override {
@@ -141,6 +156,7 @@ class LabeledTape final : public SplicedTape {
 
   std::shared_ptr<const CodePage> code_;
   std::string serial_;
+  uint64_t first_sequence_ = 1;
   bool is_plain_;
 };
 

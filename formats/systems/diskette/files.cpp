@@ -112,7 +112,7 @@ std::vector<Extent> Files::free_extents(const Slot* own) const {
   return free;
 }
 
-uint64_t Files::room_for(Entry* replaced) const {
+std::optional<uint64_t> Files::room_for(Entry* replaced) const {
   const Slot* own = replaced == nullptr ? nullptr : &file_of(*replaced).slot();
   const auto extent = own == nullptr ? std::nullopt : diskette_->extent_of(*own);
   uint64_t sectors = extent ? extent->end - extent->begin : 0;
@@ -167,7 +167,6 @@ std::pair<size_t, Slot> Files::new_slot(const NewFile& file) const {
                           std::countr_zero(sector_size / basic_geometry.sector_size));
     slot.label.set(hdr1::exchange_type, "E");
   }
-  slot.label.set(hdr1::created, date_digits(file.time()));
   for (const auto& [name, field] :
        {std::pair("expires", hdr1::expires), {"write_protection", hdr1::write_protection}}) {
     if (const auto value = file.label(name); value && value->size() == field.size)
@@ -207,7 +206,7 @@ Change Files::store(const NewFile& file, Entry* replaced) {
   if (layout.format.blocked)
     slot.label.set_number(hdr1::unused_in_last_block,
                           round_up(bytes.size(), blksize) - bytes.size());
-  if (file.modified) slot.label.set(hdr1::created, date_digits(*file.modified));
+  slot.label.set(hdr1::created, date_digits(file.time()));
   diskette_->write_slot(index, slot);
   return {std::make_shared<FileEntry>(diskette_, index)};
 }
@@ -225,6 +224,13 @@ Change Files::rename(Entry& entry, const std::string& name, Entry* replaced) {
   slot.label.set(hdr1::name, name);
   diskette_->write_slot(file_of(entry).slot_index(), slot);
   return {std::make_shared<FileEntry>(diskette_, file_of(entry).slot_index())};
+}
+
+std::optional<Change> Files::set_date(Entry& entry, Timestamp time) {
+  Slot slot = file_of(entry).slot();
+  slot.label.set(hdr1::created, date_digits(time));
+  diskette_->write_slot(file_of(entry).slot_index(), slot);
+  return Change{std::make_shared<FileEntry>(diskette_, file_of(entry).slot_index())};
 }
 
 void create_diskette(const BlankMedium& blank, const NewVolume& volume) {

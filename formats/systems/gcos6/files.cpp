@@ -1,6 +1,7 @@
 #include "formats/systems/gcos6/files.h"
 
 #include "devices/base/strings.h"
+#include "formats/model/directory_writer.h"
 #include "formats/records/access/keyed_file.h"
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/systems/gcos6/conventions.h"
@@ -77,7 +78,7 @@ Organization organization_for(const Options& options, const Shape& shape) {
              : Organization::sequential;
 }
 
-class Files final : public Directory {
+class Files final : public WritableDirectory {
  public:
   explicit Files(std::shared_ptr<Slots> slots) : slots_(std::move(slots)) {}
 
@@ -124,11 +125,14 @@ class Files final : public Directory {
     slots_->allocation()->require_no_overlap();
   }
 
-  uint64_t room_for(Entry* replaced) const override {
-    if (replaced != nullptr && entry_of(*replaced).file.type() == file_type::area)
+  void require_rewritable(Entry& entry) const override {
+    if (entry_of(entry).file.type() == file_type::area)
       fail(ErrorKind::read_only, "I-D-S/II areas are only read: their hash and schema are unknown");
-    if (replaced != nullptr && replaced->open_file({})->info().organization == Organization::other)
+    if (entry.open_file({})->info().organization == Organization::other)
       fail(ErrorKind::read_only, "its type is unknown");
+  }
+
+  std::optional<uint64_t> room_for(Entry*) const override {
     return slots_->disk()->sectors().count * slots_->disk()->sector_size();
   }
 

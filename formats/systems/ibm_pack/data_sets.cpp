@@ -33,6 +33,15 @@ void set_format(Label& label, const RecordFormat& format) {
   write_be(label.bytes, format1::lrecl, format.lrecl);
 }
 
+// The system dates a data set when it allocates it. A later change moves only the date of the last
+// use, on systems that keep one.
+DataSet dated(DataSet data_set, const NewFile& file) {
+  if (file.modified) data_set.label.set_date(vtoc::format1::created, *file.modified);
+  if (data_set.label.date(format1::referenced))
+    data_set.label.set_date(format1::referenced, file.now);
+  return data_set;
+}
+
 void require_plain_sequential(const Label& label) {
   if (organization_of(label) != Organization::sequential ||
       label.number(format1::key_length) != 0 ||
@@ -125,8 +134,9 @@ FileInfo DataSets::new_file(const Options& options, const Shape& shape) const {
           .charset = ebcdic()};
 }
 
-uint64_t DataSets::room_for(Entry* replaced) const {
-  if (replaced != nullptr) require_plain_sequential(label_of(*replaced));
+void DataSets::require_rewritable(Entry& entry) const { require_plain_sequential(label_of(entry)); }
+
+std::optional<uint64_t> DataSets::room_for(Entry* replaced) const {
   return ibm::room_for(
       pack(), replaced == nullptr ? 0 : pack().data_set(label_of(*replaced)).tracks.size());
 }
@@ -161,12 +171,11 @@ Change DataSets::changed(const Label& label) const {
 }
 
 Change DataSets::store(const NewFile& file, Entry* replaced) {
-  if (replaced != nullptr) require_plain_sequential(label_of(*replaced));
   const auto change = write(
       file,
       replaced == nullptr
           ? DataSet{pack().disk, new_label(file, file.records.info().format, format1::sequential)}
-          : pack().data_set(label_of(*replaced)),
+          : dated(pack().data_set(label_of(*replaced)), file),
       0);
   if (!change)
     fail(ErrorKind::no_space, "the pack has only {} free tracks",
@@ -175,7 +184,6 @@ Change DataSets::store(const NewFile& file, Entry* replaced) {
 }
 
 std::optional<Change> DataSets::append(const NewFile& file, Entry& entry) {
-  require_plain_sequential(label_of(entry));
   if (!file.records.info().format.allows_short_blocks()) return std::nullopt;
   const DataSet data_set = pack().data_set(label_of(entry));
   uint64_t after = data_set.last_block();
@@ -186,7 +194,7 @@ std::optional<Change> DataSets::append(const NewFile& file, Entry& entry) {
   if (end != track.records().end())
     after = std::min(after, (after & ~uint64_t{0xFF}) | (end->number - 1));
   if ((after & 0xFF) == 0 || track.find(after & 0xFF) == nullptr) return std::nullopt;
-  return write(file, data_set, after);
+  return write(file, dated(data_set, file), after);
 }
 
 // A data set that shrinks gives back as many tracks as it no longer fills, and keeps its reserve.
@@ -210,8 +218,6 @@ std::optional<Change> DataSets::write(const NewFile& file, DataSet data_set, uin
   data_set.tracks = vtoc::TrackList(*extents);
   lay_out(TrackWriter::Mode::write);
   data_set.label.bytes[format1::indicators.offset] |= format1::last_volume;
-  if (file.modified && !file.label("created"))
-    data_set.label.set_date(vtoc::format1::created, *file.modified);
   return changed(save_label(pack(), data_set.label, *extents));
 }
 
@@ -225,6 +231,13 @@ Change DataSets::rename(Entry& entry, const std::string& name, Entry* replaced) 
   if (replaced != nullptr) remove(*replaced);
   Label label = label_of(entry);
   label.set_text(vtoc::format1::name, name);
+  pack().vtoc.write(label);
+  return changed(label);
+}
+
+std::optional<Change> DataSets::set_date(Entry& entry, Timestamp time) {
+  Label label = label_of(entry);
+  label.set_date(vtoc::format1::created, time);
   pack().vtoc.write(label);
   return changed(label);
 }

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "formats/model/directory_writer.h"
 #include "formats/systems/ibm_pack/data_set_entry.h"
 
 namespace legacyfs::ibm {
 
 // The data sets on some packs. Those on a single pack can be changed.
-class DataSets final : public Directory {
+class DataSets final : public WritableDirectory {
  public:
   explicit DataSets(std::vector<std::shared_ptr<Pack>> packs) : packs_(std::move(packs)) {}
 
@@ -13,12 +14,14 @@ class DataSets final : public Directory {
 
   std::string stored_name(const std::string& name) const override;
   void require_changeable(Entry& entry, const Options& options) const override;
+  void require_rewritable(Entry& entry) const override;
   FileInfo new_file(const Options& options, const Shape& shape) const override;
-  uint64_t room_for(Entry* replaced) const override;
+  std::optional<uint64_t> room_for(Entry* replaced) const override;
   Change store(const NewFile& file, Entry* replaced) override;
   std::optional<Change> append(const NewFile& file, Entry& entry) override;
   Change remove(Entry& entry) override;
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
+  std::optional<Change> set_date(Entry& entry, Timestamp time) override;
   Change make_directory(const NewFile& description) override;
 
  private:

@@ -73,17 +73,25 @@ Bytes member_name(const std::string& name) {
   return ebcdic()->from_latin1(fmt::format("{:<{}}", name, pds::name_size));
 }
 
+// A member of text gets statistics when it is new, or is given a date.
+bool takes_statistics(const Bytes& user_data, const RecordFormat& format) {
+  return user_data.empty() ? format.kind != RecordFormat::Kind::undefined
+                           : pds::Statistics::parse(user_data).has_value();
+}
+
 // Statistics follow the change. Any other user data is a copy's to bring, or stays as it was.
 Bytes user_data_for(const NewFile& file, const Member* old, uint64_t lines) {
   const auto brought = from_hex(file.label("user_data").value_or("?"));
-  if (brought && brought->size() % 2 == 0 && brought->size() / 2 <= Member::halfword_count_bits)
-    return *brought;
-  if (old == nullptr &&
-      (file.label("ttr") || file.records.info().format.kind == RecordFormat::Kind::undefined))
-    return {};
-  if (old != nullptr && !pds::Statistics::parse(old->user_data)) return old->user_data;
-  return pds::Statistics::after_change(old == nullptr ? Bytes() : old->user_data, file.time(),
-                                       lines);
+  if (brought && brought->size() % 2 == 0 && brought->size() / 2 <= Member::halfword_count_bits) {
+    const auto statistics = pds::Statistics::parse(*brought);
+    const bool is_outdated = statistics && file.modified && *file.modified != statistics->changed;
+    return is_outdated ? pds::Statistics::after_change(*brought, file.time(), lines) : *brought;
+  }
+  Bytes present = old == nullptr ? Bytes() : old->user_data;
+  const bool stays_without =
+      present.empty() && (file.label("ttr") || (old != nullptr && !file.modified));
+  if (stays_without || !takes_statistics(present, file.records.info().format)) return present;
+  return pds::Statistics::after_change(std::move(present), file.time(), lines);
 }
 
 // The entry of a load module holds addresses of its blocks; a copy brings them as block numbers.
@@ -156,12 +164,14 @@ FileInfo Library::new_file(const Options& options, const Shape&) const {
   return info_;
 }
 
-uint64_t Library::room_for(Entry* replaced) const {
-  if (replaced != nullptr &&
-      (static_cast<PackMember*>(replaced)->member().flags & Member::address_count_bits) != 0) {
+void Library::require_rewritable(Entry& entry) const {
+  if (static_cast<PackMember&>(entry).member().address_count() > 0) {
     fail(ErrorKind::not_permitted,
          "it is a load module, whose directory entry only the linkage editor can make");
   }
+}
+
+std::optional<uint64_t> Library::room_for(Entry*) const {
   return ibm::room_for(*part_.pack, data_set_->tracks.size());
 }
 
@@ -183,15 +193,18 @@ bool Library::save_directory() {
   return has_moved;
 }
 
-// A member's aliases follow it, as hard links would.
+// A member's aliases follow it as hard links would: when it is rewritten, and not when another file
+// takes its name.
 Change Library::store(const NewFile& file, Entry* replaced) {
   std::vector<Member> renewed;
   if (replaced != nullptr) {
-    room_for(replaced);
-    const uint32_t old_ttr = member_of(*replaced)->ttr;
-    std::ranges::copy_if(members_, std::back_inserter(renewed),
-                         [&](const Member& member) { return member.ttr == old_ttr; });
-    std::erase_if(members_, [&](const Member& member) { return member.ttr == old_ttr; });
+    const Member old = *member_of(*replaced);
+    const auto follows = [&](const Member& member) {
+      return file.parts_from_aliases ? member.name == old.name : member.ttr == old.ttr;
+    };
+    std::ranges::copy_if(members_, std::back_inserter(renewed), follows);
+    std::erase_if(members_, follows);
+    if (file.parts_from_aliases) renewed.front().flags &= ~Member::alias_flag;
   }
   const Bytes name = member_name(file.name);
   const WrittenMember written = write_member(*part_.pack, part_.address, members_, file.records);
@@ -200,10 +213,14 @@ Change Library::store(const NewFile& file, Entry* replaced) {
         {.name = name, .flags = file.label("alias") ? Member::alias_flag : uint8_t{0}});
   for (Member& member : renewed) {
     member.ttr = written.ttr;
-    if (member.name == name)
+    if (member.name == name) {
       member.set_user_data(
           user_data_for(file, replaced == nullptr ? nullptr : &member, written.records));
-    if (member.name == name) restore_addresses(part_.data_set(), file, member);
+      restore_addresses(part_.data_set(), file, member);
+    } else if (pds::Statistics::parse(member.user_data)) {
+      member.set_user_data(
+          pds::Statistics::after_change(member.user_data, file.time(), written.records));
+    }
     insert(member);
   }
   const bool has_moved = save_directory() || written.has_moved_others || renewed.size() > 1;
@@ -224,6 +241,20 @@ Change Library::rename(Entry& entry, const std::string& name, Entry* replaced) {
   insert(member);
   const bool has_moved = save_directory();
   return {entry_for(member), has_moved};
+}
+
+std::optional<Change> Library::set_date(Entry& entry, Timestamp time) {
+  Member member = *member_of(entry);
+  if (!takes_statistics(member.user_data, info_.format)) return std::nullopt;
+  if (member.user_data.empty()) {
+    uint64_t lines = 0;
+    for_each_record(*entry.open_file({}), [&](ByteView) { ++lines; });
+    member.set_user_data(pds::Statistics::after_change({}, time, lines));
+  }
+  pds::Statistics::set_changed(member.user_data, time);
+  *member_of(entry) = member;
+  const bool has_moved = save_directory();
+  return Change{entry_for(*member_of(entry)), has_moved};
 }
 
 Change Library::link(Entry& entry, const std::string& name, const Attributes& labels) {

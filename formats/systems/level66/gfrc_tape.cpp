@@ -182,6 +182,7 @@ class GfrcTape final : public SplicedTape {
       file.labels.emplace_back(name, trim(header.field(field)));
     }
     file.expires = end_of_retention(file.created, header.number(retention).value_or(0));
+    file.has_retention = header.number(retention) > 0U;
     file.is_permanent = header.number(retention) == 999U;
     listing.add(std::move(entry));
   }
@@ -210,7 +211,7 @@ class GfrcTape final : public SplicedTape {
     return counts;
   }
 
-  void write_new_file(TapeWriter& writer, const NewFile& file) const override {
+  void write_new_file(TapeWriter& writer, const NewFile& file, size_t) const override {
     Label header = new_label(beginning, serial_);
     header.set(first_serial, std::string(header.field(reel_serial)));
     header.set(reel_number, "  0001");
@@ -226,11 +227,19 @@ class GfrcTape final : public SplicedTape {
     writer.mark();
   }
 
-  void set_name(Bytes& block, const std::string& name) const override {
+  void set_in_header(Bytes& block, Field field, std::string_view text) const {
     Label label = label_in(block);
     if (!is_beginning(label)) return;
-    label.set(file_name, name);
+    label.set(field, text);
     block = frames_of(label, recording_);
+  }
+
+  void set_name(Bytes& block, const std::string& name) const override {
+    set_in_header(block, file_name, name);
+  }
+
+  void set_created(Bytes& block, Timestamp time) const override {
+    set_in_header(block, created, " " + labels::date_digits(time).substr(1));
   }
 
   void set_counts(Bytes& block, Counts counts) const override {

@@ -220,6 +220,7 @@ class Series2000Tape final : public SplicedTape {
       file->labels.emplace_back(name, latin1_to_utf8(trim(label.field(field))));
     }
     file->expires = end_of_retention(file->created, label.number(layout.retention).value_or(0));
+    file->has_retention = label.number(layout.retention) > 0U;
     return file;
   }
 
@@ -254,7 +255,7 @@ class Series2000Tape final : public SplicedTape {
     return counts;
   }
 
-  void write_new_file(TapeWriter& writer, const NewFile& file) const override {
+  void write_new_file(TapeWriter& writer, const NewFile& file, size_t) const override {
     writer.block(new_label(fmt::format("1HDR {0:<5}{0:<5}-001 {1:<10}{2}-000", serial_, file.name,
                                        labels::date_digits(file.time()).substr(1))));
     Bytes trailer = new_label("1EOF");
@@ -265,6 +266,11 @@ class Series2000Tape final : public SplicedTape {
 
   void set_name(Bytes& label, const std::string& name) const override {
     if (is(hbcd_label(label), "1HDR ")) set_field(label, layout_of(label.size()).name, name);
+  }
+
+  void set_created(Bytes& label, Timestamp time) const override {
+    if (is(hbcd_label(label), "1HDR "))
+      set_field(label, layout_of(label.size()).created, labels::date_digits(time).substr(1));
   }
 
   void set_counts(Bytes& trailer, Counts counts) const override {

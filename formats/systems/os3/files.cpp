@@ -1,5 +1,6 @@
 #include "formats/systems/os3/files.h"
 
+#include "formats/model/directory_writer.h"
 #include "formats/records/blocking/blocker.h"
 #include "formats/systems/os3/library.h"
 #include "formats/systems/os3/option_keys.h"
@@ -120,9 +121,11 @@ class FileEntry final : public Entry {
   vtoc::Label format1_;
 };
 
-class Files final : public ListedDirectory {
+class Files final : public ListedDirectory, public DirectoryWriter {
  public:
   using ListedDirectory::ListedDirectory;
+
+  DirectoryWriter* writer() override { return this; }
 
   std::string stored_name(const std::string&) const override { refuse_to_allocate(); }
 

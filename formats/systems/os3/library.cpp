@@ -4,6 +4,7 @@
 #include <set>
 
 #include "devices/base/strings.h"
+#include "formats/model/directory_writer.h"
 #include "formats/systems/os3/module.h"
 #include "formats/text/catalog.h"
 
@@ -88,7 +89,7 @@ class ModuleEntry final : public Entry {
   uint64_t entry_position_;  // in the directory
 };
 
-class Library final : public Directory {
+class Library final : public WritableDirectory {
  public:
   Library(const std::shared_ptr<const Pack>& pack, const vtoc::Label& format1)
       : format1_(format1),
@@ -132,10 +133,9 @@ class Library final : public Directory {
     require_expired_file(format1_, options);
   }
 
-  uint64_t room_for(Entry* replaced) const override {
-    if (!static_cast<ModuleEntry*>(replaced)->module().is_source())
+  void require_rewritable(Entry& entry) const override {
+    if (!static_cast<ModuleEntry&>(entry).module().is_source())
       fail(ErrorKind::not_permitted, "only source and procedures are rewritten");
-    return UINT64_MAX;
   }
 
   Change store(const NewFile& file, Entry* replaced) override {

@@ -84,13 +84,26 @@ FileInfo LabeledTape::new_file(const Options& options, const Shape& shape) const
 }
 
 Change LabeledTape::store(const NewFile& file, Entry* replaced) {
-  return replaced == nullptr ? add(file) : rewrite_data(file, *replaced, false);
+  if (replaced != nullptr) return rewrite_data(file, *replaced, Kept::nothing);
+  const bool is_last = file.successor == nullptr || part_of(*file.successor).is_past_end;
+  return is_last ? add(file) : rearrange({.inserted = &file});
 }
 
-// As with DISP=MOD, new blocks follow the last one even if that is short.
+// As with DISP=MOD, new blocks follow the last one even if that is short, and the date stays.
 std::optional<Change> LabeledTape::append(const NewFile& file, Entry& entry) {
   if (!file.records.info().format.allows_short_blocks()) return std::nullopt;
-  return rewrite_data(file, entry, true);
+  return rewrite_data(file, entry, Kept::blocks);
+}
+
+ReelFile LabeledTape::write_new_file(TapeWriter& writer, const NewFile& file,
+                                     uint64_t sequence) const {
+  LabelWriter label_writer(*reel().tape, writer, reel().code);
+  ReelFile part{.header = label_writer.write(make_header(file, reel(), sequence))};
+  const BlockLayout layout{.format = file.records.info().format,
+                           .is_caret_padded = reel().code == ascii()};
+  part.data = write_data(writer, {.begin = writer.position()}, file.records, layout);
+  part.trailer = label_writer.write(make_trailer(file, part.header.labels, part.data.blocks));
+  return part;
 }
 
 Change LabeledTape::add(const NewFile& file) {
@@ -105,15 +118,9 @@ Change LabeledTape::add(const NewFile& file) {
   const bool has_end_mark =
       !is_first && peek(*tape.reader(reel().logical_end)) == TapeItem::Kind::mark;
   const auto writer = tape.writer(is_first ? reel().first_file_position : reel().logical_end);
-  LabelWriter label_writer(tape, *writer, reel().code);
   const uint64_t files_before = entries_.rend() - last;
   const uint64_t sequence = is_first ? 1 : std::max(sequence_of(part_of(**last)), files_before) + 1;
-
-  ReelFile part{.header = label_writer.write(make_header(file, reel(), sequence))};
-  const BlockLayout layout{.format = file.records.info().format,
-                           .is_caret_padded = reel().code == ascii()};
-  part.data = write_data(*writer, {.begin = writer->position()}, file.records, layout);
-  part.trailer = label_writer.write(make_trailer(file, part.header.labels, part.data.blocks));
+  ReelFile part = write_new_file(*writer, file, sequence);
   if (!has_end_mark) writer->mark();
   writer->keep_rest(std::exchange(reel().logical_end, part.trailer.end));
 
@@ -122,30 +129,53 @@ Change LabeledTape::add(const NewFile& file) {
   return {entries_.back(), moves_others};
 }
 
-Change LabeledTape::rewrite_data(const NewFile& file, Entry& entry, bool appends) {
-  const ReelFile old = part_of(entry);
-  if (!old.data.is_closed)
-    fail(ErrorKind::not_permitted, "it is cut off; remove it and write it anew");
+Change LabeledTape::rewrite_data(const NewFile& file, Entry& entry, Kept kept) {
+  const TapeSection old = part_of(entry).data;
+  if (!old.is_closed) fail(ErrorKind::not_permitted, "it is cut off; remove it and write it anew");
   const bool is_ansi = reel().code == ascii();
   const RecordFormat& format = file.records.info().format;
   const BlockLayout layout =
       file.has_new_format ? BlockLayout{.format = format, .is_caret_padded = is_ansi}
                           : static_cast<LabeledEntry&>(entry).layout_for_writing(file.options);
+  const auto renew = [&](Label& label) {
+    if (file.modified || kept == Kept::nothing)
+      set_in_file_label(label, hdr1::created, labels::date_digits(file.time()));
+    if (file.has_new_format) set_format(label, format, is_ansi);
+  };
+  return rewrite_file(entry, renew, [&](TapeWriter& writer) {
+    const TapeSection start{.begin = writer.position(),
+                            .blocks = kept == Kept::blocks ? old.blocks : 0};
+    if (kept == Kept::blocks) writer.keep(old.begin, old.end);
+    return write_data(writer, start, file.records, layout);
+  });
+}
+
+std::optional<Change> LabeledTape::set_date(Entry& entry, Timestamp time) {
+  if (!part_of(entry).file_label().exists()) return std::nullopt;
+  const auto redate = [&](Label& label) {
+    set_in_file_label(label, hdr1::created, labels::date_digits(time));
+  };
+  return rewrite_file(entry, redate, nullptr);
+}
+
+Change LabeledTape::rewrite_file(Entry& entry, const LabelWriter::Edit& edit,
+                                 const std::function<TapeSection(TapeWriter&)>& write_data) {
+  const ReelFile old = part_of(entry);
   Tape& tape = *reel().tape;
   const auto writer = tape.writer(old.header.begin);
   LabelWriter label_writer(tape, *writer, reel().code);
-  const auto renew = [&](Label& label) {
-    if (file.modified) set_in_file_label(label, hdr1::created, labels::date_digits(*file.modified));
-    if (file.has_new_format) set_format(label, format, is_ansi);
-  };
-
-  ReelFile part{.header = label_writer.carry_over(old.header, renew)};
-  part.data = {.begin = writer->position(), .blocks = appends ? old.data.blocks : 0};
-  if (appends) writer->keep(old.data.begin, old.data.end);
-  part.data = write_data(*writer, part.data, file.records, layout);
+  ReelFile part{.header = label_writer.carry_over(old.header, edit), .data = old.data};
+  if (write_data) {
+    part.data = write_data(*writer);
+  } else {
+    part.data.begin += part.header.end - old.header.end;
+    part.data.end += part.header.end - old.header.end;
+    writer->keep(old.header.end, old.trailer.begin);
+  }
   part.trailer = label_writer.carry_over(old.trailer, [&](Label& label) {
-    renew(label);
-    set_in_file_label(label, hdr1::block_count, block_count_digits(part.data.blocks));
+    edit(label);
+    if (write_data)
+      set_in_file_label(label, hdr1::block_count, block_count_digits(part.data.blocks));
   });
   writer->keep_rest(old.trailer.end);
 
@@ -156,47 +186,63 @@ Change LabeledTape::rewrite_data(const NewFile& file, Entry& entry, bool appends
   return {entries_[index], moves_others};
 }
 
-Change LabeledTape::remove(Entry& entry) {
-  rewrite_labels(nullptr, "", &entry);
-  return {.moves_others = true};
-}
+Change LabeledTape::remove(Entry& entry) { return rearrange({.vacated = &entry}); }
 
+// A file that is cut off must stay the last.
 Change LabeledTape::rename(Entry& entry, const std::string& name, Entry* replaced) {
   if (!part_of(entry).file_label().exists())
     fail(ErrorKind::not_permitted, "it has no label to hold a name");
-  rewrite_labels(&entry, name, replaced);
-  return {.moves_others = true};
+  const bool moves =
+      replaced != nullptr && part_of(entry).is_whole() && part_of(*replaced).is_whole();
+  return rearrange({.vacated = moves ? &entry : replaced,
+                    .renamed = &entry,
+                    .name = name,
+                    .place_of_renamed = moves ? replaced : &entry});
 }
 
-void LabeledTape::rewrite_labels(Entry* renamed, const std::string& name, Entry* removed) {
-  const size_t removed_index = removed == nullptr ? SIZE_MAX : index_of(*removed);
-  const size_t first = std::min(removed_index, renamed == nullptr ? SIZE_MAX : index_of(*renamed));
+// A sequence number belongs to a place, and changes as places open and close before it.
+Change LabeledTape::rearrange(const Rearrangement& change) {
+  const Entry* successor = change.inserted != nullptr ? change.inserted->successor : nullptr;
+  size_t index = SIZE_MAX;
+  for (const Entry* touched :
+       std::initializer_list<const Entry*>{change.vacated, change.place_of_renamed, successor}) {
+    if (touched != nullptr) index = std::min(index, index_of(*touched));
+  }
   Tape& tape = *reel().tape;
-  uint64_t done = part_of(*entries_[first]).header.begin;
+  uint64_t done = part_of(*entries_[index]).header.begin;
   const auto writer = tape.writer(done);
   LabelWriter label_writer(tape, *writer, reel().code);
-  size_t index = first;
+  int shift = 0;
   for (; index < entries_.size() && !part_of(*entries_[index]).is_past_end; ++index) {
-    const ReelFile& file = part_of(*entries_[index]);
-    const auto edit = [&](Label& label) {
-      if (entries_[index].get() == renamed) set_in_file_label(label, hdr1::file_name, name);
-      if (index > removed_index && sequence_of(file) > 1)
-        set_in_file_label(label, hdr1::sequence, sequence_digits(sequence_of(file) - 1));
-    };
-    writer->keep(done, file.header.begin);
-    if (index != removed_index) {
-      label_writer.carry_over(file.header, edit);
-      writer->keep(file.header.end, file.trailer.begin);
-      label_writer.carry_over(file.trailer, edit);
+    const Entry* place = entries_[index].get();
+    const uint64_t sequence = sequence_of(part_of(*place));
+    writer->keep(std::exchange(done, part_of(*place).trailer.end), part_of(*place).header.begin);
+    if (place == successor) {
+      write_new_file(*writer, *change.inserted, sequence > 0 ? sequence : index + 1);
+      ++shift;
     }
-    done = file.trailer.end;
+    if (place == change.vacated) {
+      --shift;
+      continue;
+    }
+    const bool is_renamed = place == change.place_of_renamed;
+    const ReelFile& file = part_of(is_renamed ? *change.renamed : *place);
+    const auto edit = [&](Label& label) {
+      if (is_renamed) set_in_file_label(label, hdr1::file_name, change.name);
+      if (sequence > 0 && sequence + shift > 0 && sequence + shift != sequence_of(file))
+        set_in_file_label(label, hdr1::sequence, sequence_digits(sequence + shift));
+    };
+    label_writer.carry_over(file.header, edit);
+    writer->keep(file.header.end, file.trailer.begin);
+    label_writer.carry_over(file.trailer, edit);
   }
-  if (removed_index == 0 && index == 1) {
+  if (index == 1 && shift < 0) {
     write_no_files(tape, *writer, reel().code);
     if (const auto reader = tape.old_reader(done); reader->skip().kind == TapeItem::Kind::mark)
       done = reader->position();
   }
   writer->keep_rest(done);
+  return {.moves_others = true};
 }
 
 }  // namespace legacyfs

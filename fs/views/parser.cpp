@@ -1,16 +1,18 @@
-#include "fs/write/parser.h"
+#include "fs/views/parser.h"
 
 #include "devices/base/limits.h"
 #include "formats/records/blocking/descriptors.h"
 #include "formats/text/charset.h"
 #include "formats/text/unicode.h"
 #include "formats/text/user_text.h"
-#include "fs/write/json_record.h"
+#include "fs/views/json_record.h"
 
 namespace legacyfs {
 namespace {
 
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+// DOS and CP/M end a file with one or more of these.
+constexpr char control_z = '\x1A';
 
 // Leaves half a character, or half a pair of them, in `rest`.
 std::optional<std::string> take_wide_text(std::string& rest, const std::string& encoding) {
@@ -85,6 +87,11 @@ void RecordParser::feed(ByteView bytes) {
 
 void RecordParser::finish() {
   if (encoding_.has_lines() && !wide_encoding_) feed_utf8(std::exchange(wide_rest_, {}));
+  if (encoding_.has_lines())
+    unfinished_.shrink_to(as_text(unfinished_.view()).find_last_not_of(control_z) + 1);
+  if (encoding_.view == View::raw && is_between_records()) {
+    while (next_known_length() == 0U) add({});
+  }
   if (is_between_records()) return;
   const bool is_cut_anywhere =
       encoding_.view == View::raw && !(encoding_.format && encoding_.format->is_fixed());
@@ -93,7 +100,8 @@ void RecordParser::finish() {
   } else if (is_cut_anywhere) {
     add(unfinished_.view());
   } else {
-    fail(ErrorKind::bad_record, "the data ends inside record {}", shape_.records + 1);
+    throw HalfRecord(ErrorKind::bad_record,
+                     fmt::format("the data ends inside record {}", shape_.records + 1));
   }
   unfinished_.clear();
 }
@@ -155,7 +163,8 @@ void RecordParser::add_lines(std::string_view lines) {
   // A line that is too long already need not wait for its end.
   const std::string_view started = as_text(unfinished_.view());
   if (started.size() <= (encoding_.layout ? 4 * limits::record_size : encoding_.longest)) return;
-  const std::string_view used = started.substr(0, started.find_last_not_of(' ') + 1);
+  const std::string_view used =
+      started.substr(0, started.find_last_not_of(std::string{' ', control_z}) + 1);
   const auto characters =
       static_cast<size_t>(std::ranges::count_if(used, [](char c) { return (c & 0xC0) != 0x80; }));
   if (characters > encoding_.charset->most_characters_in(encoding_.longest) ||
@@ -219,9 +228,26 @@ std::optional<ByteView> RecordParser::next_of_pattern() {
   return pattern_ ? std::optional(pattern_batch_.records[pattern_index_++]) : std::nullopt;
 }
 
+std::optional<size_t> RecordParser::next_known_length() {
+  if (const auto record = next_of_pattern()) return record->size();
+  if (run_ == encoding_.lengths.size()) return std::nullopt;
+  RecordLengths::Run& run = encoding_.lengths[run_];
+  if (--run.count == 0) ++run_;
+  return run.length;
+}
+
 size_t RecordParser::next_raw_length() {
   constexpr size_t usual_block = 32760;
-  if (const auto record = next_of_pattern()) return record->size();
+  if (const auto length = next_known_length()) {
+    const bool is_fixed = encoding_.format && encoding_.format->is_fixed();
+    if (is_fixed ? length != encoding_.longest : length > encoding_.longest) {
+      fail(ErrorKind::not_permitted,
+           "record {} had {} bytes and the records here hold {}; a copy without attributes cuts "
+           "the bytes anew",
+           shape_.records + 1, *length, encoding_.longest);
+    }
+    return *length;
+  }
   const bool is_limited =
       encoding_.format && (encoding_.format->is_fixed() || encoding_.format->blksize > 0);
   return std::max<size_t>(
@@ -241,13 +267,25 @@ void RecordParser::feed_raw(ByteView bytes) {
   }
 }
 
+// False unless one is due.
+bool RecordParser::take_block_descriptor(ByteView& bytes) {
+  if (!encoding_.has_block_descriptors || left_in_block_ > 0) return false;
+  left_in_block_ = read_block_descriptor(bytes) - descriptor_size;
+  if (left_in_block_ == 0) throw damage("its block is empty");
+  bytes = bytes.subspan(descriptor_size);
+  return true;
+}
+
 void RecordParser::feed_described(ByteView bytes) {
   unfinished_.append(bytes);
   ByteView rest = unfinished_.view();
   while (rest.size() >= descriptor_size) {
     RecordDescriptor descriptor{};
     try {
+      if (take_block_descriptor(rest)) continue;
       descriptor = read_binary_descriptor(rest);
+      if (encoding_.has_block_descriptors && descriptor.length > left_in_block_)
+        throw damage("it runs past the end of its block");
     } catch (const Error& error) {
       fail(ErrorKind::bad_record, "record {}: {}", shape_.records + 1, error.what());
     }
@@ -258,6 +296,7 @@ void RecordParser::feed_described(ByteView bytes) {
     if (!is_in_segments_) line_.clear();
     line_.append(rest.subspan(descriptor_size, descriptor.length - descriptor_size));
     rest = rest.subspan(descriptor.length);
+    left_in_block_ -= std::min(left_in_block_, descriptor.length);
     is_in_segments_ = descriptor.piece == Piece::first || descriptor.piece == Piece::middle;
     const bool is_short = !is_in_segments_ && encoding_.format && encoding_.format->is_fixed() &&
                           line_.size() < encoding_.longest;

@@ -1,4 +1,4 @@
-#include "fs/write/json_record.h"
+#include "fs/views/json_record.h"
 
 #include <nlohmann/json.hpp>
 

@@ -1,4 +1,4 @@
-#include "fs/write/predecessors.h"
+#include "fs/views/predecessors.h"
 
 #include <algorithm>
 #include <unordered_map>
@@ -7,7 +7,7 @@
 #include "formats/model/new_file.h"
 #include "formats/records/access/spooled_records.h"
 #include "fs/views/field_views.h"
-#include "fs/write/json_record.h"
+#include "fs/views/json_record.h"
 
 namespace legacyfs {
 namespace {

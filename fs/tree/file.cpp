@@ -1,0 +1,64 @@
+#include "fs/tree/file.h"
+
+#include "fs/tree/folder.h"
+
+namespace legacyfs {
+
+File::File(uint64_t id, std::shared_ptr<const Setting> setting)
+    : id_(id), setting_(std::move(setting)) {}
+
+File::~File() = default;
+
+// Bytes that were never records are the same in every view.
+const Draft* File::draft_shown_in(TreeView tree_view) const {
+  const bool is_shown =
+      draft_ && (!version_ || (draft_->has_changes() && setting_->view_in(draft_->tree_view()) ==
+                                                            setting_->view_in(tree_view)));
+  return is_shown ? draft_.get() : nullptr;
+}
+
+Name* File::stored_name(const Name* except) const {
+  const auto found =
+      std::ranges::find_if(names_, [&](const Name* name) { return name->slot && name != except; });
+  return found == names_.end() ? nullptr : *found;
+}
+
+Folder& File::folder() {
+  const std::scoped_lock lock(folders_mutex_);
+  if (!is_directory()) fail(ErrorKind::not_directory, "{} is not a directory", setting_->title());
+  if (!folder_) folder_ = std::make_unique<Folder>(*this, version_->directory());
+  return *folder_;
+}
+
+Folder& File::record_folder() {
+  const std::scoped_lock lock(folders_mutex_);
+  if (!record_folder_) record_folder_ = std::make_unique<Folder>(*this);
+  return *record_folder_;
+}
+
+void File::set_version(std::shared_ptr<Version> version) {
+  version_ = std::move(version);
+  if (draft_) draft_->move_to(version_);
+}
+
+void File::touch(std::optional<timespec> time) {
+  clock_gettime(CLOCK_REALTIME, &changed_.emplace());
+  touched_ = time.value_or(*changed_);
+}
+
+void File::rebind_folders() {
+  if (folder_) is_directory() ? folder_->bind(version_->directory()) : folder_->erase_all();
+  if (record_folder_) record_folder_->rebind_records();
+}
+
+void File::forget_deleted_records() {
+  if (record_folder_) record_folder_->records()->forget_deleted();
+}
+
+void File::empty_folders() {
+  for (Folder* folder : {folder_.get(), record_folder_.get()}) {
+    if (folder != nullptr) folder->erase_all();
+  }
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,228 @@
+#include "fs/tree/version.h"
+
+#include <map>
+
+#include "formats/registry.h"
+#include "formats/text/carriage.h"
+#include "formats/text/catalog.h"
+#include "fs/views/field_views.h"
+#include "fs/views/record_lengths.h"
+
+namespace legacyfs {
+namespace {
+
+constexpr uint64_t default_nesting = 4;
+
+class UnreadableFile final : public RecordFile {
+ public:
+  explicit UnreadableFile(const Error& cause)
+      : RecordFile({.charset = latin1()}),
+        cause_(cause.is_in_medium() ? cause.kind() : ErrorKind::unsupported, cause.what()) {}
+
+  std::unique_ptr<RecordCursor> scan(const Bookmark&) const override {
+    return failing_cursor(cause_);
+  }
+
+ private:
+  Error cause_;
+};
+
+class SpooledEntry final : public Entry {
+ public:
+  SpooledEntry(std::shared_ptr<RecordFile> records, Attributes labels,
+               std::optional<Timestamp> date)
+      : records_(std::move(records)), labels_(std::move(labels)), date_(date) {}
+
+  std::string name() const override { return ""; }
+  std::optional<Timestamp> modified() const override { return date_; }
+  Attributes attributes() const override { return labels_; }
+  std::shared_ptr<RecordFile> open_file(const Options&) override { return records_; }
+
+ private:
+  std::shared_ptr<RecordFile> records_;
+  Attributes labels_;
+  std::optional<Timestamp> date_;
+};
+
+}  // namespace
+
+struct Version::Opened {
+  std::optional<FileInfo> info;
+  std::shared_ptr<Directory> directory;
+  std::shared_ptr<RecordFile> file;  // an archive has both
+  bool is_readable = true;
+  std::shared_ptr<KeyedFile> reordered;
+  std::optional<View> automatic_view;
+  std::map<View, std::shared_ptr<Content>> contents;
+  std::optional<std::string> lengths;
+  std::shared_ptr<const RecordIndex> index;
+  std::map<size_t, std::shared_ptr<const KeyTable>> alternate_indexes;
+};
+
+Version::Version(std::shared_ptr<const Setting> setting, std::shared_ptr<const Slot> slot,
+                 Written written)
+    : setting_(std::move(setting)), slot_(std::move(slot)), written_(written) {}
+
+Version::~Version() = default;
+
+Attributes Version::labels() const {
+  return slot_->entry ? slot_->entry->attributes() : Attributes();
+}
+
+std::optional<Timestamp> Version::date() const {
+  return slot_->entry ? slot_->entry->modified() : std::nullopt;
+}
+
+void Version::open(Opened& opened) {
+  try {
+    if (!slot_->entry) fail(ErrorKind::not_found, "it is no longer on the medium");
+    opened.directory = slot_->entry->open_directory(options());
+    if (!opened.directory) opened.file = slot_->entry->open_file(options());
+    if (opened.file && !written_.stays_file && !setting_->is_record &&
+        setting_->archive_depth < options().number(option::nesting).value_or(default_nesting)) {
+      opened.directory = open_archive(opened.file);
+    }
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::io) throw;
+    opened.file = std::make_shared<UnreadableFile>(error);
+    opened.is_readable = false;
+  }
+  opened.info = opened.directory ? opened.directory->member_info() : opened.file->info();
+  if (!opened.info) return;
+  opened.info->charset = choose_charset(opened.info->charset, options());
+  if (options().has(option::control))
+    opened.info->carriage = find_carriage(options().text(option::control));
+  // A record in the views of records is one, whatever key its file has.
+  if (opened.directory || !opened.is_readable || setting_->is_record) return;
+  const bool keeps_own_order =
+      opened.file->store() != nullptr && (opened.info->key || !options().has(option::key));
+  opened.info = with_keys(*opened.info, options());
+  if (opened.info->key && !keeps_own_order)
+    opened.reordered =
+        std::make_shared<KeyedFile>(opened.file, *opened.info, options().has(option::salvage));
+}
+
+Version::Opened& Version::opened() {
+  const std::scoped_lock lock(mutex_);
+  if (!opened_) {
+    auto fresh = std::make_unique<Opened>();
+    open(*fresh);
+    opened_ = std::move(fresh);
+    is_opened_ = true;
+  }
+  return *opened_;
+}
+
+Version::Opened& Version::opened_file() {
+  if (is_directory()) fail(ErrorKind::is_directory, "{} is a directory", setting_->title());
+  return opened();
+}
+
+void Version::close() {
+  opened_.reset();
+  is_opened_ = false;
+}
+
+std::shared_ptr<Directory> Version::directory() { return opened().directory; }
+bool Version::is_archive() { return is_directory() && opened().file; }
+const std::optional<FileInfo>& Version::info() { return opened().info; }
+std::shared_ptr<RecordFile> Version::records() {
+  return opened_file().reordered ? opened().reordered : opened().file;
+}
+std::shared_ptr<RecordFile> Version::stored_records() { return opened_file().file; }
+std::shared_ptr<const KeyedFile> Version::reordered() { return opened_file().reordered; }
+
+View Version::resolve(View view) {
+  const std::scoped_lock lock(mutex_);
+  Opened& state = opened_file();
+  if (view != View::automatic) return view;
+  if (written_.automatic_view) return *written_.automatic_view;
+  if (!state.automatic_view) state.automatic_view = choose_view(*records(), *state.info);
+  return *state.automatic_view;
+}
+
+std::shared_ptr<Content> Version::content(View view) {
+  const std::scoped_lock lock(mutex_);
+  view = resolve(view);
+  auto& content = opened().contents[view];
+  if (!content) content = make_content(view);
+  return content;
+}
+
+std::shared_ptr<Content> Version::make_content(View view) {
+  const Opened& state = opened();
+  // Salvage cannot help a file that did not open, and must not show it as empty.
+  const bool salvage = options().has(option::salvage) && state.is_readable;
+  std::unique_ptr<const Renderer> renderer;
+  try {
+    renderer = shows_fields(view) && state.is_readable
+                   ? make_field_renderer(
+                         view, std::make_shared<cobol::Layout>(options(), *state.info), salvage)
+                   : make_renderer(view, *state.info);
+  } catch (const Error& error) {
+    return std::make_shared<Content>(std::make_shared<UnreadableFile>(error),
+                                     make_renderer(View::raw, *state.info), setting_->title(),
+                                     false);
+  }
+  auto content =
+      std::make_shared<Content>(records(), std::move(renderer), setting_->title(), salvage);
+  if (const auto& cache = setting_->context->cache; cache && state.is_readable)
+    content->keep_scan_in(cache, fmt::format("{}/{}", name_of(view), setting_->path));
+  return content;
+}
+
+std::string Version::describe_lengths() {
+  const std::scoped_lock lock(mutex_);
+  const auto& cache = setting_->context->cache;
+  const std::string key = "lengths/" + setting_->path;
+  auto& lengths = opened_file().lengths;
+  if (!lengths && cache) lengths = cache->find(key);
+  if (lengths) return *lengths;
+  lengths = RecordLengths::describe(*records());
+  if (cache) cache->add(key, *lengths);
+  return *lengths;
+}
+
+std::shared_ptr<const RecordIndex> Version::index() {
+  const std::scoped_lock lock(mutex_);
+  Opened& state = opened_file();
+  if (state.reordered) return state.reordered;
+  if (state.file->store() != nullptr) return {state.file, state.file->store()};
+  if (!state.index)
+    state.index = std::make_shared<NumberIndex>(*state.file, options().has(option::salvage));
+  return state.index;
+}
+
+std::shared_ptr<const KeyTable> Version::alternate_index(
+    size_t key, const std::function<void(KeyTable&, Field)>& fill) {
+  const std::scoped_lock lock(mutex_);
+  auto& index = opened_file().alternate_indexes[key];
+  if (!index) {
+    const FileInfo& own = *info();
+    auto table =
+        std::make_shared<KeyTable>(own.alternate_keys.at(key).size,
+                                   own.key ? own.key->size : sizeof(uint64_t), collation_of(own));
+    fill(*table, own.alternate_keys[key]);
+    table->sort();
+    index = std::move(table);
+  }
+  return index;
+}
+
+std::shared_ptr<Version> Version::with_records(std::shared_ptr<RecordFile> records,
+                                               Written written) {
+  const auto spool = std::make_shared<Slot>();
+  spool->entry = std::make_shared<SpooledEntry>(std::move(records), labels(), date());
+  auto version = std::make_shared<Version>(setting_, spool, written);
+  version->is_spooled_ = true;
+  return version;
+}
+
+void Version::continue_from(const Version& earlier) {
+  if (!earlier.opened_ || is_directory() || info()->key || records()->store() != nullptr) return;
+  opened().automatic_view = earlier.opened_->automatic_view;
+  for (const auto& [view, scanned] : earlier.opened_->contents)
+    content(view)->continue_from(*scanned);
+}
+
+}  // namespace legacyfs

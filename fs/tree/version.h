@@ -1,0 +1,84 @@
+#pragma once
+
+#include <atomic>
+
+#include "formats/records/access/keyed_file.h"
+#include "fs/tree/setting.h"
+#include "fs/tree/slot.h"
+#include "fs/views/content.h"
+
+namespace legacyfs {
+
+// How a file that was written during this mount goes on being shown.
+struct Written {
+  bool stays_file = false;             // even if it is an archive
+  std::optional<View> automatic_view;  // what `auto` stands for
+};
+
+// The records, format, labels and damage that a file has between two commits, with the caches of
+// its views. It lies in a slot or in a spool. It is opened on first use; one that cannot be opened
+// is a file whose reads say why. Reading is thread-safe.
+class Version {
+ public:
+  Version(std::shared_ptr<const Setting> setting, std::shared_ptr<const Slot> slot,
+          Written written = {});
+  ~Version();
+
+  // Null for one in a spool.
+  const Slot* slot() const { return is_spooled_ ? nullptr : slot_.get(); }
+  const Written& written() const { return written_; }
+  Attributes labels() const;
+  std::optional<Timestamp> date() const;
+
+  bool is_opened() const { return is_opened_; }
+  // Null for a file.
+  std::shared_ptr<Directory> directory();
+  bool is_directory() { return directory() != nullptr; }
+  bool is_archive();
+  // Of a file, with the character set and keys that options chose; or what a library's members
+  // share.
+  const std::optional<FileInfo>& info();
+
+  // The rest throws for a directory.
+
+  // In the order of the key, if there is one.
+  std::shared_ptr<RecordFile> records();
+  // As the medium has them, whatever the options.
+  std::shared_ptr<RecordFile> stored_records();
+  // Null unless the order of `records` is ours rather than the medium's.
+  std::shared_ptr<const KeyedFile> reordered();
+  View resolve(View view);
+  std::shared_ptr<Content> content(View view);
+  // As RecordLengths::describe.
+  std::string describe_lengths();
+  std::shared_ptr<const RecordIndex> index();
+  // `fill` is called the first time.
+  std::shared_ptr<const KeyTable> alternate_index(
+      size_t key, const std::function<void(KeyTable&, Field)>& fill);
+
+  // A version with these labels that lies in a spool, and has `records` as its stored ones.
+  std::shared_ptr<Version> with_records(std::shared_ptr<RecordFile> records, Written written);
+  // Spares the scans of `earlier`, whose records start this version under the same bookmarks.
+  void continue_from(const Version& earlier);
+  // Drops all that was read through the slot's last entry. No other thread may use the version.
+  void close();
+
+ private:
+  struct Opened;
+
+  const Options& options() const { return *setting_->options; }
+  Opened& opened();
+  Opened& opened_file();
+  void open(Opened& opened);
+  std::shared_ptr<Content> make_content(View view);
+
+  std::shared_ptr<const Setting> setting_;
+  std::shared_ptr<const Slot> slot_;
+  bool is_spooled_ = false;  // `slot_` is then in no folder
+  Written written_;
+  std::atomic<bool> is_opened_ = false;
+  std::recursive_mutex mutex_;
+  std::unique_ptr<Opened> opened_;
+};
+
+}  // namespace legacyfs

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "fs/volume/image_set.h"
+#include "fs/write/target.h"
+
+namespace legacyfs {
+
+// Where labels do not say what a file is, a mount guesses from its first records. So each commit
+// reads those back, while the change can still be undone.
+class ReadBack {
+ public:
+  // The file is to have the records of `kept`, which may be null, and then `added`. They are
+  // compared in `view`.
+  ReadBack(const RecordFile* kept, const RecordFile& added, View view);
+
+  // Throws ErrorKind::not_permitted unless a mount with those options shows `stored` so.
+  void require_from(Entry& stored, const Options& options) const;
+
+ private:
+  FileInfo info_;
+  View view_;
+  std::vector<Bytes> start_;
+};
+
+// The entry that a change has just given the target, even if it moved others.
+std::shared_ptr<Entry> changed_entry(ImageSet& images, const Target& target, const Change& done);
+
+}  // namespace legacyfs
