@@ -23,7 +23,8 @@ struct Medium {
   // "flat" for a file in no known container.
   std::string container() const;
 
-  // These throw ErrorKind::unsupported if the image holds another device, or none.
+  // `require_tape` and `require_tracks` throw ErrorKind::unsupported if the image holds another
+  // device, or none.
   const std::shared_ptr<Tape>& require_tape() const;
   const std::shared_ptr<TrackDisk>& require_tracks() const;
 };

@@ -54,7 +54,7 @@ inline uint64_t read_le(ByteView bytes, Field field) {
   return value;
 }
 
-// These throw ErrorKind::too_long rather than cut a value that the field cannot hold.
+// The write functions throw ErrorKind::too_long rather than cut a value that the field cannot hold.
 void write_be(ByteSpan bytes, Field field, uint64_t value);
 void write_le(ByteSpan bytes, Field field, uint64_t value);
 void write_bytes(ByteSpan bytes, Field field, ByteView value, uint8_t fill = 0);

@@ -40,7 +40,7 @@ class SectorDisk {
  public:
   virtual ~SectorDisk() = default;
 
-  // That of most tracks.
+  // The geometry of most tracks.
   virtual SectorGeometry geometry() const = 0;
   virtual unsigned cylinders() const = 0;
   virtual Sector read(SectorAddress address) const = 0;

@@ -59,7 +59,7 @@ class TrackDisk {
 
   // Throws ErrorKind::damaged, with the place.
   Track read(uint32_t track) const;
-  // The same for a track that a change relies on: its records must be numbered from 1 in order.
+  // As `read`, for a track that a change relies on: its records must be numbered from 1 in order.
   Track read_regular(uint32_t track) const;
   // The caller sees to it that a real track would hold the records.
   void write(uint32_t track, std::span<const DiskRecord> records);

@@ -143,12 +143,12 @@ class Unpacked {
       fail(ErrorKind::unsupported, "it expands past {} GiB", limits::decompressed_image_size >> 30);
     if (is_filled_with(bytes, 0)) return content_.resize(size);
     stored_ += bytes.size();
-    if (!room_ && stored_ > too_small_to_ask)
+    if (room_ == UINT64_MAX && stored_ > too_small_to_ask)
       room_ = real_host().create_temporary()->free_bytes() / 10 * 9;
-    if (room_ && stored_ > *room_) {
+    if (stored_ > room_) {
       fail(ErrorKind::unsupported,
            "it expands past {} MiB, which would nearly fill {}; TMPDIR can name another place",
-           *room_ >> 20, temporary_directory());
+           room_ >> 20, temporary_directory());
     }
     content_.append(bytes);
   }
@@ -156,7 +156,7 @@ class Unpacked {
  private:
   Spool& content_;
   uint64_t stored_ = 0;
-  std::optional<uint64_t> room_;
+  uint64_t room_ = UINT64_MAX;  // until the disk is asked
 };
 
 // Transfers pad a file with one byte, such as Ctrl-Z. As gzip and bzip2 do, this passes over

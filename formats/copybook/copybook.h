@@ -43,7 +43,7 @@ struct DataItem {
 // The records that it describes. Throws ErrorKind::usage with the line.
 std::vector<DataItem> parse_copybook(std::string_view text, Dialect dialect);
 
-// The same from a file as a user saved it, with its path in front of an error.
+// As `parse_copybook`, from a file as a user saved it, with its path in front of an error.
 std::vector<DataItem> read_copybook(const std::string& path, Dialect dialect);
 
 }  // namespace legacyfs::cobol

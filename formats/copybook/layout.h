@@ -23,7 +23,7 @@ class Layout {
   // The field whose value chooses the type; empty if there is only one.
   const std::string& selector() const { return selector_.name; }
 
-  // These throw ErrorKind::damaged for a value that no when= names.
+  // A value that no when= names throws ErrorKind::damaged.
   const DataItem& type_of(ByteView record) const;
   const DataItem& type_for(std::string_view value) const;
 

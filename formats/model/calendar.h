@@ -11,7 +11,7 @@ using Timestamp = int64_t;
 
 constexpr Timestamp seconds_per_day = 86'400;
 
-// Both give nothing for a date that does not exist.
+// A date that does not exist gives nothing.
 std::optional<Timestamp> ordinal_date(int year, int day_of_year);
 std::optional<Timestamp> calendar_date(int year, int month, int day);
 

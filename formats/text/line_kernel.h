@@ -21,7 +21,7 @@ struct LineRules {
 // overrun. Returns their size, or nothing if the table has a 0 for any byte.
 std::optional<size_t> plain_lines(const LineRules& rules, std::span<const ByteView> records,
                                   uint8_t* out);
-// The same for any processor.
+// As `plain_lines`, for any processor.
 std::optional<size_t> plain_lines_portable(const LineRules& rules,
                                            std::span<const ByteView> records, uint8_t* out);
 

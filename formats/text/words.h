@@ -37,7 +37,8 @@ class Words {
 
   // Appends the six-bit characters of some words, one to a byte.
   void append_characters(Field words, Buffer& out) const;
-  // The same for the 9-bit bytes of 36-bit words. False if one has its top bit set, which is lost.
+  // As `append_characters`, for the 9-bit bytes of 36-bit words. False if one has its top bit set,
+  // which is lost.
   bool append_bytes(Field words, Buffer& out) const;
   std::vector<uint64_t> part(Field words) const;
 

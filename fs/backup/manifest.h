@@ -54,7 +54,7 @@ struct Manifest {
 std::string to_json_line(const ManifestEntry& entry);
 void write_manifest(const Manifest& manifest, const ByteSink& sink);
 
-// These throw ErrorKind::usage, also for a path that would leave the directory.
+// The parsers throw ErrorKind::usage, also for a path that would leave the directory.
 ManifestEntry parse_manifest_entry(std::string_view line);
 Manifest parse_manifest(std::string_view text);
 

@@ -25,7 +25,7 @@ class OutputDirectory {
   FileDescriptor open_own(const std::string& path, int flags) const;
   void remove(const std::string& path) const;
 
-  // These throw ErrorKind::exists rather than replace anything.
+  // Renaming and linking throw ErrorKind::exists rather than replace anything.
   void rename(const std::string& from, const std::string& to) const;
   void link(const std::string& from, const std::string& to) const;
 

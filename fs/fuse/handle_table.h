@@ -17,7 +17,7 @@ class HandleTable {
     return id;
   }
 
-  // Both give null for an opening that needed none.
+  // An opening that needed no handle gives null.
   std::shared_ptr<Handle> find(uint64_t id) const {
     const std::scoped_lock lock(mutex_);
     const auto found = handles_.find(id);

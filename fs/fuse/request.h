@@ -48,7 +48,7 @@ void answer(fuse_req_t request, Handler work) {
   }
 }
 
-// The same for a request that changes the tree.
+// As `answer`, for a request that changes the tree.
 template <typename Handler>
 void change(fuse_req_t request, Handler work) {
   try {

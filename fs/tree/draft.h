@@ -68,7 +68,7 @@ class Draft final : public ImageFile {
   // `base` starts with the same bytes as the present one.
   void move_to(std::shared_ptr<Version> base);
 
-  // These came with the bytes, and go with them into the next commit.
+  // The attributes and the date came with the bytes, and go with them into the next commit.
   Attributes attributes;
   std::optional<timespec> date;
   // Its creator may still say what format it is to have, so a misfit is none until the commit.

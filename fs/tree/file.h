@@ -39,7 +39,7 @@ class File : public std::enable_shared_from_this<File> {
   // The file's records, as a folder.
   Folder& record_folder();
 
-  // The rest changes the file, so no other thread may use the tree.
+  // Changes. No other thread may use the tree during one.
 
   void set_setting(std::shared_ptr<const Setting> setting) { setting_ = std::move(setting); }
   // Any draft goes on over the new version. Call `rebind_folders` once that can be opened.

@@ -45,8 +45,8 @@ class Folder {
   ~Folder();
 
   File& owner() const { return owner_; }
-  // One of these two is null.
-  Directory* directory() const { return directory_.get(); }
+  // A folder has a directory or records, never both.
+  const std::shared_ptr<Directory>& directory() const { return directory_; }
   RecordDirectory* records() const { return records_.get(); }
   // The format that all files here have, if there is one.
   std::optional<FileInfo> member_info() const;
@@ -67,7 +67,7 @@ class Folder {
 
   // Lists the directory, and binds the slots to their entries anew.
   void bind(std::shared_ptr<Directory> directory);
-  // The same for records. It lets go of the names that nothing needs.
+  // As `bind`, for records. It lets go of the names that nothing needs.
   void rebind_records();
 
   // A file without a version, or a name, that has an inode number of its own.

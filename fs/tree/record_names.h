@@ -10,7 +10,8 @@ std::string name_of_key(ByteView key, const Charset& charset);
 // Nothing if no key of that size has the name.
 std::optional<Bytes> key_of_name(std::string_view name, size_t size, const Charset& charset);
 
-// The same for ids: a number has 8 digits, and the second record of a key is KEY~2.
+// The name of an id, and the reverse: a number has 8 digits, and the second record of a key is
+// KEY~2.
 std::string name_of_id(ByteView id, const FileInfo& file);
 std::optional<Bytes> id_of_name(std::string_view name, const FileInfo& file);
 

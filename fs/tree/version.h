@@ -39,7 +39,7 @@ class Version {
   // share.
   const std::optional<FileInfo>& info();
 
-  // The rest throws for a directory.
+  // Records and views. They throw for a directory.
 
   // In the order of the key, if there is one.
   std::shared_ptr<RecordFile> records();

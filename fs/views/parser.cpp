@@ -41,7 +41,7 @@ class ParsedFile final : public RecordFile {
     // A short line can become a long record, so the step is smaller where that may happen.
     explicit Cursor(const ParsedFile& file)
         : file_(file),
-          parser_(file.encoding_, true),
+          parser_(file.encoding_, RecordParser::Mode::keeps_records),
           offset_(file.offset_),
           piece_(std::clamp<size_t>((4 << 20) / (file.info().format.lrecl + 1), 64, 128 << 10)) {}
 
@@ -72,8 +72,8 @@ class ParsedFile final : public RecordFile {
 
 }  // namespace
 
-RecordParser::RecordParser(Encoding encoding, bool keeps_records)
-    : encoding_(std::move(encoding)), keeps_records_(keeps_records) {
+RecordParser::RecordParser(Encoding encoding, Mode mode)
+    : encoding_(std::move(encoding)), keeps_records_(mode == Mode::keeps_records) {
   shape_.kind = encoding_.view == View::text  ? Shape::Kind::text
                 : encoding_.view == View::raw ? Shape::Kind::bytes
                                               : Shape::Kind::records;

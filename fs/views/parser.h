@@ -32,8 +32,9 @@ struct HalfRecord : Error {
 // Turns bytes into records piece by piece, and throws for the first that cannot be stored exactly.
 class RecordParser {
  public:
-  // Without `keeps_records` it only checks.
-  RecordParser(Encoding encoding, bool keeps_records);
+  enum class Mode { checks, keeps_records };
+
+  RecordParser(Encoding encoding, Mode mode);
 
   void feed(ByteView bytes);
   // Takes what is left as the last record. Throws HalfRecord if it is not one.

@@ -119,19 +119,23 @@ void Committer::commit(const std::function<void()>& writes,
 }
 
 Change Committer::store(const Target& target, const File& file, const Payload& payload) {
+  Change done;
   if (target.entry() != nullptr && !payload.has_new_format &&
       changes_by_record(*target.replaced())) {
     const auto old = target.replaced()->records();
     apply_differences(*old, *old->store(), *payload.records);
-    return {target.holder->slot->entry};
+    done = {target.holder->slot->entry};
+  } else {
+    NewFile stored = payload.as_new_file(target);
+    stored.parts_from_aliases = parts_from_aliases(target, file);
+    done = target.writer->store(stored, target.entry());
   }
-  NewFile stored = payload.as_new_file(target);
-  stored.parts_from_aliases = parts_from_aliases(target, file);
-  Change done = target.writer->store(stored, target.entry());
-  // A restore reads the whole volume back in the end.
-  if (!target.setting->is_record && !payload.options.has(option::exact_copy))
+  if (target.folder->records() != nullptr) {
+    require_same_reading(tree_.images(), *target.folder, done);
+  } else if (!payload.options.has(option::exact_copy)) {  // a restore reads all back in the end
     ReadBack(nullptr, *payload.records, payload.view)
         .require_from(*changed_entry(tree_.images(), target, done), target.options());
+  }
   return done;
 }
 
@@ -331,13 +335,16 @@ void Committer::remove(Name& name, Process process) {
   const auto vacancy = vacancy_of(name, process);
   const auto number = sequential_number(folder, name.slot->stored_name);
   Change done;
-  commit([&] { done = writer->remove(*name.slot->entry); },
-         [&](SlotChanges& changes) {
-           changes.note(folder, done);
-           if (number) folder.records()->mark_deleted(*number);
-           changes.vacate(name, vacancy, kept);
-           folder.erase(name);
-         });
+  const auto writes = [&] {
+    done = writer->remove(*name.slot->entry);
+    if (folder.records() != nullptr) require_same_reading(tree_.images(), folder, done);
+  };
+  commit(writes, [&](SlotChanges& changes) {
+    changes.note(folder, done);
+    if (number) folder.records()->mark_deleted(*number);
+    changes.vacate(name, vacancy, kept);
+    folder.erase(name);
+  });
 }
 
 bool Committer::set_date(Name& name, Timestamp time) {

@@ -17,9 +17,9 @@ void require_undamaged(const RecordFile& records, const Name& name) {
   }
 }
 
-std::shared_ptr<Version> keep(const Name& name, bool name_stays) {
+std::shared_ptr<Version> keep(const Name& name, size_t names_left) {
   File& file = *name.file;
-  const bool has_name_left = name_stays || file.names().size() > 1;
+  const bool has_name_left = names_left > 0;
   if (file.stored_name(&name) != nullptr || file.is_directory() ||
       (!has_name_left && !file.is_open()))
     return nullptr;
@@ -61,7 +61,7 @@ void require_fit(const RecordFile& records) {
 }  // namespace
 
 std::shared_ptr<Version> keep_for_displacement(const Name& name) {
-  return keep(name, name.is_temporary());
+  return keep(name, name.file->names().size() - (name.is_temporary() ? 0 : 1));
 }
 
 void require_keepable(const Name& name) {
@@ -69,7 +69,9 @@ void require_keepable(const Name& name) {
     require_undamaged(*name.file->version()->stored_records(), name);
 }
 
-std::shared_ptr<Version> keep_for_removal(const Name& name) { return keep(name, false); }
+std::shared_ptr<Version> keep_for_removal(const Name& name) {
+  return keep(name, name.file->names().size() - 1);
+}
 
 // The labels of a load module, say, describe its content, and would be wrong for any other.
 std::optional<Vacancy> vacancy_of(const Name& name, Process process) {

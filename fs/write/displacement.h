@@ -8,7 +8,7 @@ namespace legacyfs {
 // spool. Null if an alias backs it, or if nothing will need it. Throws where a name that stays
 // would not lead to all that the medium had.
 std::shared_ptr<Version> keep_for_displacement(const Name& name);
-// Throws as that would.
+// Throws if `keep_for_displacement` would find damage.
 void require_keepable(const Name& name);
 // As `keep_for_displacement`, for a name that is about to be removed.
 std::shared_ptr<Version> keep_for_removal(const Name& name);

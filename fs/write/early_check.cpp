@@ -14,7 +14,10 @@ void start_check(Draft& draft, const Target& target, uint64_t offset) {
     *room -=
         std::min(*room, target.replaced()->content(plan.encoding().view)->summary().record_bytes);
   const bool needs_records = target.setting->is_record || (plan.appends() && plan.info().key);
-  draft.check.emplace(Draft::Check{RecordParser(plan.encoding(), needs_records), offset, room});
+  draft.check.emplace(
+      Draft::Check{RecordParser(plan.encoding(), needs_records ? RecordParser::Mode::keeps_records
+                                                               : RecordParser::Mode::checks),
+                   offset, room});
 }
 
 void check_records(Draft& draft, const Target& target) {

@@ -60,7 +60,7 @@ class Editor {
   std::vector<std::string> finish(Ending ending);
 
  private:
-  // These throw ErrorKind::read_only for a node that has none.
+  // A node without a file, or without a folder, throws ErrorKind::read_only.
   static std::shared_ptr<File> file_of(Node& node);
   static Folder& folder_of(Node& node);
   // The name under which a file's own commits are stored. Null while its bytes only wait: under a
@@ -88,7 +88,7 @@ class Editor {
   void move_directory(Name& source, Folder& folder, const std::string& new_name, Process process);
   File& add_directory(Folder& folder, const std::string& name, const Attributes& attributes);
 
-  // These return a clause that says where the content is now.
+  // Each rescue returns a clause that says where the content is now.
   std::string rescue_draft(const File& file);
   std::string rescue_version(const File& file);
   std::string rescue(const File& file, std::string_view subject, const ByteSource& bytes);

@@ -44,6 +44,17 @@ Name::Kind kind_of_new(const Folder& folder, const std::string& name, Editor::Cr
              : Name::Kind::lasting;
 }
 
+// A format that cannot be had is no refusal yet: attributes may name another.
+void require_creatable(const Target& target) {
+  require_replaceable(target);
+  if (target.holder != nullptr) return require_keepable(*target.holder);
+  try {
+    target.writer->new_file(target.options(), {});
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::not_permitted) throw;
+  }
+}
+
 void require_empty(File& directory) {
   if (!directory.folder().names().empty() || directory.folder().damage())
     fail(ErrorKind::not_empty, "{} is not empty", directory.setting()->path);
@@ -74,8 +85,7 @@ void Editor::create(Node& directory, const std::string& name, Creation creation,
     Name fresh{.key = name, .spelling = name, .kind = kind_of_new(folder, name, creation)};
     if (!fresh.is_temporary()) {
       const Target target = target_for(folder, name, process);
-      require_replaceable(target);
-      if (target.holder != nullptr) require_keepable(*target.holder);
+      require_creatable(target);
       fresh = {.key = target.key, .spelling = target.spelling, .vacated = target.vacated};
     }
     const auto file = fresh.file = folder.make_file(fresh.key);

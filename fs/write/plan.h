@@ -27,7 +27,7 @@ class Plan {
   const std::optional<Attributes>& open_format() const { return open_format_; }
   // Whether further bytes could be appended as new records.
   bool ends_between_records() const { return ends_between_records_; }
-  // Those of a keyed file come in the order of their keys. Throws for a duplicate.
+  // The records of a keyed file come in the order of their keys. Throws for a duplicate.
   std::shared_ptr<RecordFile> records() const;
 
  private:

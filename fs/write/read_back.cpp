@@ -20,6 +20,32 @@ std::string shown(const std::vector<Bytes>& records, const FileInfo& info, View 
   return std::string(as_text(bytes.view()));
 }
 
+// What a mount will take the file for, and its first records.
+std::pair<FileInfo, std::vector<Bytes>> read_afresh(Entry& stored, const Options& options,
+                                                    size_t bytes) {
+  try {
+    const auto file = stored.open_file(options);
+    FileInfo info = file->info();
+    info.charset = choose_charset(info.charset, options);
+    std::vector<Bytes> start = sample_records(*file, bytes);
+    if (start.empty()) for_each_record(*file, [](ByteView) {});
+    return {std::move(info), std::move(start)};
+  } catch (const Error& error) {
+    if (!error.is_in_medium()) throw;
+    fail(ErrorKind::not_permitted, "the next mount could not read it: {}", error.what());
+  }
+}
+
+[[noreturn]] void refuse_other_reading(const FileInfo& written, const FileInfo& found) {
+  const auto describe = [](const FileInfo& info) {
+    return fmt::format("{} {} in {}", info.format.recfm(), info.format.lrecl, info.charset->name());
+  };
+  fail(ErrorKind::not_permitted,
+       "it would not read back as it was written: it is {}, and the next mount would take it for "
+       "{}; options such as lrecl= and codepage= say what the labels cannot",
+       describe(written), describe(found));
+}
+
 std::shared_ptr<Entry> find_afresh(const Volume& volume, const Folder& folder,
                                    const std::string& stored_name, const Slot* place) {
   std::shared_ptr<Directory> directory = volume.root;
@@ -44,24 +70,24 @@ ReadBack::ReadBack(const RecordFile* kept, const RecordFile& added, View view)
 
 void ReadBack::require_from(Entry& stored, const Options& options) const {
   if (stored.open_directory(options)) return;
-  const auto file = stored.open_file(options);
-  FileInfo info = file->info();
-  info.charset = choose_charset(info.charset, options);
-  const std::vector<Bytes> start = sample_records(*file, bytes_read_back);
+  const auto [info, start] = read_afresh(stored, options, bytes_read_back);
   const std::string wanted = shown(start_, info_, view_);
   const std::string found = shown(start, info, view_);
   const bool is_alike =
       wanted.size() < found.size()
           ? !is_whole_file(start_) && found.starts_with(wanted)
           : wanted.starts_with(found) && (wanted.size() == found.size() || !is_whole_file(start));
-  if (is_alike) return;
-  const auto describe = [](const FileInfo& own) {
-    return fmt::format("{} {} in {}", own.format.recfm(), own.format.lrecl, own.charset->name());
-  };
-  fail(ErrorKind::not_permitted,
-       "it would not read back as it was written: it is {}, and the next mount would take it for "
-       "{}; options such as lrecl= and codepage= say what the labels cannot",
-       describe(info_), describe(info));
+  if (!is_alike) refuse_other_reading(info_, info);
+}
+
+void require_same_reading(ImageSet& images, const Folder& folder, const Change& done) {
+  const Target whole = target_of(*folder.owner().stored_name());
+  const FileInfo& present = folder.records()->file_info();
+  const auto [info, start] = read_afresh(*changed_entry(images, whole, done), whole.options(), 1);
+  if (!start.empty() &&
+      (info.charset != present.charset || info.format.kind != present.format.kind ||
+       info.format.lrecl != present.format.lrecl))
+    refuse_other_reading(present, info);
 }
 
 std::shared_ptr<Entry> changed_entry(ImageSet& images, const Target& target, const Change& done) {

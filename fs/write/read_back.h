@@ -22,6 +22,10 @@ class ReadBack {
   std::vector<Bytes> start_;
 };
 
+// For a change to one record in `folder`: throws unless a mount will take the whole file for what
+// it is now.
+void require_same_reading(ImageSet& images, const Folder& folder, const Change& done);
+
 // The entry that a change has just given the target, even if it moved others.
 std::shared_ptr<Entry> changed_entry(ImageSet& images, const Target& target, const Change& done);
 

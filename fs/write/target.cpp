@@ -34,11 +34,11 @@ void name_new_file(Target& target, const std::string& name) {
 
 std::shared_ptr<DirectoryWriter> writer_of(Folder& folder) {
   if (folder.records() != nullptr) return std::make_shared<RecordWriter>(folder);
-  const auto directory = folder.owner().version() ? folder.owner().version()->directory() : nullptr;
-  if (!directory) fail(ErrorKind::not_found, "its directory is no longer on the medium");
-  if (folder.directory()->writer() == nullptr)
-    fail(ErrorKind::read_only, "this kind of directory is only read");
-  return {directory, folder.directory()->writer()};
+  if (!folder.owner().version())
+    fail(ErrorKind::not_found, "its directory is no longer on the medium");
+  DirectoryWriter* writer = folder.directory()->writer();
+  if (writer == nullptr) fail(ErrorKind::read_only, "this kind of directory is only read");
+  return {folder.directory(), writer};
 }
 
 Target target_for(Folder& folder, const std::string& name, std::optional<Process> process) {

@@ -13,11 +13,11 @@ struct Target {
   std::string spelling;
   std::string stored_name;
   std::shared_ptr<const Setting> setting;
-  // At most one of these is set.
+  // There is a holder, a vacated slot, or neither.
   Name* holder = nullptr;         // whose slot is taken: the name itself, or a parked one
   std::shared_ptr<Slot> vacated;  // that is filled
 
-  // These are null for a new file.
+  // A new file has no entry, and replaces no version.
   Entry* entry() const {
     return holder != nullptr && holder->slot ? holder->slot->entry.get() : nullptr;
   }

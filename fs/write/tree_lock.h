@@ -15,7 +15,7 @@ class TreeLock {
     return std::shared_lock(tree_);
   }
 
-  // With these two it is the lock of a change.
+  // `lock` and `unlock` enclose a change.
   void lock() {
     changer_.lock();
     exclude_readers();

@@ -14,8 +14,8 @@ TEST_CASE("a change in the middle of a tape keeps the other files and their labe
   opened.write("CARDS", "ONE\n");
   opened.append("NOTES", "more\n");
   opened.remove("PACKED");
-  opened.rename("EMPTY", "void");
-  opened.write("new", "x\n");
+  opened.rename("EMPTY", "VOID");
+  opened.write("NEW", "x\n");
   const std::string before = opened.everything();
   opened.reopen();
   CHECK(opened.everything() == before);

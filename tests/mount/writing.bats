@@ -97,7 +97,7 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
     mount_image "$image" rw
     mkdir mnt/my.lib mnt/gone; rmdir mnt/gone
     for member in {1..300}; do echo "member $member" >"mnt/my.lib/m$member"; done
-    cp text mnt/my.seq; cp text mnt/my.lib/big; cat text >>mnt/my.seq; rm mnt/my.lib/M1?; ln mnt/my.lib/big mnt/my.lib/alias
+    cp text mnt/my.seq; cp text mnt/my.lib/big; cat text >>mnt/my.seq; rm mnt/my.lib/m1?; ln mnt/my.lib/big mnt/my.lib/alias
     unmount_image
     contains "$(dasdls "$image" 2>&1 0>/dev/null)" MY.LIB
     hercules_tool dasdseq "$image" MY.SEQ
@@ -136,7 +136,8 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
   run ! cp big mnt/CARDS
   contains "$output" "No space left"
   diff mnt/CARDS <(numbered_lines 2500)
-  unmount_image
+  run -6 unmount_image
+  cmp big state/legacyfs/unsaved-*/*
   cmp small/tape <(make-fixture sample.aws)
   umount small
 }

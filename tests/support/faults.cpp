@@ -12,13 +12,15 @@ class Judge {
     Opened opened(image, options_ + ",rw");
     old_ = opened.everything();
     change(opened);
+    new_under_old_names_ = opened.everything();
     new_ = Opened(opened.image(), options_).everything();
     if (old_ == new_) throw std::logic_error("the change changes nothing");
   }
 
   std::string verdict(Opened& opened, const std::string& occasion) const {
     const std::string found = opened.everything();
-    if (found != old_ && found != new_) throw std::logic_error("neither old nor new " + occasion);
+    if (found != old_ && found != new_ && found != new_under_old_names_)
+      throw std::logic_error("neither old nor new " + occasion);
     if (!opened.problems().empty()) throw std::logic_error(opened.problems() + " " + occasion);
     return found;
   }
@@ -44,6 +46,7 @@ class Judge {
   std::string options_;
   std::string old_;
   std::string new_;
+  std::string new_under_old_names_;  // files keep theirs until the unmount
 };
 
 }  // namespace

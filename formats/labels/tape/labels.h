@@ -65,7 +65,7 @@ class Label {
   std::optional<uint64_t> number(Field field) const;
   std::optional<Timestamp> date(Field field) const;  // cyyddd, or yyddd
 
-  // These throw ErrorKind::too_long rather than cut a value.
+  // The setters throw ErrorKind::too_long rather than cut a value.
   void set(Field field, std::string_view text);
   void set_number(Field field, uint64_t value);
 

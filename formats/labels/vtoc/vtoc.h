@@ -142,7 +142,7 @@ class Vtoc {
   // To the slot at its address, unless that holds the same already.
   void write(const Label& label);
 
-  // These throw ErrorKind::damaged. The chain starts with `format1` itself.
+  // A broken chain throws ErrorKind::damaged. The chain starts with `format1` itself.
   std::vector<const Label*> chain_of(const Label& format1) const;
   std::vector<Extent> extents_of(const Label& format1) const;
   // Leaves out the track for user labels.

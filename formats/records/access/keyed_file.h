@@ -20,7 +20,7 @@ class KeyedFile final : public RecordFile, public RecordIndex {
   // Duplicate keys, and records too short for theirs.
   std::vector<Error> verify() const override;
 
-  // The same for records that are to be stored: throws ErrorKind::exists or bad_record.
+  // As `verify`, for records that are to be stored: throws ErrorKind::exists or bad_record.
   void require_unique_keys() const;
 
   std::optional<Bytes> get(ByteView id) const override;

@@ -47,7 +47,7 @@ class DiskFile final : public Entry, public std::enable_shared_from_this<DiskFil
   bool has_slots() const;
   bool is_relative() const;
 
-  // Both throw ErrorKind::damaged past what was dumped.
+  // Reading and overwriting throw ErrorKind::damaged past what was dumped.
   Bytes read(uint64_t offset, size_t count) const;
   void overwrite(uint64_t offset, ByteView bytes) const;
 

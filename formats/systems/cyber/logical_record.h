@@ -39,7 +39,7 @@ class Content {
  public:
   explicit Content(std::vector<Partition> partitions);
 
-  // That of its only logical record, if it has one.
+  // The name of its only logical record, if it has one.
   std::string name() const;
   std::shared_ptr<Directory> open_directory(const Options& options) const;
   std::shared_ptr<RecordFile> open_file(const Options& options) const;
@@ -55,7 +55,7 @@ class Content {
 std::shared_ptr<Entry> make_entry(std::string name, Content content, Attributes attributes = {},
                                   std::optional<Timestamp> modified = {});
 
-// Each of these gives null unless the content is of its kind.
+// Each opener gives null unless the content is of its kind.
 std::shared_ptr<Directory> open_pfdump(const std::vector<Partition>& partitions);
 std::shared_ptr<Directory> open_update_library(const LogicalRecord& record);
 std::shared_ptr<RecordFile> open_modify_deck(const LogicalRecord& record);

@@ -67,7 +67,7 @@ class Area {
 
   const std::vector<Run>& runs() const { return runs_; }
   uint64_t size() const;
-  // Both throw ErrorKind::damaged outside the runs.
+  // Reading and writing throw ErrorKind::damaged outside the runs.
   Bytes read(uint64_t offset, size_t count) const;
   void write(uint64_t offset, ByteView data) const;
 

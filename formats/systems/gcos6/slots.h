@@ -70,7 +70,7 @@ class File {
   void set(Field field, uint64_t value) const;
   // Adds the record if there is none.
   void set_information(Field field, uint64_t value) const;
-  // These two keep what lies within the new size.
+  // Growing and shrinking keep what lies within the new size.
   void grow_to(uint64_t bytes) const;
   void shrink_to(uint64_t bytes) const;
   void remove() const;

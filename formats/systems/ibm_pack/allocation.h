@@ -13,7 +13,8 @@ using Runs = std::vector<vtoc::TrackRun>;
 // start with `own`, as far as that is needed, unless `may_move` allows a fresh start.
 std::optional<Runs> plan_extents(const Pack& pack, const Runs& own, uint64_t tracks, bool may_move);
 
-// These keep the formats 3, 4 and 5 right. `label` is new if its address is zero.
+// Saving and removing a label keep the formats 3, 4 and 5 right. `label` is new if its address is
+// zero.
 vtoc::Label save_label(Pack& pack, vtoc::Label label, const Runs& extents);
 void remove_label(Pack& pack, const vtoc::Label& label);
 void update_free_space(Pack& pack);

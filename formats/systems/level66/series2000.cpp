@@ -76,8 +76,9 @@ struct FileEntry final : SplicedEntry {
       const size_t size = first.size() - banner;
       if (blocking.lrecl > 0 && size % blocking.lrecl == 0)
         return with(banner, blocking.lrecl, blocking.pad ? blocking.pad : usual_pad);
-      if (blocking.lrecl > 0 || records == 0 || records == positions.size() ||
-          last.size() != first.size())
+      const bool is_unblocked =
+          records == positions.size() && (records > 1 || !as_text(last).ends_with(usual_pad));
+      if (blocking.lrecl > 0 || records == 0 || is_unblocked || last.size() != first.size())
         continue;
       const size_t unpadded = std::min(
           size, as_text(last).find_last_not_of(static_cast<char>(last.back())) + 1 - banner);
