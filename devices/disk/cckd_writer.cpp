@@ -59,7 +59,8 @@ void CckdWriter::store(uint32_t track, ByteView image) {
   constexpr size_t end_of_file_alone = 37;
   const bool is_null = image.size() == empty_track || image.size() == end_of_file_alone;
   if (is_null) stored.resize(image.size() == empty_track ? 1 : 0);
-  const Field place = is_null ? Field{0, stored.size()} : allocate(stored.size(), false);
+  const Field place =
+      is_null ? Field{0, stored.size()} : allocate(stored.size(), /*is_exact=*/false);
   reserved_ += place.size - stored.size();
   Bytes entry(layout_.entry_size());
   put(entry, {0, layout_.word}, place.offset);
@@ -78,7 +79,7 @@ uint64_t CckdWriter::table_for(uint32_t track) {
     for (const size_t field : {at, at + 2})
       put(table, {field, 2}, read_le(file_.header(), layout_.null_format()));
   }
-  const uint64_t offset = allocate(table.size(), true).offset;
+  const uint64_t offset = allocate(table.size(), /*is_exact=*/true).offset;
   Bytes pointer(layout_.word);
   put(pointer, {0, layout_.word}, offset);
   file_.image().write(offset, table);

@@ -37,7 +37,7 @@ void HostImage::recover() {
   Journal journal(writes ? host_.open_as_only_writer(journal_path_) : host_.open(journal_path_));
   if (!journal.is_empty() && !journal.fits(*file_)) {
     const std::string aside = fmt::format("{}.{}", journal_path_, std::time(nullptr));
-    if (writes) host_.rename(journal_path_, aside, false);
+    if (writes) host_.rename(journal_path_, aside, /*may_replace=*/false);
     return log::warning(fmt::format("{} belongs to another state of the image, and is not applied",
                                     writes ? aside : journal_path_));
   }

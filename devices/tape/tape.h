@@ -27,9 +27,9 @@ class TapeReader {
  public:
   virtual ~TapeReader() = default;
 
-  TapeItem read() { return next(true); }
+  TapeItem read() { return next(/*with_data=*/true); }
   // As `read`, but looks at the framing only.
-  TapeItem skip() { return next(false); }
+  TapeItem skip() { return next(/*with_data=*/false); }
 
   uint64_t position() const { return position_; }
   virtual void seek(uint64_t position) { position_ = position; }

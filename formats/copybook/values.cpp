@@ -116,7 +116,7 @@ bool ValueCodec::decode(const Picture& picture, ByteView bytes, Buffer& out) con
   bool is_valid = true;
   switch (picture.usage) {
     case Usage::text:
-      page_->decode_lines({&bytes, 1}, true, out);
+      page_->decode_lines({&bytes, 1}, /*trim=*/true, out);
       out.shrink_to(out.size() - 1);
       return true;
     case Usage::short_float:

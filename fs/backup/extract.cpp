@@ -59,7 +59,8 @@ class Extractor {
     resume();
     for (const std::string& fault : manifest_.damage)
       outcome_.problems.push_back(damage("{}: {}", tree_.path(), fault));
-    if (const std::string fault = add_children(*tree_.root(), "", true, {0, 1}); !fault.empty())
+    if (const std::string fault = add_children(*tree_.root(), "", /*on_medium=*/true, {0, 1});
+        !fault.empty())
       manifest_.damage.push_back(fault);
     if (!has_all_attributes_)
       log::warning(out_.path() +

@@ -9,7 +9,7 @@
 namespace legacyfs {
 
 std::string name_of_key(ByteView key, const Charset& charset) {
-  const std::string text = charset.to_utf8(key, true);
+  const std::string text = charset.to_utf8(key, /*trim=*/true);
   std::string latin1;
   bool is_plain = charset.count_unprintable(key) == 0;
   for (std::string_view rest = text; is_plain && !rest.empty();) {

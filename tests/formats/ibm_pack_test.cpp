@@ -51,9 +51,9 @@ TEST_CASE("extents in a format 3 and tracks in a shadow are found") {
   Opened opened(base);
   pack.tracks[9][0].data = ebc("OLDER", 80);
   pack.tracks[41][0].data = ebc("KEPT", 80);
-  opened.host().create("shadow_1", {})->write(0, pack.cckd(1, false, {9, 41}));
+  opened.host().create("shadow_1", {})->write(0, pack.cckd(1, /*is_64_bit=*/false, {9, 41}));
   pack.tracks[9][0].data = ebc("NEWER", 80);
-  opened.host().create("shadow_2", {})->write(0, pack.cckd(2, false, {9}));
+  opened.host().create("shadow_2", {})->write(0, pack.cckd(2, /*is_64_bit=*/false, {9}));
   opened.reopen("shadow=shadow_*");
   CHECK_THAT(opened.read("DATA"), Contains("LINE 120\nNEWER\nLINE 131") && Contains("KEPT"));
   CHECK_FAILS(Opened(opened.host().bytes("shadow_1")), unsupported, "open its base");

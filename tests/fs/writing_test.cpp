@@ -200,7 +200,7 @@ TEST_CASE("a full library is compacted and its directory enlarged") {
 TEST_CASE("writes to a pack with a shadow go to the shadow") {
   const Bytes base = sample_pack().cckd(1);
   Opened opened(base);
-  opened.host().create("shadow", {})->write(0, sample_pack().cckd(1, false, {0}));
+  opened.host().create("shadow", {})->write(0, sample_pack().cckd(1, /*is_64_bit=*/false, {0}));
   opened.reopen("rw,shadow=shadow");
   opened.write("NEW", "x\n");
   opened.reopen("shadow=shadow");

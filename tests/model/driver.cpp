@@ -111,8 +111,8 @@ void Driver::open_reader(const Path& path) {
 }
 
 void Driver::write(Opening& opening, const std::string& text) {
-  const bool goes_on =
-      !opening.draft->has_failed && (opening.draft == opening.file->draft || joins(opening, false));
+  const bool goes_on = !opening.draft->has_failed && (opening.draft == opening.file->draft ||
+                                                      joins(opening, /*truncates=*/false));
   const Outcome outcome = attempt(
       fmt::format("{} writes [{}]", opening.id, text), goes_on ? Expect::success : Expect::refusal,
       [&] { opened_.editor().write(*opening.handle, std::nullopt, as_bytes(text)); });
@@ -193,7 +193,7 @@ void Driver::release(Opening& opening) {
 
 // As a shell's > does it.
 void Driver::save(const Path& path, const std::string& text, int process) {
-  Opening* opening = open(path, true, process);
+  Opening* opening = open(path, /*truncates=*/true, process);
   if (opening == nullptr) return;
   flush(*opening, process);
   write(*opening, text);
@@ -277,7 +277,7 @@ void Driver::step() {
   } else if (event == 8 && is_writer && pick(2) == 0) {
     write_misfit(*opening);
   } else if (event == 9 && is_writer) {
-    commit(*opening, "syncs", true, [&] { opened_.editor().sync(*opening->handle); });
+    commit(*opening, "syncs", /*commits=*/true, [&] { opened_.editor().sync(*opening->handle); });
   } else if (event == 10 && is_writer) {
     flush(*opening, process);
   } else if (event >= 11 && event < 13 && opening != nullptr) {

@@ -32,7 +32,7 @@ Bytes i_tape(const std::vector<Bytes>& records) {
                                                (record.empty() ? 017 : 0)},
                                       48));
   }
-  return tape.mark().simh(false);
+  return tape.mark().simh(/*pads=*/false);
 }
 
 Bytes w_records() {

@@ -235,7 +235,7 @@ const AddFixtures compressed_packs("cckd",
                                    {
                                        {"sample.cckd", "", [] { return sample_pack().cckd(1); }},
                                        {"stored.cckd64", "",
-                                        [] { return sample_pack().cckd(0, true); }},
+                                        [] { return sample_pack().cckd(0, /*is_64_bit=*/true); }},
                                    });
 const AddFixtures data_sets("vtoc", {
                                         {"library.cckd", "", [] { return sample_pack().cckd(0); }},

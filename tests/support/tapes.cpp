@@ -140,7 +140,8 @@ const AddFixtures aws_tapes("aws", {
 
                                    });
 const AddFixtures simh_tapes("simh", {
-                                         {"short.e11", "", [] { return short_tape().simh(false); }},
+                                         {"short.e11", "",
+                                          [] { return short_tape().simh(/*pads=*/false); }},
                                          {"short.tap", "", [] { return short_tape().simh(); }},
                                          {"unlabeled.tap", "lrecl=80", unlabeled_tape},
                                      });

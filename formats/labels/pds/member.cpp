@@ -73,7 +73,7 @@ std::optional<Statistics> Statistics::parse(ByteView user_data) {
       .lines = count(0),
       .first_lines = count(1),
       .changed_lines = count(2),
-      .user = ebcdic()->to_utf8(slice(user_data, ispf::user), true)};
+      .user = ebcdic()->to_utf8(slice(user_data, ispf::user), /*trim=*/true)};
 }
 
 Bytes Statistics::after_change(Bytes user_data, Timestamp time, uint64_t lines) {

@@ -21,7 +21,7 @@ void SplicedEntry::adopt(const std::shared_ptr<Tape>& tape, const ReelFile& file
   file_name = file.file_label().text(labels::hdr1::file_name);
   created = file.file_label().date(labels::hdr1::created);
   expires = file.file_label().date(labels::hdr1::expires);
-  labels::describe(file.header, true, labels);
+  labels::describe(file.header, /*is_ansi=*/true, labels);
   data = file.data;
   extents = {
       {tape, data.begin, data.end, file.continues() ? "it goes on to another reel" : file.fault()}};

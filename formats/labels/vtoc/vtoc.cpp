@@ -244,7 +244,8 @@ TrackList Vtoc::tracks_of(const std::vector<Extent>& extents) const {
 
 std::vector<std::pair<std::string, std::string>> describe(const Label& format1) {
   std::vector<std::pair<std::string, std::string>> fields = {
-      {"first_volume", ebcdic()->to_utf8(slice(format1.bytes, format1::first_volume), true)},
+      {"first_volume",
+       ebcdic()->to_utf8(slice(format1.bytes, format1::first_volume), /*trim=*/true)},
       {"volume_sequence", std::to_string(format1.number(format1::volume_sequence))},
       {"extents", std::to_string(format1.number(format1::extent_count))}};
   for (const auto& [name, field] :

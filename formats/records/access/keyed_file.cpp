@@ -92,7 +92,7 @@ std::vector<Error> KeyedFile::verify() const {
     if (!same_bytes(keys.key(rank - 1), keys.key(rank))) continue;
     faults.push_back(damage("records {} and {} have the duplicate key '{}'",
                             keys.position(rank - 1) + 1, keys.position(rank) + 1,
-                            info().charset->to_utf8(keys.key(rank), true)));
+                            info().charset->to_utf8(keys.key(rank), /*trim=*/true)));
   }
   return faults;
 }

@@ -45,8 +45,8 @@ class BareCursor final : public BlockCursor {
     switch (framing_.unit) {
       case Unit::described_block: return read_block_descriptor(start());
       case Unit::described_record: return read_binary_descriptor(start()).length;
-      case Unit::decimal_record: return read_decimal_descriptor(start(), false).length;
-      case Unit::decimal_segment: return read_decimal_descriptor(start(), true).length;
+      case Unit::decimal_record: return read_decimal_descriptor(start(), /*spanned=*/false).length;
+      case Unit::decimal_segment: return read_decimal_descriptor(start(), /*spanned=*/true).length;
       case Unit::foreign_record: return foreign_length(slice(start(), {0, descriptor_size}));
       case Unit::run: break;
     }

@@ -46,7 +46,7 @@ Beginning look_at(const Medium& medium) {
 
 // Returns where the recording ends.
 uint64_t read_usasi(const std::shared_ptr<Tape>& tape, Volume& volume) {
-  const Reel reel = read_reel(tape, vendor_page("burroughs"), false);
+  const Reel reel = read_reel(tape, vendor_page("burroughs"), /*salvage=*/false);
   Listing listing;
   for (const ReelFile& part : reel.files) {
     const auto file = std::make_shared<LabeledFile>();
@@ -139,9 +139,9 @@ const System burroughs_tape_system{
                      : Bid{Score::certain, "it starts with a Burroughs label"};
         },
     .open = [](std::span<const Medium> media,
-               const Options& options) { return open(media, options, false); },
+               const Options& options) { return open(media, options, /*as_library=*/false); },
     .create = [](const BlankMedium& blank,
-                 const NewVolume& volume) { create(blank, volume, false); },
+                 const NewVolume& volume) { create(blank, volume, /*is_library=*/false); },
     .options = options_of_burroughs,
 };
 
@@ -160,9 +160,9 @@ const System burroughs_library_system{
                      : Bid{Score::none, "no library label"};
         },
     .open = [](std::span<const Medium> media,
-               const Options& options) { return open(media, options, true); },
+               const Options& options) { return open(media, options, /*as_library=*/true); },
     .create = [](const BlankMedium& blank,
-                 const NewVolume& volume) { create(blank, volume, true); },
+                 const NewVolume& volume) { create(blank, volume, /*is_library=*/true); },
 };
 
 }  // namespace legacyfs

@@ -211,7 +211,7 @@ Volume open(std::span<const Medium> media, const Options& options) {
                 .serial = shown_text(reel.serial()),
                 .oddities = reel.oddities,
                 .damage = reel.damage};
-  labels::describe(reel.volume_labels, true, volume.labels);
+  labels::describe(reel.volume_labels, /*is_ansi=*/true, volume.labels);
   return volume;
 }
 
@@ -224,7 +224,8 @@ void create(const BlankMedium& blank, const NewVolume& volume) {
   label.set(labels::vol1::implementation, "LEGACYFS NOS");
   label.set(labels::vol1::version, "1");
   writer->block(ascii()->from_latin1(label.characters()));
-  LabeledTape({.tape = tape, .code = ascii(), .volume_labels = {.labels = {label}}}, false)
+  LabeledTape({.tape = tape, .code = ascii(), .volume_labels = {.labels = {label}}},
+              /*is_plain=*/false)
       .write_no_files(*writer);
   writer->mark();
 }

@@ -130,7 +130,7 @@ void Allocation::extend(std::vector<Run>& runs, uint64_t sectors) {
       if (gap.count == 0) fail(ErrorKind::no_space, "the volume is full");
       runs.push_back(gap);
     }
-    mark(gap, true);
+    mark(gap, /*is_used=*/true);
     sectors -= gap.count;
   }
 }

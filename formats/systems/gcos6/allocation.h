@@ -21,7 +21,7 @@ class Allocation {
   void require_understood();
   // Adds at least `sectors` to `runs`.
   void extend(std::vector<Run>& runs, uint64_t sectors);
-  void release(Run run) { mark(run, false); }
+  void release(Run run) { mark(run, /*is_used=*/false); }
 
  private:
   struct Reading {

@@ -28,7 +28,7 @@ std::shared_ptr<RecordFile> open_unknown(const File& file) {
 std::shared_ptr<RecordFile> open_area(const File& file) {
   FileInfo info = info_of(file, Organization::other);
   info.other_organization = "IDS";
-  return open_lines(file, std::move(info), true);
+  return open_lines(file, std::move(info), /*is_area=*/true);
 }
 
 class FileEntry final : public Entry {

@@ -69,7 +69,7 @@ class IndexedFile final : public RecordFile, public RecordStore {
 
   std::optional<Bytes> get(ByteView id) const override {
     Pages pages(data_);
-    const Place place = find(pages, id, false);
+    const Place place = find(pages, id, /*stays_at_home=*/false);
     return place.is_found
                ? std::optional(to_bytes(slice_from(pages.record(place.at), chained_header_size)))
                : std::nullopt;
@@ -78,7 +78,8 @@ class IndexedFile final : public RecordFile, public RecordStore {
   void list(ByteView after, const IdVisitor& visit) const override {
     if (data_.count() == 0) return;
     Pages pages(data_);
-    const Place place = after.empty() ? Place{.at = pages.link_of(1)} : find(pages, after, false);
+    const Place place =
+        after.empty() ? Place{.at = pages.link_of(1)} : find(pages, after, /*stays_at_home=*/false);
     Walk walk{place.at};
     if (place.is_found) step(pages, walk);
     for (; walk.address != 0; step(pages, walk)) {
@@ -106,7 +107,7 @@ class IndexedFile final : public RecordFile, public RecordStore {
 
   void rewrite(ByteView id, ByteView record) override {
     Pages pages(data_);
-    const uint64_t address = find(pages, id, false).at;
+    const uint64_t address = find(pages, id, /*stays_at_home=*/false).at;
     const Bytes old = pages.record(address);
     if (old.size() != chained_header_size + record.size()) {
       require_ours("a rewrite cannot change a record's length");
@@ -124,7 +125,7 @@ class IndexedFile final : public RecordFile, public RecordStore {
   void erase(ByteView id) override {
     require_ours("how GCOS keeps its inventories is unknown, so no record can be deleted");
     Pages pages(data_);
-    const Place place = find(pages, id, true);
+    const Place place = find(pages, id, /*stays_at_home=*/true);
     write_be(pages.record(place.before), next_record, read_be(pages.record(place.at), next_record));
     pages.record(place.at).clear();
     for (const uint64_t address : {place.before, place.at}) save(pages, interval_in(address));
@@ -134,7 +135,7 @@ class IndexedFile final : public RecordFile, public RecordStore {
   void insert(ByteView id, ByteView record) override {
     require_ours("how GCOS keeps its inventories is unknown, so no record can be added");
     Pages pages(data_);
-    const Place place = find(pages, id, true);
+    const Place place = find(pages, id, /*stays_at_home=*/true);
     const Bytes chained = chained_record(record, place.at);
     const uint64_t every = data_.file().information(information::local_overflow_every);
     const uint64_t local =
@@ -193,7 +194,7 @@ class IndexedFile final : public RecordFile, public RecordStore {
 
     bool finish() const {
       uint64_t stored = 0;
-      for_each_record(*open_lines(file_.data_.file(), file_.info(), false),
+      for_each_record(*open_lines(file_.data_.file(), file_.info(), /*is_area=*/false),
                       [&](ByteView) { ++stored; });
       if (stored != next_.ordinal)
         throw damage("the chain of records ends after {} of the {} that are stored", next_.ordinal,
@@ -332,10 +333,11 @@ std::shared_ptr<RecordFile> open_indexed(const File& data, const std::optional<F
     info.note =
         "no information record gives its key, so its records come as they lie; key= puts them in "
         "order";
-    return open_lines(data, info, false);
+    return open_lines(data, info, /*is_area=*/false);
   }
   info.key = key;
-  return salvage ? open_lines(data, info, false) : std::make_shared<IndexedFile>(info, data, index);
+  return salvage ? open_lines(data, info, /*is_area=*/false)
+                 : std::make_shared<IndexedFile>(info, data, index);
 }
 
 }  // namespace legacyfs::gcos6

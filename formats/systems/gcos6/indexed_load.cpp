@@ -78,7 +78,7 @@ class LineCursor final : public RecordCursor {
   bool fill(RecordBatch& batch) override {
     if (done_ >= intervals_.readable_count()) return false;
     try {
-      const Bytes bytes = intervals_.read(++done_, true);
+      const Bytes bytes = intervals_.read(++done_, /*may_be_blank=*/true);
       // An area's inventory intervals lie among its pages, and do not start with the page size.
       if (read_be(bytes, interval::in_use) == 0 ||
           (is_area_ && read_be(bytes, interval::in_use) != bytes.size()))

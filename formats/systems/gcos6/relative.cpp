@@ -29,7 +29,7 @@ class RelativeFile final : public SlotFile {
   uint64_t slots() const override { return intervals_.readable_count() * per_interval_; }
 
   std::optional<Bytes> read_slot(uint64_t number) const override {
-    const Bytes bytes = intervals_.read(interval_of(number), true);
+    const Bytes bytes = intervals_.read(interval_of(number), /*may_be_blank=*/true);
     const ByteView slot = slice(bytes, {offset_of(number), stride_});
     if ((read_be(slot, record_status) & live) == 0) return std::nullopt;
     const size_t length = read_be(slot, record_length);
@@ -46,7 +46,7 @@ class RelativeFile final : public SlotFile {
     intervals_.file().grow_to(interval_of(number) * intervals_.size());
     while (intervals_.count() < interval_of(number))
       save(intervals_.count() + 1, Bytes(intervals_.size()));
-    Bytes bytes = intervals_.read(interval_of(number), true);
+    Bytes bytes = intervals_.read(interval_of(number), /*may_be_blank=*/true);
     write_be(bytes, record_status.shifted(offset_of(number)), live);
     write_be(bytes, record_length.shifted(offset_of(number)), header_size + record.size());
     write_bytes(bytes, {offset_of(number) + header_size, record.size()}, record);

@@ -66,7 +66,8 @@ std::shared_ptr<RecordFile> DataSetEntry::open_file(const Options& options) {
   if (info.organization == Organization::vsam && !options.has(option::blocks) &&
       !name().ends_with(".INDEX")) {
     return open_vsam_data(info,
-                          std::make_shared<TrackBlocks>(stretches(Stretch::End::last_track, false)),
+                          std::make_shared<TrackBlocks>(
+                              stretches(Stretch::End::last_track, /*heeds_last_block=*/false)),
                           name().starts_with("Z999999"));
   }
   const bool has_records =

@@ -141,7 +141,7 @@ bool rebuild(Pack& pack, DataSet& library, std::vector<Member>& members, size_t 
   TrackWriter rehearsal(library, 0, Mode::rehearse);
   compaction.lay_out(rehearsal, blocks, nullptr);
   if (add) add(rehearsal);
-  if (!ensure_tracks(pack, library, rehearsal.tracks_used(), true)) return false;
+  if (!ensure_tracks(pack, library, rehearsal.tracks_used(), /*may_move=*/true)) return false;
   TrackWriter writer(library, 0, Mode::write);
   compaction.lay_out(writer, blocks, &members);
   if (add) add(writer);
@@ -172,7 +172,8 @@ WrittenMember write_member(Pack& pack, vtoc::Address address, std::vector<Member
     written.has_moved_others = can_compact(library, members);
     if (written.has_moved_others && rebuild(pack, library, members, directory_blocks(library), add))
       return written;
-    if (written.has_moved_others || !ensure_tracks(pack, library, rehearsal.tracks_used(), false))
+    if (written.has_moved_others ||
+        !ensure_tracks(pack, library, rehearsal.tracks_used(), /*may_move=*/false))
       refuse_as_full(pack);
   }
   TrackWriter writer(library, after, Mode::write);

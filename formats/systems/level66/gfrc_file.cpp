@@ -24,7 +24,7 @@ constexpr size_t path_start = 11;
 std::shared_ptr<RecordFile> open_disk_file(const std::shared_ptr<BlockSource>& blocks,
                                            const Options& options) {
   const std::vector<Bytes> first = sample_blocks(*blocks, 1);
-  if (const auto layout = first.empty() ? std::nullopt : probe_gfrc(first[0], true))
+  if (const auto layout = first.empty() ? std::nullopt : probe_gfrc(first[0], /*is_on_disk=*/true))
     return GfrcFile::open(blocks, *layout, options);
   return std::make_shared<BlockedFile>(
       FileInfo{.charset = ascii(),
@@ -154,8 +154,8 @@ Bid bid_for_file(const Medium& medium, const Options&) {
   if (medium.has_container()) return {Score::none, "it has a container"};
   if (!wrapper_block(*medium.image, 0, 1).empty())
     return {Score::certain, "it starts with a block of Waterloo's archiver"};
-  const auto layout =
-      probe_gfrc(medium.image->read(0, std::min(llink_frames, medium.image->size())), true);
+  const auto layout = probe_gfrc(
+      medium.image->read(0, std::min(llink_frames, medium.image->size())), /*is_on_disk=*/true);
   if (layout && layout->recording == Recording::nine_track)
     return {Score::plausible, "the control words of the first block add up"};
   return {Score::none, "no GFRC control words"};

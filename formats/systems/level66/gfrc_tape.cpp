@@ -71,7 +71,9 @@ struct GfrcEntry final : SplicedEntry {
                            .has_block_control = first.empty(),
                            .has_record_control = first.empty()};
     return GfrcFile::open(
-        blocks(), first.empty() ? plain : probe_gfrc(first[0], false).value_or(plain), options);
+        blocks(),
+        first.empty() ? plain : probe_gfrc(first[0], /*is_on_disk=*/false).value_or(plain),
+        options);
   }
 
   // No label gives the length of fixed records.
@@ -261,7 +263,8 @@ Bid bid_for_tape(const Medium& medium, const Options&) {
   const ByteView first = reader->read().data;
   if (is_beginning(label_in(first)))
     return {Score::certain, "the first block is a GE 600 BTL label"};
-  if (const auto layout = probe_gfrc(first, false); layout && layout->has_record_control) {
+  if (const auto layout = probe_gfrc(first, /*is_on_disk=*/false);
+      layout && layout->has_record_control) {
     return {Score::plausible, "the control words of the first block add up"};
   }
   survey_section(*reader);

@@ -63,7 +63,8 @@ class ModuleEntry final : public Entry {
     Attributes attributes = {{"type", std::string(name_of_type(module_.type))}};
     if (const Bytes header = source_header(); !header.empty()) {
       attributes.emplace_back("date", to_hex(slice(header, header_date)));
-      attributes.emplace_back("comment", ebcdic()->to_utf8(slice(header, header_comment), true));
+      attributes.emplace_back("comment",
+                              ebcdic()->to_utf8(slice(header, header_comment), /*trim=*/true));
     }
     return attributes;
   }

@@ -68,7 +68,7 @@ std::vector<Label> make_trailer(const NewFile& file, const std::vector<Label>& h
     set_in_file_label(label, hdr1::block_count, block_count_digits(blocks));
     trailer.push_back(std::move(label));
   }
-  labels::restore(file.labels, false, {"EOF", "UTL"}, trailer);
+  labels::restore(file.labels, /*is_ansi=*/false, {"EOF", "UTL"}, trailer);
   return trailer;
 }
 
