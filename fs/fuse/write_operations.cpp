@@ -1,5 +1,6 @@
 #include <fcntl.h>
 
+#include "fs/fuse/processes.h"
 #include "fs/fuse/request.h"
 #include "fs/tree/attributes.h"
 
@@ -98,22 +99,38 @@ void write(fuse_req_t request, fuse_ino_t, const char* data, size_t size, off_t 
   });
 }
 
-void flush(fuse_req_t request, fuse_ino_t, fuse_file_info* file) {
-  if (mount_of(request).editor == nullptr) return void(fuse_reply_err(request, 0));
+// The descriptor that is being closed has left the table by now. Each further opening of the file
+// by that process accounts for one that is left.
+Editor::Closing closing_of(fuse_req_t request, fuse_ino_t inode, const Handle& handle) {
+  const Process opener = handle.opener();
+  if (fuse_req_ctx(request)->pid != opener && process_of(request) != opener)
+    return Editor::Closing::other;
+  const size_t left = count_writing_descriptors(opener, inode);
+  const auto is_further = [&](const auto& other) {
+    return other.get() != &handle && other->opener() == opener && &other->file() == &handle.file();
+  };
+  return left == 0 || left <= static_cast<size_t>(std::ranges::count_if(
+                                  mount_of(request).handles.all(), is_further))
+             ? Editor::Closing::last_by_opener
+             : Editor::Closing::other;
+}
+
+void flush(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
+  const auto handle = mount_of(request).handles.find(file->fh);
+  if (!handle) return void(fuse_reply_err(request, 0));
+  const Editor::Closing closing = closing_of(request, inode, *handle);
   change(request, [&](Mount&, Editor& editor) {
-    if (const auto handle = writing_handle(request, file)) {
-      const int thread = fuse_req_ctx(request)->pid;
-      handle->was_closed = true;
-      editor.flush(*handle, thread == handle->opener() ? thread : process_of(request));
-    }
+    handle->was_closed = true;
+    if (handle->draft) editor.flush(*handle, closing);
     fuse_reply_err(request, 0);
   });
 }
 
 void fsync(fuse_req_t request, fuse_ino_t, int, fuse_file_info* file) {
-  if (mount_of(request).editor == nullptr) return void(fuse_reply_err(request, 0));
+  const auto handle = mount_of(request).handles.find(file->fh);
+  if (!handle) return void(fuse_reply_err(request, 0));
   change(request, [&](Mount&, Editor& editor) {
-    if (const auto handle = writing_handle(request, file)) editor.sync(*handle);
+    editor.sync(*handle);
     fuse_reply_err(request, 0);
   });
 }
@@ -166,9 +183,11 @@ void open_for_writing(fuse_req_t request, Node& node, fuse_file_info& file,
   Mount& mount = mount_of(request);
   const auto opening =
       (file.flags & O_TRUNC) != 0 ? Editor::Opening::truncates : Editor::Opening::keeps_content;
-  file.fh = mount.handles.add(mount.editor->open(node, opening, process_of(request)));
+  const auto handle = mount.editor->open(node, opening, process_of(request));
+  file.fh = mount.handles.add(handle);
   // A file that is only written cannot be mapped, so its bytes may go round the page cache.
   file.direct_io = (file.flags & O_ACCMODE) == O_WRONLY;
+  if (file.direct_io == 0) handle->draft->may_be_mapped = true;
   const int failure =
       entry != nullptr ? fuse_reply_create(request, entry, &file) : fuse_reply_open(request, &file);
   if (failure != 0) mount.editor->release(*mount.handles.take(file.fh));

@@ -41,18 +41,13 @@ void Draft::prepare_change_at(uint64_t offset) {
   date.reset();
 }
 
-void Draft::mark_dirty(uint64_t writer) {
-  if (in_state<Dirty>() == nullptr) state_ = Dirty();
-  std::get<Dirty>(state_).writers.insert(writer);
-}
-
-void Draft::write_as(uint64_t writer, uint64_t offset, ByteView bytes) {
+void Draft::write(uint64_t offset, ByteView bytes) {
   prepare_change_at(offset);
   own_.write(offset - base_size_, bytes);
-  mark_dirty(writer);
+  state_ = Dirty();
 }
 
-void Draft::resize_as(uint64_t writer, uint64_t size) {
+void Draft::resize(uint64_t size) {
   if (size == this->size() && size > 0) return;
   if (size < base_size_) {
     own_.resize(0);
@@ -60,12 +55,12 @@ void Draft::resize_as(uint64_t writer, uint64_t size) {
   }
   prepare_change_at(size);
   own_.resize(size - base_size_);
-  if (size > 0) return mark_dirty(writer);
-  state_ = Emptied();
+  state_ = size > 0 ? State(Dirty()) : Emptied();
 }
 
 void Draft::mark_saved(uint64_t kept_size) {
   state_ = Saved();
+  authors_.clear();
   kept_size_ = kept_size;
   attributes.clear();
   date.reset();

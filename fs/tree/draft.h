@@ -18,9 +18,7 @@ class Draft final : public ImageFile {
  public:
   // New, or cut to nothing. A shell closes such a file once before it writes, so that is no commit.
   struct Emptied {};
-  struct Dirty {
-    std::set<uint64_t> writers;  // the handles whose bytes are not stored yet
-  };
+  struct Dirty {};
   struct Saved {};
   struct Failed {
     Error cause;
@@ -57,8 +55,11 @@ class Draft final : public ImageFile {
   // must be stored whole.
   uint64_t kept_size() const { return kept_size_; }
 
-  void write_as(uint64_t writer, uint64_t offset, ByteView bytes);
-  void resize_as(uint64_t writer, uint64_t size);
+  // The handles that have changed it since it was saved. A failure is theirs.
+  const std::set<uint64_t>& authors() const { return authors_; }
+  void add_author(uint64_t handle) { authors_.insert(handle); }
+  void write(uint64_t offset, ByteView bytes) override;
+  void resize(uint64_t size) override;
   // After a commit. `kept_size` is the whole size, or 0 if the last record may yet go on.
   void mark_saved(uint64_t kept_size);
   void mark_failed(const Error& cause);
@@ -74,15 +75,19 @@ class Draft final : public ImageFile {
   // Its creator may still say what format it is to have, so a misfit is none until the commit.
   bool awaits_attributes = false;
 
+  // A mapping shares the page cache with all readers, so they must see these bytes even once they
+  // are saved.
+  bool may_be_mapped = false;
+
   std::optional<Check> check;
   unsigned writers = 0;  // the handles that have joined it
 
  private:
   void prepare_change_at(uint64_t offset);
-  void mark_dirty(uint64_t writer);
 
   TreeView tree_view_;
   State state_;
+  std::set<uint64_t> authors_;
   std::shared_ptr<Version> base_;
   View base_view_ = View::raw;
   uint64_t base_size_ = 0;

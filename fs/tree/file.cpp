@@ -9,11 +9,11 @@ File::File(uint64_t id, std::shared_ptr<const Setting> setting)
 
 File::~File() = default;
 
-// Bytes that were never records are the same in every view.
+// Bytes that were never records are the same in every view. Otherwise only the writer's own inode
+// shows them, or `cp A .views/auto/A` would read what it has just emptied.
 const Draft* File::draft_shown_in(TreeView tree_view) const {
-  const bool is_shown =
-      draft_ && (!version_ || (draft_->has_changes() && setting_->view_in(draft_->tree_view()) ==
-                                                            setting_->view_in(tree_view)));
+  const bool is_shown = draft_ && (!version_ || (draft_->tree_view() == tree_view &&
+                                                 (draft_->has_changes() || draft_->may_be_mapped)));
   return is_shown ? draft_.get() : nullptr;
 }
 
@@ -23,7 +23,13 @@ Name* File::stored_name(const Name* except) const {
   return found == names_.end() ? nullptr : *found;
 }
 
+void File::require_present() const {
+  if (!version_ && !draft_)
+    fail(ErrorKind::stale, "{} has been removed or replaced", setting_->title());
+}
+
 Folder& File::folder() {
+  require_present();
   const std::scoped_lock lock(folders_mutex_);
   if (!is_directory()) fail(ErrorKind::not_directory, "{} is not a directory", setting_->title());
   if (!folder_) folder_ = std::make_unique<Folder>(*this, version_->directory());

@@ -31,6 +31,8 @@ class File : public std::enable_shared_from_this<File> {
   // Of a file that was changed during this mount; the medium may keep less of it.
   const std::optional<timespec>& touched() const { return touched_; }
   timespec changed() const { return changed_.value_or(setting_->context->image_changed); }
+  // Throws ErrorKind::stale for a file that is gone, so that the kernel looks its name up again.
+  void require_present() const;
   bool is_open() const { return handles_ > 0; }
 
   bool is_directory() const { return version_ && version_->is_directory(); }
@@ -54,6 +56,9 @@ class File : public std::enable_shared_from_this<File> {
   // Present while no label fixes the format, so that later content or attributes may change it. It
   // holds the attributes that have asked for one.
   std::optional<Attributes> open_format;
+  // What one of its names became in another directory. mv moves aliases one by one, and they join
+  // it there.
+  std::weak_ptr<File> moved_alias;
 
  private:
   friend class Folder;

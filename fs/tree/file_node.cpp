@@ -16,8 +16,7 @@ uint64_t FileNode::inode() const { return inode_in_view(file_->id(), tree_view_)
 NodeType FileNode::type() { return file_->is_directory() ? NodeType::directory : NodeType::file; }
 
 std::shared_ptr<Content> FileNode::content() const {
-  if (!file_->version())
-    fail(ErrorKind::stale, "{} has to be looked up again", file_->setting()->title());
+  file_->require_present();
   return file_->version()->content(view());
 }
 
@@ -41,6 +40,7 @@ NodeStatus FileNode::status_as(NodeType type) const {
 }
 
 NodeStatus FileNode::status() {
+  if (!file_->is_open()) file_->require_present();
   NodeStatus status = status_as(type());
   if (status.type == NodeType::file) {
     status.size = draft() != nullptr ? draft()->size()

@@ -176,7 +176,10 @@ Name* Folder::parked_from(std::string_view name) const {
   return found == parked_.end() ? nullptr : *found;
 }
 
-uint64_t Folder::id_for(const std::string& key) const { return derive_inode(id_, key); }
+uint64_t Folder::id_for(const std::string& key) const {
+  const auto retired = retired_ids_.find(key);
+  return derive_inode(id_ + (retired == retired_ids_.end() ? 0 : retired->second), key);
+}
 
 std::shared_ptr<const Setting> Folder::setting_for(const std::string& key) const {
   const auto& version = owner_.version();

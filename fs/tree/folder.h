@@ -62,6 +62,7 @@ class Folder {
   // The temporary name whose slot has that lasting one. Null if there is none.
   Name* parked_from(std::string_view name) const;
   bool has_stored_files() const { return slots_.size() > vacated_.size(); }
+  // Of the record with that name.
   uint64_t id_for(const std::string& key) const;
   std::shared_ptr<const Setting> setting_for(const std::string& key) const;
 
@@ -72,6 +73,8 @@ class Folder {
 
   // A file without a version, or a name, that has an inode number of its own.
   std::shared_ptr<File> make_file(const std::string& key);
+  // The file that the record had lives on, so the record needs another inode number.
+  void retire_id(const std::string& key) { retired_ids_[key] = ++last_cookie_; }
   Name& add(Name name);
   // As `add`, in place of `old`, which may be in another folder.
   Name& replace(Name& old, Name name);
@@ -111,6 +114,7 @@ class Folder {
   std::unordered_map<std::string_view, Name*> by_key_;
   std::vector<Name*> parked_;
   std::unordered_map<std::string, size_t> repeats_;
+  std::unordered_map<std::string, uint64_t> retired_ids_;
   std::list<std::shared_ptr<Slot>> slots_;     // in the medium's order
   std::deque<std::shared_ptr<Slot>> vacated_;  // the latest first
   uint64_t last_cookie_ = 0;

@@ -5,8 +5,7 @@ namespace legacyfs {
 Handle::Handle(std::shared_ptr<File> file, TreeView tree_view, Process opener)
     : file_(std::move(file)), tree_view_(tree_view), opener_(opener) {
   static std::atomic<uint64_t> last_id = 0;
-  if (!file_->version() && !file_->draft())
-    fail(ErrorKind::stale, "{} has to be looked up again", file_->setting()->title());
+  file_->require_present();
   id_ = ++last_id;
   ++file_->handles_;
 }

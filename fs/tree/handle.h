@@ -8,7 +8,7 @@ namespace legacyfs {
 // if it loses its names.
 class Handle {
  public:
-  // Throws ErrorKind::stale for a file that is gone, so that the kernel looks its name up again.
+  // Throws for a file that is gone.
   Handle(std::shared_ptr<File> file, TreeView tree_view, Process opener = 0);
   ~Handle() { --file_->handles_; }
   Handle(const Handle&) = delete;

@@ -67,9 +67,10 @@ class RecordNode final : public Node {
   Chunk render() const {
     const FileInfo& info = records_->info();
     const auto record = records_->directory().get(*id_of_name(name_, info));
+    if (!record) fail(ErrorKind::stale, "record {} has been removed", name_);
     auto bytes = std::make_shared<Buffer>();
     RenderState state;
-    if (record) make_renderer(records_->view, info)->render({.records = {*record}}, state, *bytes);
+    make_renderer(records_->view, info)->render({.records = {*record}}, state, *bytes);
     return bytes;
   }
 

@@ -2,6 +2,7 @@
 
 #include <ctime>
 
+#include "devices/base/log.h"
 #include "formats/records/access/differences.h"
 #include "formats/records/access/spooled_records.h"
 #include "fs/tree/attributes.h"
@@ -49,6 +50,20 @@ bool parts_from_aliases(const Target& target, const File& file) {
 std::shared_ptr<Version> keep_replaced(const Target& target, const Name* source) {
   return target.holder != nullptr && target.holder != source ? keep_for_displacement(*target.holder)
                                                              : nullptr;
+}
+
+// Where another name of the file of `source` has moved to the target's folder, and still has the
+// same records: the file that it leads to. Else null.
+File* moved_alias(const Name& source, const Target& target) {
+  const auto sibling = source.slot ? source.file->moved_alias.lock() : nullptr;
+  const Name* stored = sibling ? sibling->stored_name() : nullptr;
+  const bool is_there =
+      stored != nullptr && stored->folder == target.folder && target.folder->member_info();
+  return is_there && !source.file->version()->content(View::raw)->summary().first_damage &&
+                 has_same_records(*sibling->version()->stored_records(),
+                                  *source.file->version()->stored_records())
+             ? sibling.get()
+             : nullptr;
 }
 
 // Most media keep only the day.
@@ -179,6 +194,7 @@ void Committer::save(Name& source, Draft& draft, const Target& target) {
     if (!is_unchanged || draft.date) file->touch(draft.date);
     if (!is_unchanged) file->forget_deleted_records();
     file->open_format = plan->open_format();
+    if (!plan->note().empty()) log::warning(target.setting->title() + ": " + plan->note());
     draft.mark_saved(plan->ends_between_records() ? draft.size() : 0);
   };
   if (source.is_temporary() && &source == target.holder && !source.slot) {
@@ -234,6 +250,10 @@ void Committer::move(Name& source, const Target& target, Process process) {
   const std::string key = source.key;
   require_replaceable(target);
   if (source.slot) writer_of(origin)->require_changeable(*source.slot->entry, moved->options());
+  if (File* sibling = moved_alias(source, target)) {
+    link(*sibling, target, source.slot->entry->attributes());
+    return remove(source, process);
+  }
   Version& version = *moved->version();
   Payload payload{.options = target.options(),
                   .view = View::rdw,
@@ -246,7 +266,6 @@ void Committer::move(Name& source, const Target& target, Process process) {
                              info.charset != target.replaced()->info()->charset;
   if (info.organization == Organization::relative)
     set_value(payload.labels, "numbers", describe_numbers(*payload.records));
-  std::erase_if(payload.labels, [](const auto& label) { return label.first == "alias"; });
   if (moved->touched() && !source.slot) payload.date = moved->touched()->tv_sec;
 
   // The file keeps its identity unless something stays behind: an alias, or the source itself until
@@ -278,6 +297,7 @@ void Committer::move(Name& source, const Target& target, Process process) {
     }
     changes.occupy(target, file, stays_for_now ? nullptr : &source, done, kept, written);
   });
+  if (has_alias) moved->moved_alias = file;
   if (Name* left = stays_for_now ? origin.reach(key) : nullptr) remove(*left, process);
 }
 
@@ -317,13 +337,17 @@ void Committer::link(File& file, const Target& target, const Attributes& labels,
   Target alias = target;
   alias.setting = file.setting();
   const Written written = file.version()->written();
+  // The file may have that entry already, parked under another name.
+  const bool has_entry = target.holder != nullptr && target.holder->file.get() == &file;
+  const Change done = has_entry ? Change{target.holder->slot->entry} : Change{.moves_others = true};
   const auto writes = [&] {
+    if (has_entry) return;
     if (target.entry() != nullptr) target.writer->remove(*target.entry());
     target.writer->link(*stored.slot->entry, target.stored_name, labels);
   };
   commit(writes, [&](SlotChanges& changes) {
-    changes.note(*target.folder, {.moves_others = true});
-    changes.occupy(alias, file.shared_from_this(), source, {}, kept, written);
+    changes.note(*target.folder, done);
+    changes.occupy(alias, file.shared_from_this(), source, done, kept, written);
   });
 }
 

@@ -104,12 +104,12 @@ std::shared_ptr<RecordFile> records_to_bring(const Name& source, const Target& t
       !is_same_format(info, target.replaced()->stored_records()->info())) {
     const FileInfo offered = target.writer->new_file(
         with_format_attributes(target.options(), format_attributes(info)), {});
-    if (shared) info = offered;
+    if (shared || source.file->setting()->is_record) info = offered;
   }
   info.charset = choose_charset(info.charset, target.options());
   auto records = spool_records(*stored, info);
   require_undamaged(*records, source);
-  if (shared && shared->format != stored->info().format) require_fit(*records);
+  if (info.format != stored->info().format) require_fit(*records);
   return records;
 }
 

@@ -19,6 +19,10 @@ class Editor {
     scratch,    // as by mkstemp
   };
   enum class Opening { keeps_content, truncates };
+  enum class Closing {
+    last_by_opener,
+    other,  // by a child that inherited the descriptor, or of a duplicate: `{ a; b >&2; c; } >file`
+  };
   enum class Replacing { allowed, refused };
   enum class Ending {
     unmounted,    // every file has been closed, though some releases may never have come
@@ -35,8 +39,7 @@ class Editor {
   // Without an offset it appends. A refusal abandons the whole change.
   void write(Handle& handle, std::optional<uint64_t> offset, ByteView bytes);
   void resize(Handle& handle, uint64_t size);
-  // For a close by any process that has the descriptor.
-  void flush(Handle& handle, Process closer);
+  void flush(Handle& handle, Closing closing);
   void sync(Handle& handle);
   // After the last close. No one hears of a failure now.
   void release(Handle& handle);
@@ -68,7 +71,7 @@ class Editor {
   static Name* committing_name(const File& file);
   static Error refusal(const File& file, const Error& cause);
 
-  Draft& join_draft(Handle& handle, Opening opening);
+  void join_draft(Handle& handle, Opening opening);
   void change_draft(Handle& handle, std::optional<uint64_t> offset,
                     const std::function<void(Draft&)>& change);
   void require_room_up_to(const File& file, uint64_t size);

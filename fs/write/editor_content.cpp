@@ -6,12 +6,26 @@ namespace legacyfs {
 namespace {
 
 bool has_unsaved_bytes_of(const Draft& draft, const Handle& handle) {
-  const auto* dirty = draft.in_state<Draft::Dirty>();
-  return dirty != nullptr && dirty->writers.contains(handle.id());
+  return draft.in_state<Draft::Dirty>() != nullptr && draft.authors().contains(handle.id());
 }
 
+// A handle that had no part in a failed draft goes on with the old records, if there are any.
 void require_no_failure(const Handle& handle) {
-  if (const auto* failed = handle.draft->in_state<Draft::Failed>()) throw Error(failed->cause);
+  const auto* failed = handle.draft->in_state<Draft::Failed>();
+  if (failed != nullptr &&
+      (handle.draft->authors().contains(handle.id()) || !handle.file().version()))
+    throw Error(failed->cause);
+}
+
+// Whether the bytes of the file's draft are what a new handle has seen of the file. A commit may
+// have cleaned them, as of CRLF.
+bool is_as_shown(const File& file, TreeView tree_view) {
+  const Draft& draft = *file.draft();
+  const View view = file.setting()->view_in(tree_view);
+  if (!file.version()) return true;
+  if (file.setting()->view_in(draft.tree_view()) != view) return false;
+  return draft.has_changes() || draft.may_be_mapped ||
+         draft.size() == file.version()->content(view)->summary().size;
 }
 
 }  // namespace
@@ -48,32 +62,27 @@ std::shared_ptr<Handle> Editor::open(Node& node, Opening opening, Process opener
   return handle;
 }
 
-// A saved draft gives way unless its bytes are what the handle has seen of the file. A commit may
-// have cleaned them, as of CRLF.
-Draft& Editor::join_draft(Handle& handle, Opening opening) {
+// A saved draft that is not as shown gives way, but only to a change: its writers may have more to
+// write.
+void Editor::join_draft(Handle& handle, Opening opening) {
   File& file = handle.file();
-  const View view = file.setting()->view_in(handle.tree_view());
-  auto draft = file.draft();
-  if (draft && file.version()) {
-    const bool is_same_view = file.setting()->view_in(draft->tree_view()) == view;
-    if (!is_same_view && draft->has_changes())
-      fail(ErrorKind::busy, "it is being written in another view");
-    const bool is_as_shown =
-        is_same_view && (draft->has_changes() || opening == Opening::truncates ||
-                         draft->size() == file.version()->content(view)->summary().size);
-    if (!is_as_shown) draft = nullptr;
+  const bool shares = file.draft() && is_as_shown(file, handle.tree_view());
+  if (file.draft() && !shares && file.draft()->has_changes())
+    fail(ErrorKind::busy, "it is being written in another view");
+  const bool starts_empty = opening == Opening::truncates || !file.version();
+  const bool only_opens = !handle.draft && opening != Opening::truncates;
+  handle.draft = shares ? file.draft()
+                 : starts_empty
+                     ? std::make_shared<Draft>(handle.tree_view())
+                     : std::make_shared<Draft>(handle.tree_view(), file.version(),
+                                               file.setting()->view_in(handle.tree_view()));
+  ++handle.draft->writers;
+  if (opening == Opening::truncates) {
+    handle.draft->add_author(handle.id());
+    handle.draft->resize(0);
   }
-  if (!draft) {
-    draft = opening == Opening::truncates || !file.version()
-                ? std::make_shared<Draft>(handle.tree_view())
-                : std::make_shared<Draft>(handle.tree_view(), file.version(), view);
-  } else if (opening == Opening::truncates) {
-    draft->resize_as(handle.id(), 0);
-  }
-  file.set_draft(draft);
+  if (!file.draft() || !only_opens) file.set_draft(handle.draft);
   unsettled_.insert(file.shared_from_this());
-  ++draft->writers;
-  return *(handle.draft = draft);
 }
 
 void Editor::change_draft(Handle& handle, std::optional<uint64_t> offset,
@@ -82,17 +91,17 @@ void Editor::change_draft(Handle& handle, std::optional<uint64_t> offset,
   require_no_failure(handle);
   try {
     if (handle.draft != file.draft() && offset && handle.has_written)
-      fail(ErrorKind::busy, "it was changed in another view meanwhile; open it again");
+      fail(ErrorKind::busy, "another writer has changed it meanwhile; open it again");
     if (handle.draft != file.draft()) join_draft(handle, Opening::keeps_content);
   } catch (const Error& error) {
     throw refusal(file, error);
   }
   Draft& draft = *handle.draft;
-  const auto* dirty = draft.in_state<Draft::Dirty>();
-  const bool has_bytes_of_others =
-      dirty != nullptr && dirty->writers.size() > dirty->writers.count(handle.id());
+  draft.add_author(handle.id());
+  const bool is_dirty = draft.in_state<Draft::Dirty>() != nullptr;
+  const bool has_bytes_of_others = is_dirty && draft.authors().size() > 1;
   try {
-    if (dirty == nullptr) tree_.images().written_image()->require_writable();
+    if (!is_dirty) tree_.images().written_image()->require_writable();
     if (offset > draft.size()) require_room_up_to(file, *offset);
     change(draft);
     if (!file.version()) file.touch();
@@ -124,7 +133,7 @@ void Editor::require_room_up_to(const File& file, uint64_t size) {
 void Editor::write(Handle& handle, std::optional<uint64_t> offset, ByteView bytes) {
   change_draft(handle, offset, [&](Draft& draft) {
     const uint64_t at = offset.value_or(draft.size());
-    draft.write_as(handle.id(), at, bytes);
+    draft.write(at, bytes);
     handle.has_written = true;
     if (Name* name = committing_name(handle.file())) {
       const Target target = target_of(*name);
@@ -134,18 +143,21 @@ void Editor::write(Handle& handle, std::optional<uint64_t> offset, ByteView byte
 }
 
 void Editor::resize(Handle& handle, uint64_t size) {
-  change_draft(handle, size, [&](Draft& draft) { draft.resize_as(handle.id(), size); });
+  change_draft(handle, size, [&](Draft& draft) { draft.resize(size); });
 }
 
-// Each child of `{ a; b; } >file` closes the descriptor too, long before the writing is done.
-void Editor::flush(Handle& handle, Process closer) {
+void Editor::flush(Handle& handle, Closing closing) {
   require_no_failure(handle);
-  if (closer == handle.opener() && has_unsaved_bytes_of(*handle.draft, handle)) sync(handle);
+  if (closing == Closing::last_by_opener && has_unsaved_bytes_of(*handle.draft, handle))
+    sync(handle);
 }
 
+// A reader's sync is for what others have written, as with `sync FILE`.
 void Editor::sync(Handle& handle) {
-  require_no_failure(handle);
-  if (handle.draft == handle.file().draft()) commit_or_rescue(handle.file());
+  if (handle.draft) require_no_failure(handle);
+  const auto& draft = handle.file().draft();
+  if (draft && (draft == handle.draft || draft->in_state<Draft::Dirty>() != nullptr))
+    commit_or_rescue(handle.file());
 }
 
 void Editor::release(Handle& handle) {

@@ -26,11 +26,14 @@ bool is_temporary_in(const Folder& folder, const std::string& name) {
          !may_be_a_key && folder.parked_from(name) == nullptr;
 }
 
-// NOTES.options has the form of patch's name too, but no random letters and no NOTES beside it.
+// NOTES.options and JOB.o123456 have the form of patch's name too, but their endings are not
+// random.
 bool is_from_patch(const Folder& folder, const std::string& name) {
   const auto parts = split_patch_name(name);
-  return parts && (folder.find(parts->first) != nullptr ||
-                   !std::ranges::all_of(parts->second, [](char c) { return c >= 'a'; }));
+  if (!parts) return false;
+  const auto& [original, ending] = *parts;
+  const bool is_word = std::ranges::all_of(ending, [](char c) { return c >= 'a'; });
+  return folder.find(original) != nullptr || (!is_word && !parse_number(ending));
 }
 
 Name::Kind kind_of_new(const Folder& folder, const std::string& name, Editor::Creation creation) {
@@ -156,6 +159,8 @@ void Editor::move(Name& source, Folder& folder, const std::string& new_name, Pro
   const auto file = source.file;
   const Name* present = folder.reach(new_name);
   const auto replaced = present != nullptr ? present->file : nullptr;
+  if (lies_within(folder, *file) || (replaced && lies_within(*source.folder, *replaced)))
+    fail(ErrorKind::usage, "nothing can move into itself, or replace what holds it");
   if (replaced && replaced->is_directory()) require_empty(*replaced);
   if (replaced && replaced->is_directory() != file->is_directory())
     fail(replaced->is_directory() ? ErrorKind::is_directory : ErrorKind::not_directory,
@@ -227,8 +232,6 @@ void Editor::move_to_lasting(Name& source, Folder& folder, const std::string& ne
 void Editor::move_directory(Name& source, Folder& folder, const std::string& new_name,
                             Process process) {
   const auto directory = source.file;
-  if (lies_within(folder, *directory))
-    fail(ErrorKind::usage, "a directory cannot move into itself");
   writer_of(*source.folder);
   if (directory->version()->is_archive() || directory->folder().damage())
     fail(ErrorKind::not_permitted,

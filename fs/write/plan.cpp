@@ -128,6 +128,7 @@ std::optional<Plan> Plan::try_vacated_format() const {
   auto plan = try_guess({.attributes = vacancy.format});
   if (!plan || (plan->encoding_.view == View::text && !plan->shows_as_written()))
     return std::nullopt;
+  if (plan->info_.format.is_fixed() && plan->shape_.has_trailing_blanks) return std::nullopt;
   plan->open_format_.reset();
   return plan;
 }
@@ -144,7 +145,12 @@ std::optional<Plan> Plan::try_format_in_content() const {
   if (!is_view_guessed_) return std::nullopt;
   for (const bool has_block_descriptors : {true, false}) {
     auto plan = try_guess({.view = View::rdw, .has_block_descriptors = has_block_descriptors});
-    if (plan && plan->info_.format.is_variable()) return plan;
+    if (!plan || !plan->info_.format.is_variable() || plan->shape_.bytes == 0) continue;
+    plan->note_ = fmt::format(
+        "it is records behind descriptors, and is stored as {}, which the rdw view gives back; "
+        "write it under .views/raw to keep it as bytes",
+        plan->info_.format.recfm());
+    return plan;
   }
   return std::nullopt;
 }
@@ -276,16 +282,16 @@ void Plan::settle() {
   keep_raw_boundaries();
   require_raw_boundaries();
   keep_unshown_bytes();
-  Shape shape = check();
+  shape_ = check();
   if (encoding_.format) return;
-  if (replaced() != nullptr && holds(info_.format, shape) &&
-      ask_for_format(shape).organization == info_.organization)
+  if (replaced() != nullptr && holds(info_.format, shape_) &&
+      ask_for_format(shape_).organization == info_.organization)
     return adopt(*replaced()->info());
   if (appends()) {
     store_whole();
-    shape = check();
+    shape_ = check();
   }
-  adopt(ask_for_format(shape));
+  adopt(ask_for_format(shape_));
 }
 
 std::shared_ptr<RecordFile> Plan::records() const {

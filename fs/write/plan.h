@@ -22,6 +22,8 @@ class Plan {
   const Encoding& encoding() const { return encoding_; }
   const Options& options() const { return options_; }
   const FileInfo& info() const { return info_; }
+  // What the user should know of a guess; mostly empty.
+  const std::string& note() const { return note_; }
   bool has_new_format() const { return has_new_format_; }
   // As File::open_format, after the commit.
   const std::optional<Attributes>& open_format() const { return open_format_; }
@@ -63,6 +65,8 @@ class Plan {
   uint64_t start_ = 0;
   Encoding encoding_{};
   FileInfo info_;
+  Shape shape_;
+  std::string note_;
   bool is_view_guessed_ = false;
   bool has_new_format_ = false;
   bool ends_between_records_ = true;

@@ -26,6 +26,7 @@ void SlotChanges::lose_slot(Name& name, std::shared_ptr<Version> kept) {
       renew(*alias, alias->slot->entry, file.version()->written());
     return;
   }
+  if (kept && name.folder->records() != nullptr) name.folder->retire_id(slot->key);
   file.set_version(std::move(kept));
   renewed_.push_back(name.file);
 }

@@ -187,6 +187,30 @@ TEST_CASE("a relative file keeps its numbers when it is displaced, brought back 
         "2,5,9A\nB\nC\n");
 }
 
+TEST_CASE("a new file takes the format of one that its process removed only if that holds it") {
+  const auto [text, recfm] = GENERATE(table<std::string, std::string>(
+      {{"1TITLE\n", "FBA"}, {"LONGER THAN TEN\n", "FB"}, {"BLANK \n", "VB"}}));
+  Opened opened(sample_tape().aws(), "rw");
+  opened.editor().remove(*opened.tree().root(), "REPORT", NodeType::file, 1);
+  opened.editor().create(*opened.tree().root(), "REPORT", Editor::Creation::plain, 1);
+  opened.append("REPORT", text);
+  opened.reopen();
+  CHECK(opened.names() == Names{"CARDS", "NOTES", "PACKED", "REPORT", "EMPTY"});
+  CHECK(opened.attribute("REPORT", "recfm") + opened.read("REPORT") == recfm + text);
+}
+
+TEST_CASE("the backup of a record keeps an inode of its own") {
+  Opened opened(sample_tape().aws(), "rw,view=records");
+  for (int number = 1; number <= 40; ++number) {
+    opened.rename(fmt::format("CARDS/{:08}", number), fmt::format("{}~", number));
+    opened.write(fmt::format("CARDS/{:08}", number), "NEW\n");
+  }
+  CHECK(opened.tree().resolve("CARDS/40~")->inode() !=
+        opened.tree().resolve("CARDS/00000040")->inode());
+  opened.rename("CARDS/40~", "00000040");
+  CHECK(opened.read("CARDS/00000039") + opened.read("CARDS/00000040") == "NEW\nLINE 40\n");
+}
+
 TEST_CASE("a hole that cannot fit is refused at once") {
   Opened opened(GENERATE(sample_tape().aws(), sample_pack().ckd()), "rw");
   const NodePtr cards = opened.tree().resolve("CARDS");
@@ -248,7 +272,7 @@ TEST_CASE("a change to a record and one to its whole file both count") {
   CHECK_FAILS(opened.write(".views/records/NOTES/1", "X\n"), busy, "being written whole");
   editor.sync(*handle);
   opened.write(".views/records/NOTES/1", "LONGER\n");
-  CHECK_FAILS(editor.write(*handle, 4, asc("C\n")), busy, "changed in another view");
+  CHECK_FAILS(editor.write(*handle, 4, asc("C\n")), busy, "another writer has changed it");
   editor.write(*handle, std::nullopt, asc("C\n"));
   editor.release(*handle);
   CHECK(Opened(opened.image()).read("NOTES") == "LONGER\nB\nC\n");

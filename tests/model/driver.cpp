@@ -30,10 +30,10 @@ NodePtr Driver::directory_of(const Path& path, const std::string& view) const {
 Driver::Outcome Driver::attempt(const std::string& event, Expect expect,
                                 const std::function<void()>& work) {
   size_t steps_left = may_inject_ && pick(8) == 0 ? 1 + pick(24) : 0;
-  bool has_failed = false;
+  bool was_injected = false;
   opened_.host().before_step = [&] {
     if (steps_left == 0 || --steps_left > 0) return;
-    has_failed = true;
+    was_injected = true;
     fail(ErrorKind::io, "injected");
   };
   std::string error;
@@ -43,9 +43,9 @@ Driver::Outcome Driver::attempt(const std::string& event, Expect expect,
     error = thrown.what();
   }
   opened_.host().before_step = [] {};
-  events_ += fmt::format("{}{}{}\n", event, error.empty() && !has_failed ? "" : " => ",
-                         has_failed ? "injected" : error);
-  if (has_failed)
+  events_ += fmt::format("{}{}{}\n", event, error.empty() && !was_injected ? "" : " => ",
+                         was_injected ? "injected" : error);
+  if (was_injected)
     return opened_.tree().images().written_image()->has_last_change() ? Outcome::failed_but_stored
                                                                       : Outcome::failed;
   require(error.empty() ? expect == Expect::success
@@ -60,15 +60,31 @@ bool Driver::joins(Opening& opening, bool truncates) {
   auto draft = file.draft;
   if (draft && file.version && draft->view != opening.view && draft->has_changes) return false;
   if (draft && file.version && !draft->has_changes &&
-      (draft->view != opening.view || (!truncates && draft->text != file.version->text())))
+      (draft->view != opening.view || draft->text.size() != file.version->text().size()))
     draft = nullptr;
   if (!draft && !truncates && file.version->is_damaged) return false;
   if (!draft)
     draft = std::make_shared<model::Draft>(model::Draft{opening.view, file.version->text()});
-  if (truncates) *draft = {.view = draft->view, .has_changes = true, .writers = draft->writers};
+  if (truncates) {
+    *draft = {.view = draft->view,
+              .has_changes = true,
+              .authors = draft->authors,
+              .writers = draft->writers};
+    draft->authors.insert(opening.id);
+  }
   ++draft->writers;
-  opening.draft = file.draft = draft;
+  if (!file.draft || opening.draft || truncates) file.draft = draft;
+  opening.draft = draft;
   return true;
+}
+
+bool Driver::has_failed(const Opening& opening) {
+  return opening.draft->has_failed &&
+         (opening.draft->authors.contains(opening.id) || !opening.file->version);
+}
+
+bool Driver::has_unsaved_bytes(const Opening& opening) {
+  return opening.draft->is_dirty && opening.draft->authors.contains(opening.id);
 }
 
 // Binary files, and new ones that may replace them, take text only in the text view.
@@ -111,8 +127,8 @@ void Driver::open_reader(const Path& path) {
 }
 
 void Driver::write(Opening& opening, const std::string& text) {
-  const bool goes_on = !opening.draft->has_failed && (opening.draft == opening.file->draft ||
-                                                      joins(opening, /*truncates=*/false));
+  const bool goes_on = !has_failed(opening) && (opening.draft == opening.file->draft ||
+                                                joins(opening, /*truncates=*/false));
   const Outcome outcome = attempt(
       fmt::format("{} writes [{}]", opening.id, text), goes_on ? Expect::success : Expect::refusal,
       [&] { opened_.editor().write(*opening.handle, std::nullopt, as_bytes(text)); });
@@ -120,9 +136,10 @@ void Driver::write(Opening& opening, const std::string& text) {
   model::Draft& draft = *opening.draft;
   draft.text += text;
   draft.has_changes = true;
-  draft.dirty_handles.insert(opening.id);
+  draft.authors.insert(opening.id);
+  const bool was_dirty = std::exchange(draft.is_dirty, true);
   if (outcome == Outcome::done) return;
-  if (draft.dirty_handles.size() > 1) expect_rescue(draft.text);
+  if (was_dirty && draft.authors.size() > 1) expect_rescue(draft.text);
   model_.fail_draft(*opening.file);
 }
 
@@ -135,6 +152,7 @@ void Driver::write_misfit(Opening& opening) {
     return;
   const std::string text = "5 € OR MORE\n";
   draft.text += text;
+  draft.authors.insert(opening.id);
   try {
     opened_.editor().write(*opening.handle, std::nullopt, as_bytes(text));
     events_ += fmt::format("{} writes a misfit and syncs\n", opening.id);
@@ -144,8 +162,7 @@ void Driver::write_misfit(Opening& opening) {
     expect_rescue(draft.text);
   } catch (const Error& error) {
     events_ += fmt::format("{} writes a misfit => {}\n", opening.id, error.what());
-    if (draft.dirty_handles.size() > draft.dirty_handles.count(opening.id))
-      expect_rescue(draft.text);
+    if (draft.is_dirty && draft.authors.size() > 1) expect_rescue(draft.text);
   }
   model_.fail_draft(*opening.file);
 }
@@ -153,19 +170,19 @@ void Driver::write_misfit(Opening& opening) {
 // A release tells no one of its failure, so the rescue or the report is the only sign.
 void Driver::commit(Opening& opening, const std::string& event, bool commits,
                     const std::function<void()>& work) {
-  const auto draft = opening.draft;
-  const auto own = opening.handle->draft;
+  const auto draft = opening.file->draft;
+  const auto own = opening.handle->file().draft();
   const auto path = model_.committing_path_of(*opening.file);
-  commits = commits && path && draft == opening.file->draft && draft->has_changes;
-  const bool is_refused =
-      draft->has_failed || (commits && !opening.file->version && model_.would_strand_damage(*path));
-  const Outcome outcome = attempt(fmt::format("{} {}", opening.id, event),
-                                  is_refused ? Expect::refusal : Expect::success, [&] {
-                                    work();
-                                    if (const auto* failed = own->in_state<Draft::Failed>())
-                                      throw Error(failed->cause);
-                                  });
-  if (!commits) return;
+  commits = commits && path && draft && draft->has_changes;
+  const bool is_refused = (opening.draft && has_failed(opening)) ||
+                          (commits && !opening.file->version && model_.would_strand_damage(*path));
+  const Outcome outcome = attempt(
+      fmt::format("{} {}", opening.id, event), is_refused ? Expect::refusal : Expect::success, [&] {
+        work();
+        if (const auto* failed = own ? own->in_state<Draft::Failed>() : nullptr)
+          throw Error(failed->cause);
+      });
+  if (!commits || (opening.draft && has_failed(opening))) return;
   if (is_stored(outcome)) model_.commit(opening.file);
   if (outcome == Outcome::done) return;
   expect_rescue(draft->text);
@@ -174,15 +191,20 @@ void Driver::commit(Opening& opening, const std::string& event, bool commits,
 
 void Driver::flush(Opening& opening, int process) {
   commit(opening, fmt::format("is closed by {}", process),
-         process == opening.handle->opener() && opening.draft->dirty_handles.contains(opening.id),
-         [&] { opened_.editor().flush(*opening.handle, process); });
+         process == opening.handle->opener() && has_unsaved_bytes(opening), [&] {
+           opened_.editor().flush(*opening.handle, process == opening.handle->opener()
+                                                       ? Editor::Closing::last_by_opener
+                                                       : Editor::Closing::other);
+         });
 }
 
 void Driver::release(Opening& opening) {
   if (opening.draft) {
     const bool is_last = --opening.draft->writers == 0;
-    commit(opening, "is released", is_last || opening.draft->dirty_handles.contains(opening.id),
-           [&] { opened_.editor().release(*opening.handle); });
+    const bool commits =
+        opening.draft == opening.file->draft && (is_last || has_unsaved_bytes(opening));
+    opening.draft = nullptr;
+    commit(opening, "is released", commits, [&] { opened_.editor().release(*opening.handle); });
     model::File& file = *opening.file;
     if (file.draft && file.draft->writers == 0 && file.version &&
         (!file.draft->has_changes || model_.paths_of(file).empty()))
@@ -233,7 +255,7 @@ void Driver::rename(const Path& from, const Path& to) {
                    (brings_records && (!model_.brought_to(to.directory, *file.version) ||
                                        (is_split && file.draft && file.draft->has_changes))));
   const int process = static_cast<int>(1 + pick(2));
-  may_inject_ = !is_split;
+  may_inject_ = !is_split && (!is_far || file.moved_alias.expired());
   const std::string view = pick(2) == 0 ? "raw" : "text";
   const Outcome outcome =
       attempt(fmt::format("{} renames {} to {}", process, from.whole(), to.whole()),
@@ -242,6 +264,8 @@ void Driver::rename(const Path& from, const Path& to) {
                                         to.name, Editor::Replacing::allowed, process);
               });
   may_inject_ = true;
+  // The only change on the way to a temporary name removes the file that had it.
+  if (outcome == Outcome::failed_but_stored && to.is_temporary()) return model_.remove(to, process);
   if (is_stored(outcome)) model_.rename(from, to, process);
 }
 
@@ -276,8 +300,10 @@ void Driver::step() {
     write(*opening, any_text(opening->draft->text));
   } else if (event == 8 && is_writer && pick(2) == 0) {
     write_misfit(*opening);
-  } else if (event == 9 && is_writer) {
-    commit(*opening, "syncs", /*commits=*/true, [&] { opened_.editor().sync(*opening->handle); });
+  } else if (event == 9 && opening != nullptr) {
+    const auto& draft = opening->file->draft;
+    commit(*opening, "syncs", draft && (draft == opening->draft || draft->is_dirty),
+           [&] { opened_.editor().sync(*opening->handle); });
   } else if (event == 10 && is_writer) {
     flush(*opening, process);
   } else if (event >= 11 && event < 13 && opening != nullptr) {

@@ -41,6 +41,8 @@ class Driver {
   void step();
   Opening* open(const model::Path& path, bool truncates, int process);
   void open_reader(const model::Path& path);
+  static bool has_failed(const Opening& opening);
+  static bool has_unsaved_bytes(const Opening& opening);
   bool joins(Opening& opening, bool truncates);
   void write(Opening& opening, const std::string& text);
   void write_misfit(Opening& opening);

@@ -82,7 +82,9 @@ void Driver::compare_tree() {
     require(listed.size() == directory.names.size(),
             fmt::format("/{} lists {}", prefix, join(listed, " ")));
     for (const auto& [name, own] : directory.names) {
-      const NodePtr node = opened_.tree().resolve(".views/text/" + prefix + name);
+      const NodePtr node = directory_of({prefix, name})->lookup(name);
+      require(node != nullptr,
+              fmt::format("/{} lists {}, without {}", prefix, join(listed, " "), name));
       compare(*node, *own.file, prefix + name);
       require(node->status().links == model_.paths_of(*own.file).size(),
               prefix + name + " has another number of names");

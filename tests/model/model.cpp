@@ -141,8 +141,7 @@ void Volume::commit(const std::shared_ptr<File>& file) {
   } else {
     store_bytes(*path, file, find(*path)->vacated);
   }
-  file->draft->has_changes = false;
-  file->draft->dirty_handles.clear();
+  file->draft->mark_saved();
 }
 
 void Volume::fail_draft(File& file) {
@@ -163,7 +162,12 @@ void Volume::store_records(const Path& from, const Path& to, int process) {
   const Name source = *find(from);
   const auto label = source.slot != nullptr ? source.slot->label : source.file->label;
   const bool is_split = from.directory != to.directory && stored_path_of(*source.file, find(from));
-  const auto file = is_split ? std::make_shared<File>() : source.file;
+  const auto sibling = source.slot != nullptr ? source.file->moved_alias.lock() : nullptr;
+  const auto there = sibling ? stored_path_of(*sibling) : std::nullopt;
+  const bool joins = there && there->directory == to.directory && directory.member_format &&
+                     sibling->version->records == source.file->version->records;
+  const auto file = joins ? sibling : is_split ? std::make_shared<File>() : source.file;
+  if (is_split) source.file->moved_alias = file;
   const bool replaces = directory.holder_of(to.name) != nullptr;
   const auto version = brought_to(to.directory, *source.file->version);
   remove(from, process);
@@ -189,8 +193,7 @@ void Volume::rename(const Path& from, const Path& to, int process) {
   } else if (!source.file->version) {
     origin.names.erase(from.name);
     store_bytes(to, source.file, directory.vacated_from(to.name, process));
-    source.file->draft->has_changes = false;
-    source.file->draft->dirty_handles.clear();
+    source.file->draft->mark_saved();
   } else if (&origin == &directory && source.slot != nullptr) {
     // The medium renames, and the file keeps its labels. It moves only into the place of one that
     // it replaces.

@@ -35,14 +35,18 @@ struct Draft {
   std::string text;
   bool has_changes = false;
   bool has_failed = false;
-  std::set<int> dirty_handles;
+  bool is_dirty = false;  // it has more changes than being emptied
+  std::set<int> authors;
   int writers = 0;
+
+  void mark_saved() { *this = {.view = view, .text = text, .writers = writers}; }
 };
 
 struct File {
   std::optional<Version> version;
   std::shared_ptr<Draft> draft;
   std::optional<std::string> label;  // that it had before it lost its slot
+  std::weak_ptr<File> moved_alias;
 
   // What the text view shows.
   std::string text() const;

@@ -18,18 +18,17 @@ TEST_CASE("random events leave the records, formats, labels and places that the 
   const char* wanted = std::getenv("LEGACYFS_MODEL_SEEDS");
   const int seeds = wanted != nullptr ? std::stoi(wanted) : 5;
   log::send_to_file("/dev/null");
-  for (const Subject& subject : subjects()) {
-    const Bytes image = subject.build();
-    CAPTURE(subject.system);
-    REQUIRE(Opened(image, subject.options).system() == subject.system);
-    size_t changes = 0;
-    for (int seed = 0; seed < seeds; ++seed) {
-      CAPTURE(seed);
-      Driver driver(subject, image, seed);
-      for (int mount = 0; mount < 3; ++mount) REQUIRE_NOTHROW(changes += driver.run_mount(80));
-    }
-    CHECK(changes > 0);
+  const Subject& subject = subjects()[GENERATE(range<size_t>(0, subjects().size()))];
+  const Bytes image = subject.build();
+  CAPTURE(subject.system);
+  REQUIRE(Opened(image, subject.options).system() == subject.system);
+  size_t changes = 0;
+  for (int seed = 0; seed < seeds; ++seed) {
+    CAPTURE(seed);
+    Driver driver(subject, image, seed);
+    for (int mount = 0; mount < 3; ++mount) REQUIRE_NOTHROW(changes += driver.run_mount(80));
   }
+  CHECK(changes > 0);
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ mount_attached() {
 @test "a signal commits nothing that is open" {
   fixture sample.aws; mount_attached sample.aws
   exec 5>mnt/CARDS 6>>mnt/NOTES
-  /bin/echo half >&6
+  echo half >&6
   kill "$daemon"
   status=0; wait "$daemon" || status=$?
   exec 5>&- 6>&-
@@ -36,17 +36,23 @@ mount_attached() {
 
 @test "a redirection commits when its shell closes it, and a thread closes for its process" {
   fixture sample.aws; mount_image sample.aws rw
-  run ! bash -c '{ /bin/echo first; /usr/bin/printf "%0100d\n" 1; } >mnt/CARDS'
+  run ! bash -c '{ /bin/echo first; echo working >&2; /usr/bin/printf "%0100d\n" 1; } >mnt/CARDS'
   cmp sample.aws <(make-fixture sample.aws)
   python3 - <<'END'
 import concurrent.futures, os, subprocess
 file = os.open('mnt/NOTES', os.O_WRONLY | os.O_TRUNC)
-other = os.dup(file)
-os.write(file, b'by a thread\n')
+os.write(file, b'by a ')
+os.close(os.dup(file))
+assert subprocess.check_output(['legacyfs', 'cat', 'sample.aws', 'NOTES']).startswith(b'A\n')
+os.write(file, b'thread\n')
+further = os.open('mnt/NOTES', os.O_WRONLY)
 concurrent.futures.ThreadPoolExecutor().submit(os.close, file).result()
 assert subprocess.check_output(['legacyfs', 'cat', 'sample.aws', 'NOTES']) == b'by a thread\n'
+os.write(further, b'BY')
+os.execvp('true', ['true'])
 END
   unmount_image
+  same "$(legacyfs cat sample.aws NOTES)" "BY a thread"
 }
 
 @test "tools that save through another file keep the format, the labels and the place" {
@@ -91,6 +97,38 @@ END
   unmount_image; legacyfs unmount other
   cmp blocks <(legacyfs cat tape.aws .views/rdw/U)
   same "$(legacyfs ls -R pack.cckd | xargs)" "ONE TWO"
+}
+
+@test "a mapping keeps its offsets when a commit trims its lines" {
+  fixture sample.aws; mount_image sample.aws rw
+  python3 - <<'END'
+import mmap
+with open('mnt/CARDS', 'r+b') as file, mmap.mmap(file.fileno(), 0) as mapped:
+    mapped[4:6] = b'  '
+    mapped.flush()
+    open('mnt/CARDS').read()
+    mapped[14:18] = b'EDIT'
+END
+  unmount_image
+  legacyfs cat sample.aws CARDS | diff - <(numbered_lines 2500 | sed '1s/ 1//; 3s/LINE/EDIT/')
+}
+
+@test "a file survives being copied or moved onto itself by another path" {
+  fixture sample.aws; mount_image sample.aws rw
+  cp mnt/CARDS mnt/.views/auto/CARDS
+  echo one >mnt/EMPTY
+  run ! mv mnt/EMPTY mnt/.views/records/EMPTY/00000001
+  run ! mv mnt/.views/records/CARDS/00000002 mnt/CARDS
+  unmount_image
+  legacyfs cat sample.aws CARDS EMPTY | diff - <(numbered_lines 2500; echo one)
+}
+
+@test "aliases that move to another library stay aliases" {
+  fixture sample.cckd; mount_image sample.cckd rw
+  mkdir mnt/NEW; mv mnt/LIB/{BETA,ALPHA} mnt/NEW
+  unmount_image; mount_image sample.cckd
+  same "$(stat -c %h mnt/NEW/ALPHA) $(ls mnt/LIB)" "2 EMPTY"
+  same "$(legacyfs ls --json sample.cckd NEW | jq -r '.[].attributes["user.legacyfs.alias"]' | xargs)" "null yes"
 }
 
 @test "what a shell was not told is rescued when the disk fills" {

@@ -109,7 +109,7 @@ edit() { vim -u NONE -i NONE -N -es --cmd "set writebackup backupcopy=$1 backups
   done
 }
 
-@test "what is still staged at unmount is saved outside and reported" {
+@test "what still has a temporary name at unmount is saved outside and reported" {
   mount_writable sample.aws
   echo precious >mnt/.draft
   run -6 unmount_image

@@ -176,8 +176,11 @@ std::optional<uint64_t> Library::room_for(Entry*) const {
 }
 
 std::vector<Member>::iterator Library::member_of(const Entry& entry) {
-  return std::ranges::lower_bound(members_, static_cast<const PackMember&>(entry).member().name, {},
-                                  &Member::name);
+  const Bytes& name = static_cast<const PackMember&>(entry).member().name;
+  const auto found = std::ranges::lower_bound(members_, name, {}, &Member::name);
+  if (found == members_.end() || found->name != name)
+    fail(ErrorKind::not_found, "{} is no member", entry.name());
+  return found;
 }
 
 void Library::insert(Member member) {
