@@ -73,6 +73,19 @@ bool has_date(const Target& target, Timestamp time) {
          (date && !target.folder->member_info() && format_date(*date) == format_date(time));
 }
 
+// Whether the target's entry may stay as it is.
+bool has_records_already(const Target& target, const File& file, const RecordFile& records) {
+  return target.entry() != nullptr && !parts_from_aliases(target, file) &&
+         has_same_records(*target.replaced()->records(), records);
+}
+
+// Keys and slots decide where a new record goes, and a spool or a single record has no end to add
+// to.
+bool can_append_to(const Target& target, const FileInfo& info) {
+  return target.entry() != nullptr && !target.setting->is_record && !info.key &&
+         target.replaced()->records()->store() == nullptr;
+}
+
 // A draft that outlives a move may no longer read the old records through the new version.
 void free_draft(File& file) {
   if (file.draft()) file.draft()->leave_base();
@@ -154,13 +167,14 @@ Change Committer::store(const Target& target, const File& file, const Payload& p
   return done;
 }
 
-Change Committer::write_date(const Target& target, Timestamp time) {
-  const auto done =
-      has_date(target, time) ? std::nullopt : target.writer->set_date(*target.entry(), time);
+Change Committer::write_date(const Target& target, std::optional<Timestamp> time) {
+  const auto done = !time || has_date(target, *time)
+                        ? std::nullopt
+                        : target.writer->set_date(*target.entry(), *time);
   if (!done) return {target.holder->slot->entry};
   const auto date = changed_entry(tree_.images(), target, *done)->modified();
-  if (!date || format_date(*date) != format_date(time))
-    fail(ErrorKind::bad_record, "its label cannot hold the date {}", format_date(time));
+  if (!date || format_date(*date) != format_date(*time))
+    fail(ErrorKind::bad_record, "its label cannot hold the date {}", format_date(*time));
   return *done;
 }
 
@@ -172,16 +186,11 @@ void Committer::save(Name& source, Draft& draft, const Target& target) {
   bool is_unchanged = false;
   lock_.beside_readers([&] {
     plan = Plan::settled(draft, target);
-    const bool is_in_spool = target.holder != nullptr && !target.holder->slot;
-    if (plan->appends() &&
-        (is_in_spool || plan->info().key || target.replaced()->records()->store() != nullptr ||
-         target.setting->is_record))
-      plan->store_whole();
+    if (!can_append_to(target, plan->info())) plan->store_whole();
     records = plan->records();
-    is_unchanged = target.entry() != nullptr && !plan->has_new_format() &&
-                   !parts_from_aliases(target, *file) &&
-                   (plan->appends() ? plan->start() == draft.size()
-                                    : has_same_records(*target.replaced()->records(), *records));
+    is_unchanged = plan->appends()
+                       ? plan->start() == draft.size()
+                       : !plan->has_new_format() && has_records_already(target, *file, *records);
   });
   if (!plan->appends()) draft.leave_base();
 
@@ -216,8 +225,7 @@ void Committer::save(Name& source, Draft& draft, const Target& target) {
   Change done;
   const auto writes = [&] {
     if (is_unchanged) {
-      done = payload.date && !target.setting->is_record ? write_date(target, *payload.date)
-                                                        : Change{target.holder->slot->entry};
+      done = write_date(target, payload.date);
       return;
     }
     if (plan->appends()) {
@@ -281,11 +289,15 @@ void Committer::move(Name& source, const Target& target, Process process) {
   const auto kept = keep_replaced(target, nullptr);
   const auto number = sequential_number(*target.folder, target.stored_name);
   const auto vacancy = is_one_change ? vacancy_of(source, process) : std::nullopt;
+  // In a library, or with numbers, records bring more than their bytes.
+  const bool is_unchanged = !payload.has_new_format && !target.folder->member_info() &&
+                            info.organization == Organization::sequential &&
+                            has_records_already(target, *file, *payload.records);
   free_draft(*moved);
   Change done;
   Change removed;
   const auto writes = [&] {
-    done = store(target, *file, payload);
+    done = is_unchanged ? write_date(target, payload.date) : store(target, *file, payload);
     if (is_one_change) removed = writer_of(origin)->remove(*source.slot->entry);
   };
   commit(writes, [&](SlotChanges& changes) {

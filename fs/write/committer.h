@@ -34,7 +34,7 @@ class Committer {
   // Runs `writes` as one change of the image, and `settle` if the image then has it.
   void commit(const std::function<void()>& writes, const std::function<void(SlotChanges&)>& settle);
   Change store(const Target& target, const File& file, const Payload& payload);
-  Change write_date(const Target& target, Timestamp time);
+  Change write_date(const Target& target, std::optional<Timestamp> time);
 
   VolumeTree& tree_;
   TreeLock& lock_;

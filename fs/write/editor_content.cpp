@@ -164,7 +164,7 @@ void Editor::release(Handle& handle) {
   File& file = handle.file();
   const auto draft = std::exchange(handle.draft, nullptr);
   const bool is_last = --draft->writers == 0;
-  if (draft == file.draft() && (is_last || has_unsaved_bytes_of(*draft, handle))) {
+  if (draft == file.draft() && (is_last || draft->authors().contains(handle.id()))) {
     try {
       commit_or_rescue(file);
     } catch (const Error&) {

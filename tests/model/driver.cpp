@@ -201,8 +201,8 @@ void Driver::flush(Opening& opening, int process) {
 void Driver::release(Opening& opening) {
   if (opening.draft) {
     const bool is_last = --opening.draft->writers == 0;
-    const bool commits =
-        opening.draft == opening.file->draft && (is_last || has_unsaved_bytes(opening));
+    const bool commits = opening.draft == opening.file->draft &&
+                         (is_last || opening.draft->authors.contains(opening.id));
     opening.draft = nullptr;
     commit(opening, "is released", commits, [&] { opened_.editor().release(*opening.handle); });
     model::File& file = *opening.file;

@@ -194,6 +194,7 @@ void Volume::rename(const Path& from, const Path& to, int process) {
     origin.names.erase(from.name);
     store_bytes(to, source.file, directory.vacated_from(to.name, process));
     source.file->draft->mark_saved();
+    if (source.file->draft->writers == 0) source.file->draft = nullptr;
   } else if (&origin == &directory && source.slot != nullptr) {
     // The medium renames, and the file keeps its labels. It moves only into the place of one that
     // it replaces.

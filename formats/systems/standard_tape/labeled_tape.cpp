@@ -75,6 +75,11 @@ void LabeledTape::require_changeable(Entry& entry, const Options& options) const
   if (!access.empty() && access != "0") require_force(options, "its label protects it");
 }
 
+void LabeledTape::require_rewritable(Entry& entry) const {
+  if (!part_of(entry).data.is_closed)
+    fail(ErrorKind::not_permitted, "it is cut off; remove it and write it anew");
+}
+
 FileInfo LabeledTape::new_file(const Options& options, const Shape& shape) const {
   constexpr FormatLimits ibm{.usual_block = 32760, .largest_block = 256 << 10};
   constexpr FormatLimits ansi{
@@ -131,7 +136,6 @@ Change LabeledTape::add(const NewFile& file) {
 
 Change LabeledTape::rewrite_data(const NewFile& file, Entry& entry, Kept kept) {
   const TapeSection old = part_of(entry).data;
-  if (!old.is_closed) fail(ErrorKind::not_permitted, "it is cut off; remove it and write it anew");
   const bool is_ansi = reel().code == ascii();
   const RecordFormat& format = file.records.info().format;
   const BlockLayout layout =

@@ -17,6 +17,7 @@ class LabeledTape final : public WritableDirectory {
   std::string stored_name(const std::string& name) const override;
   bool takes_repeated_names() const override { return true; }
   void require_changeable(Entry& entry, const Options& options) const override;
+  void require_rewritable(Entry& entry) const override;
   FileInfo new_file(const Options& options, const Shape& shape) const override;
   Change store(const NewFile& file, Entry* replaced) override;
   std::optional<Change> append(const NewFile& file, Entry& entry) override;
