@@ -191,7 +191,7 @@ void Editor::truncate(Node& node, uint64_t size) {
 }
 
 void Editor::commit(File& file) {
-  const auto draft = file.draft();
+  const auto& draft = file.draft();
   Name* name = committing_name(file);
   if (name == nullptr || !draft || !draft->has_changes()) return;
   shape_new_library(*name->folder, draft->attributes);

@@ -255,9 +255,9 @@ TEST_CASE("a scratch file that is never renamed is stored at the unmount if its 
 
 TEST_CASE("writing stops while the image is elsewhere or its disk is full") {
   Opened opened(sample_tape().aws(), "rw");
-  opened.host().rename("image", "other", true);
+  opened.host().rename("image", "other", /*may_replace=*/true);
   CHECK_FAILS(opened.append("NOTES", "x\n"), read_only, "was moved");
-  opened.host().rename("other", "image", true);
+  opened.host().rename("other", "image", /*may_replace=*/true);
   opened.host().free_bytes = 0;
   CHECK_FAILS(opened.append("NOTES", "x\n"), no_space, "is full");
   CHECK(opened.image() == sample_tape().aws());
