@@ -87,8 +87,8 @@ void Journal::remember(const Entry& entry) {
   }
 }
 
-void Journal::append(Kind kind, uint64_t offset, uint64_t length, ByteView old_bytes,
-                     ByteView new_bytes) {
+Bytes Journal::encode(Kind kind, uint64_t offset, uint64_t length, ByteView old_bytes,
+                      ByteView new_bytes) {
   Bytes entry(entry_header_size);
   write_le(entry, entry_kind, static_cast<uint8_t>(kind));
   write_le(entry, image_offset, offset);
@@ -98,7 +98,12 @@ void Journal::append(Kind kind, uint64_t offset, uint64_t length, ByteView old_b
   legacyfs::append(entry, old_bytes);
   legacyfs::append(entry, new_bytes);
   write_le(entry, checksum, checksum_of(entry));
-  file_->write(end_, entry);
+  return entry;
+}
+
+void Journal::append(Kind kind, uint64_t offset, uint64_t length, ByteView old_bytes,
+                     ByteView new_bytes) {
+  file_->write(end_, encode(kind, offset, length, old_bytes, new_bytes));
   remember({kind, offset, length, old_bytes.size(), new_bytes.size(), end_ + entry_header_size});
 }
 
@@ -106,18 +111,23 @@ void Journal::append(Kind kind, uint64_t offset, uint64_t length, ByteView old_b
 void Journal::start(const HostFile& image) {
   constexpr uint64_t samples = 8;
   constexpr size_t witness_size = 2048;
-  Bytes header = to_bytes(as_bytes(magic));
-  header.resize(version.end());
-  write_le(header, version, current_version);
-  file_->write(0, header);
-  end_ = header.size();
+  Bytes opening = to_bytes(as_bytes(magic));
+  opening.resize(version.end());
+  write_le(opening, version, current_version);
+  std::vector<Entry> entries;
+  const auto add_entry = [&](Kind kind, uint64_t offset, ByteView old_bytes) {
+    entries.push_back(
+        {kind, offset, old_bytes.size(), old_bytes.size(), 0, opening.size() + entry_header_size});
+    legacyfs::append(opening, encode(kind, offset, old_bytes.size(), old_bytes));
+  };
   const uint64_t size = image.status().size;
-  append(Kind::start, size, 0);
+  add_entry(Kind::start, size, {});
   const uint64_t last = size - std::min(size, witness_size);
-  for (uint64_t i = 0; i <= (last == 0 ? 0 : samples); ++i) {
-    const Bytes witness = read_up_to(image, last * i / samples, witness_size);
-    append(Kind::witness, last * i / samples, witness.size(), witness);
-  }
+  for (uint64_t i = 0; i <= (last == 0 ? 0 : samples); ++i)
+    add_entry(Kind::witness, last * i / samples,
+              read_up_to(image, last * i / samples, witness_size));
+  file_->write(0, opening);
+  for (const Entry& entry : entries) remember(entry);
 }
 
 void Journal::add(const HostFile& image, uint64_t offset, ByteView bytes) {

@@ -52,6 +52,8 @@ class Journal {
   };
 
   bool read_entry();
+  static Bytes encode(Kind kind, uint64_t offset, uint64_t length, ByteView old_bytes = {},
+                      ByteView new_bytes = {});
   void append(Kind kind, uint64_t offset, uint64_t length, ByteView old_bytes = {},
               ByteView new_bytes = {});
   void remember(const Entry& entry);

@@ -27,7 +27,7 @@ void forget(fuse_req_t request, fuse_ino_t inode, uint64_t lookups) {
 void getattr(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   answer(request, [&](Mount& mount) {
     const struct stat status = mount.stat_of(*mount.inodes.find(inode), file);
-    fuse_reply_attr(request, &status, mount.timeout());
+    fuse_reply_attr(request, &status, mount.timeout_for(status));
   });
 }
 

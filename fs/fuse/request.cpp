@@ -43,6 +43,11 @@ mode_t mode_of(NodeType type) {
 // A change shows under several names and in several views, so the kernel may remember nothing.
 double Mount::timeout() const { return editor == nullptr ? seconds_per_day : 0; }
 
+// The kernel asks for a directory's mode at every step of every path, and that never changes.
+double Mount::timeout_for(const struct stat& status) const {
+  return std::max(timeout(), S_ISDIR(status.st_mode) ? 1.0 : 0.0);
+}
+
 Process process_of(fuse_req_t request) { return process_of_thread(fuse_req_ctx(request)->pid); }
 
 struct stat Mount::stat_of(Node& node, const fuse_file_info* file) const {
@@ -67,9 +72,10 @@ struct stat Mount::stat_of(Node& node, const fuse_file_info* file) const {
 }
 
 fuse_entry_param Mount::entry_for(const NodePtr& node) {
+  const struct stat status = stat_of(*node);
   const fuse_entry_param entry{.ino = node->inode(),
-                               .attr = stat_of(*node),
-                               .attr_timeout = timeout(),
+                               .attr = status,
+                               .attr_timeout = timeout_for(status),
                                .entry_timeout = timeout()};
   inodes.remember(node);
   return entry;

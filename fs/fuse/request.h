@@ -19,6 +19,7 @@ struct Mount {
 
   // For how many seconds the kernel may keep names and attributes.
   double timeout() const;
+  double timeout_for(const struct stat& status) const;
   // A writer's handle gives the size of its own bytes.
   struct stat stat_of(Node& node, const fuse_file_info* file = nullptr) const;
   // Counts a lookup, so the result must be sent.

@@ -102,6 +102,7 @@ void write(fuse_req_t request, fuse_ino_t, const char* data, size_t size, off_t 
 // The descriptor that is being closed has left the table by now. Each further opening of the file
 // by that process accounts for one that is left.
 Editor::Closing closing_of(fuse_req_t request, fuse_ino_t inode, const Handle& handle) {
+  if (!handle.has_written) return Editor::Closing::other;
   const Process opener = handle.opener();
   if (fuse_req_ctx(request)->pid != opener && process_of(request) != opener)
     return Editor::Closing::other;
@@ -158,7 +159,7 @@ void setattr(fuse_req_t request, fuse_ino_t inode, struct stat* wanted, int fiel
       editor.set_modified(*node, wanted->st_mtim);
     }
     const struct stat status = mount.stat_of(*node, file);
-    fuse_reply_attr(request, &status, mount.timeout());
+    fuse_reply_attr(request, &status, mount.timeout_for(status));
   });
 }
 

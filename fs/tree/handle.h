@@ -27,7 +27,7 @@ class Handle {
   // Of a writer: the draft that it last joined. That may have failed, or have been superseded by a
   // change in another view.
   std::shared_ptr<Draft> draft;
-  bool has_written = false;
+  std::atomic<bool> has_written = false;
   bool was_closed = true;  // by someone, since it last wrote
 
  private:

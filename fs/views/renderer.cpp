@@ -59,10 +59,9 @@ std::unique_ptr<const Renderer> make_renderer(View view, const FileInfo& file) {
 }
 
 View choose_view(const RecordFile& file, const FileInfo& info) {
-  constexpr size_t bytes_to_judge_by = 64 << 10;
   const auto carriage = carriage_of(info);
   if (info.is_text ? *info.is_text
-                   : looks_like_text(*info.charset, sample_records(file, bytes_to_judge_by),
+                   : looks_like_text(*info.charset, sample_records(file, telling_bytes_of_file),
                                      carriage ? carriage->binary_prefix_size() : 0)) {
     return View::text;
   }

@@ -229,12 +229,15 @@ void Committer::save(Name& source, Draft& draft, const Target& target) {
       return;
     }
     if (plan->appends()) {
-      const ReadBack read_back(earlier->stored_records().get(), *records, payload.view);
+      std::optional<ReadBack> read_back;
+      if (!plan->keeps_telling_start())
+        read_back.emplace(earlier->stored_records().get(), *records, payload.view);
       if (const auto appended =
               target.writer->append(payload.as_new_file(target), *target.entry())) {
         done = *appended;
-        return read_back.require_from(*changed_entry(tree_.images(), target, done),
-                                      target.options());
+        if (read_back)
+          read_back->require_from(*changed_entry(tree_.images(), target, done), target.options());
+        return;
       }
       plan->store_whole();
       draft.leave_base();

@@ -50,7 +50,7 @@ std::shared_ptr<Handle> Editor::open(Node& node, Opening opening, Process opener
   const auto file = file_of(node);
   auto handle = std::make_shared<Handle>(file, node.tree_view(), opener);
   try {
-    tree_.images().written_image()->require_writable();
+    if (file->version()) tree_.images().written_image()->require_writable();
     if (const View view = file->setting()->view_in(node.tree_view());
         is_only_read(view) && file->version())
       fail(ErrorKind::read_only, "the {} view is only read", name_of(view));
@@ -104,6 +104,7 @@ void Editor::change_draft(Handle& handle, std::optional<uint64_t> offset,
     if (!is_dirty) tree_.images().written_image()->require_writable();
     if (offset > draft.size()) require_room_up_to(file, *offset);
     change(draft);
+    handle.has_written = true;
     if (!file.version()) file.touch();
   } catch (const Error& error) {
     const Error cause = refusal(file, error);
@@ -134,7 +135,6 @@ void Editor::write(Handle& handle, std::optional<uint64_t> offset, ByteView byte
   change_draft(handle, offset, [&](Draft& draft) {
     const uint64_t at = offset.value_or(draft.size());
     draft.write(at, bytes);
-    handle.has_written = true;
     if (Name* name = committing_name(handle.file())) {
       const Target target = target_of(*name);
       lock_.beside_readers([&] { check_new_bytes(draft, target, at, bytes); });

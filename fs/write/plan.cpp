@@ -11,8 +11,6 @@
 namespace legacyfs {
 namespace {
 
-constexpr size_t bytes_that_tell = 64 << 10;
-
 bool holds(const RecordFormat& format, const Shape& shape) {
   if (shape.kind == Shape::Kind::bytes) return format.kind == RecordFormat::Kind::undefined;
   return shape.longest <= format.longest_record() &&
@@ -21,7 +19,7 @@ bool holds(const RecordFormat& format, const Shape& shape) {
 }
 
 Bytes start_of(const Draft& draft) {
-  return draft.read(0, std::min<uint64_t>(draft.size(), bytes_that_tell));
+  return draft.read(0, std::min<uint64_t>(draft.size(), telling_bytes_of_file));
 }
 
 // The attributes that ask for a format: the draft's own, over those that `earlier` has.
@@ -97,7 +95,7 @@ Plan Plan::settled(Draft& draft, const Target& target) {
   // Text that is mostly control characters is binary data after all.
   const bool is_text = plan.encoding_.view == View::text;
   if (is_free && is_text && !plan.appends()) {
-    if (auto binary = plan.try_guess({.view = View::raw}); binary && binary->shows_as_written())
+    if (auto binary = plan.try_guess({.view = View::raw}); binary && !binary->looks_like_text())
       return *std::move(binary);
   }
   fail(ErrorKind::not_permitted,
@@ -211,15 +209,20 @@ View Plan::choose_written_view() {
 bool Plan::shows_as_written() const {
   constexpr std::string_view starts_control_picture = "\xE2\x90";
   const bool is_text = encoding_.view == View::text;
-  if (draft_->size() == 0 || (!is_view_guessed_ && is_text) ||
-      (!is_text &&
-       (appends() || target_->setting->view_in(draft_->tree_view()) != View::automatic ||
-        !value_of(draft_->attributes, xattr::view).empty())))
+  if (!is_view_guessed_ || draft_->size() == 0 || keeps_telling_start() || (appends() && !is_text))
     return true;
-  if ((choose_view(*parsed_records(*draft_, 0, encoding_, info_), info_) == View::text) == is_text)
-    return true;
+  if (looks_like_text() == is_text) return true;
   return is_text &&
          as_text(start_of(*draft_)).find(starts_control_picture) != std::string_view::npos;
+}
+
+bool Plan::looks_like_text() const {
+  return choose_view(*parsed_records(*draft_, 0, encoding_, info_), info_) == View::text;
+}
+
+bool Plan::keeps_telling_start() const {
+  return appends() &&
+         replaced()->content(encoding_.view)->summary().record_bytes >= telling_bytes_of_file;
 }
 
 // Raw bytes do not say where records end. That is known if a copy brings the lengths, and while the

@@ -17,6 +17,8 @@ class Plan {
   // Whether the present records stay, so that only those from `start` on are new.
   bool appends() const { return start_ > 0; }
   uint64_t start() const { return start_; }
+  // Whether so much stays that every guess about the file will be as it is now.
+  bool keeps_telling_start() const;
   void store_whole();
 
   const Encoding& encoding() const { return encoding_; }
@@ -56,6 +58,7 @@ class Plan {
   Shape check();
   void settle();
   bool shows_as_written() const;
+  bool looks_like_text() const;
 
   Draft* draft_;
   const Target* target_;

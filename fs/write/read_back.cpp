@@ -5,12 +5,10 @@
 namespace legacyfs {
 namespace {
 
-constexpr size_t bytes_read_back = 64 << 10;
-
 bool is_whole_file(const std::vector<Bytes>& sample) {
   size_t total = 0;
   for (const Bytes& record : sample) total += record.size() + 1;
-  return total < bytes_read_back;
+  return total < telling_bytes_of_file;
 }
 
 std::string shown(const std::vector<Bytes>& records, const FileInfo& info, View view) {
@@ -63,14 +61,14 @@ std::shared_ptr<Entry> find_afresh(const Volume& volume, const Folder& folder,
 
 ReadBack::ReadBack(const RecordFile* kept, const RecordFile& added, View view)
     : info_(added.info()), view_(view == View::jsonl ? View::rdw : view) {
-  if (kept != nullptr) start_ = sample_records(*kept, bytes_read_back);
+  if (kept != nullptr) start_ = sample_records(*kept, telling_bytes_of_file);
   if (is_whole_file(start_))
-    std::ranges::move(sample_records(added, bytes_read_back), std::back_inserter(start_));
+    std::ranges::move(sample_records(added, telling_bytes_of_file), std::back_inserter(start_));
 }
 
 void ReadBack::require_from(Entry& stored, const Options& options) const {
   if (stored.open_directory(options)) return;
-  const auto [info, start] = read_afresh(stored, options, bytes_read_back);
+  const auto [info, start] = read_afresh(stored, options, telling_bytes_of_file);
   const std::string wanted = shown(start_, info_, view_);
   const std::string found = shown(start, info, view_);
   const bool is_alike =
