@@ -18,7 +18,7 @@ TapeSection survey_section(TapeReader& reader) {
   }
 }
 
-Kind peek(TapeReader& reader) {
+TapeItem::Kind peek(TapeReader& reader) {
   const TapeItem item = reader.skip();
   reader.seek(item.position);
   return item.kind;
