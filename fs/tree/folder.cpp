@@ -88,7 +88,8 @@ void Folder::bind(std::shared_ptr<Directory> directory) {
 void Folder::adopt(const std::vector<std::shared_ptr<Entry>>& entries,
                    std::span<const size_t> positions) {
   const uint64_t salt = last_cookie_;
-  std::unordered_map<uint64_t, std::shared_ptr<File>> linked;
+  std::unordered_map<uint64_t, std::shared_ptr<File>> linked(positions.size());
+  if (by_key_.empty()) by_key_.reserve(positions.size());
   for (const size_t position : positions) {
     const std::shared_ptr<Entry>& entry = entries[position];
     const std::string key = unused_key(file_name_of(*entry, position + 1));
