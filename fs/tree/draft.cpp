@@ -34,6 +34,11 @@ Slices Draft::slices(uint64_t offset, size_t size) const {
   return result;
 }
 
+void Draft::stream_from(uint64_t offset, const ByteSink& sink) const {
+  Bytes piece(std::min<uint64_t>(size(), 128 << 10));
+  for (; offset < size(); offset += piece.size()) sink(slice(piece, {0, read_some(offset, piece)}));
+}
+
 void Draft::prepare_change_at(uint64_t offset) {
   if (offset < base_size_) leave_base();
   if (check && offset < check->end) check.reset();
@@ -79,8 +84,7 @@ void Draft::mark_failed(const Error& cause) {
 void Draft::leave_base() {
   if (base_size_ > 0) {
     Spool whole;
-    Bytes piece(std::min<uint64_t>(size(), 1 << 20));
-    while (whole.size() < size()) whole.append(slice(piece, {0, read_some(whole.size(), piece)}));
+    stream_from(0, [&](ByteView piece) { whole.append(piece); });
     own_ = std::move(whole);
   }
   if (kept_size_ > 0) check.reset();

@@ -51,6 +51,7 @@ class Draft final : public ImageFile {
   uint64_t size() const override { return base_size_ + own_.size(); }
   size_t read_some(uint64_t offset, ByteSpan out) const override;
   Slices slices(uint64_t offset, size_t size) const;
+  void stream_from(uint64_t offset, const ByteSink& sink) const;
   // So many of the first bytes are the file's present records, and all of them. 0 if the records
   // must be stored whole.
   uint64_t kept_size() const { return kept_size_; }

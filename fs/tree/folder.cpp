@@ -185,7 +185,7 @@ uint64_t Folder::id_for(const std::string& key) const {
 std::shared_ptr<const Setting> Folder::setting_for(const std::string& key) const {
   const auto& version = owner_.version();
   auto setting = std::make_shared<Setting>(*owner_.setting());
-  setting->path += setting->path.empty() ? key : "/" + key;
+  setting->path = owner_.setting()->path_of(key);
   setting->is_record = records_ != nullptr;
   if (version) setting->directory_date = version->date().value_or(setting->directory_date);
   if (records_) return setting;

@@ -27,6 +27,9 @@ struct Setting {
   unsigned archive_depth = 0;
   bool is_record = false;
 
+  std::string path_of(const std::string& child) const {
+    return path.empty() ? child : path + "/" + child;
+  }
   // For messages: the image and the path.
   std::string title() const { return context->image_path + (path.empty() ? "" : ": " + path); }
   View view_in(TreeView tree_view) const {

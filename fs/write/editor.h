@@ -96,6 +96,8 @@ class Editor {
   std::string rescue_version(const File& file);
   std::string rescue(const File& file, std::string_view subject, const ByteSource& bytes);
   void report_unsaved(std::string message);
+  // Rescues the draft, and reports `cause` with where the bytes are.
+  void report_failed_draft(const File& file, const Error& cause);
   void finish_temporary(Name& name);
 
   VolumeTree& tree_;

@@ -110,8 +110,7 @@ void Editor::change_draft(Handle& handle, std::optional<uint64_t> offset,
     const Error cause = refusal(file, error);
     // Bytes that only wait have no old records to go back to.
     if (committing_name(file) == nullptr) throw Error(cause);
-    if (has_bytes_of_others)
-      report_unsaved(fmt::format("{}; {}", cause.what(), rescue_draft(file)));
+    if (has_bytes_of_others) report_failed_draft(file, cause);
     end_draft(file, cause);
     throw Error(cause);
   }
@@ -204,7 +203,7 @@ void Editor::commit_or_rescue(File& file) {
     const Error cause = refusal(file, error);
     // An empty file in a directory of records is only a program's probe.
     const bool is_probe = file.draft()->size() == 0 && file.setting()->is_record && !file.version();
-    if (!is_probe) report_unsaved(fmt::format("{}; {}", cause.what(), rescue_draft(file)));
+    if (!is_probe) report_failed_draft(file, cause);
     end_draft(file, cause);
     return cause;
   };

@@ -23,11 +23,12 @@ std::string Editor::rescue_draft(const File& file) {
   if (draft.size() == 0) return file.version() ? "it was not emptied" : "it was empty";
   const uint64_t start =
       draft.has_changes() && file.stored_name() != nullptr ? draft.kept_size() : 0;
-  return rescue(file, start > 0 ? "what was added" : "it", [&](const ByteSink& sink) {
-    Bytes piece(std::min<uint64_t>(draft.size(), 1 << 20));
-    for (uint64_t at = start; at < draft.size(); at += piece.size())
-      sink(slice(piece, {0, draft.read_some(at, piece)}));
-  });
+  return rescue(file, start > 0 ? "what was added" : "it",
+                [&](const ByteSink& sink) { draft.stream_from(start, sink); });
+}
+
+void Editor::report_failed_draft(const File& file, const Error& cause) {
+  report_unsaved(fmt::format("{}; {}", cause.what(), rescue_draft(file)));
 }
 
 // Raw bytes would not say where records of several lengths end.
@@ -42,8 +43,7 @@ std::string Editor::rescue_version(const File& file) {
 // A file that was only made as scratch files are has turned out to be meant.
 void Editor::finish_temporary(Name& name) {
   const auto file = name.file;
-  const std::string directory = name.folder->owner().setting()->path;
-  const std::string path = (directory.empty() ? "" : directory + "/") + name.spelling;
+  const std::string path = name.folder->owner().setting()->path_of(name.spelling);
   if (name.kind == Name::Kind::provisional) {
     try {
       return move_to_lasting(name, *name.folder, std::string(name.spelling), 0);
@@ -66,7 +66,7 @@ std::vector<std::string> Editor::finish(Ending ending) {
     if (!draft || !draft->has_changes() || file->names().empty()) continue;
     if (ending == Ending::interrupted && draft->writers > 0) {
       const Error cause = refusal(*file, Error(ErrorKind::io, "the mount ended while it was open"));
-      report_unsaved(fmt::format("{}; {}", cause.what(), rescue_draft(*file)));
+      report_failed_draft(*file, cause);
       end_draft(*file, cause);
       continue;
     }

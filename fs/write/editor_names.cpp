@@ -11,12 +11,11 @@ namespace {
 // Runs `work`, and puts the action and the path in front of its error.
 void attempt(std::string_view action, const Folder& folder, const std::string& name,
              const std::function<void()>& work) {
-  const std::string path = folder.owner().setting()->path;
+  const std::string path = folder.owner().setting()->path_of(name);
   try {
     work();
   } catch (const Error& error) {
-    throw error.within(
-        fmt::format("cannot {} {}{}{}", action, path, path.empty() ? "" : "/", name));
+    throw error.within(fmt::format("cannot {} {}", action, path));
   }
 }
 

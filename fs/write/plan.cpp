@@ -272,9 +272,7 @@ Shape Plan::check() {
     parser = std::move(std::exchange(seen, std::nullopt)->parser);
   } else {
     parser.emplace(encoding_, RecordParser::Mode::checks);
-    Bytes piece(std::min<uint64_t>(draft_->size(), 128 << 10));
-    for (uint64_t at = start_; at < draft_->size(); at += piece.size())
-      parser->feed(slice(piece, {0, draft_->read_some(at, piece)}));
+    draft_->stream_from(start_, [&](ByteView piece) { parser->feed(piece); });
   }
   ends_between_records_ = parser->may_hand_over();
   parser->finish();
