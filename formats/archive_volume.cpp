@@ -6,26 +6,33 @@
 namespace legacyfs {
 namespace {
 
-// An unload off its tape has the descriptors of its records, and perhaps those of its blocks.
+// An IEBCOPY unload off its tape has the descriptors of its records, and perhaps those of its
+// blocks. The other archives are plain bytes.
 std::shared_ptr<Directory> open_bare_archive(const Medium& medium) {
   if (medium.image->size() == 0) return nullptr;
+  const auto as = [&](const char* recfm) {
+    Options options;
+    options.set(option::recfm, recfm);
+    return open_bare_file(medium.image, options);
+  };
+  if (auto archive = open_archive(as("U"), Archive::Placement::beside)) return archive;
   // NETDATA starts with the length of a segment, and a descriptor that short with a zero.
-  Options options;
-  options.set(option::recfm, medium.image->read(0, 1)[0] == 0 ? "VS" : "U");
-  return open_archive(open_bare_file(medium.image, options));
+  return open_archive(as(medium.image->read(0, 1)[0] == 0 ? "VS" : "U"),
+                      Archive::Placement::in_place);
 }
 
 Bid bid_for_archive(const Medium& medium, const Options& options) {
   if (options.has(option::recfm) || options.has(option::lrecl))
     return {Score::none, "options describe a bare file"};
   if (medium.has_container() || !open_bare_archive(medium))
-    return {Score::none, "no NETDATA or IEBCOPY header"};
-  return {Score::certain, "it starts with a NETDATA or IEBCOPY header"};
+    return {Score::none, "no NETDATA, IEBCOPY or IEHMOVE header"};
+  return {Score::certain, "it starts with a NETDATA, IEBCOPY or IEHMOVE header"};
 }
 
 Volume open_archive_volume(std::span<const Medium> media, const Options&) {
   const auto archive = open_bare_archive(media.front());
-  if (!archive) fail(ErrorKind::unsupported, "it starts with no NETDATA or IEBCOPY header");
+  if (!archive)
+    fail(ErrorKind::unsupported, "it starts with no NETDATA, IEBCOPY or IEHMOVE header");
   return {.root = archive};
 }
 
@@ -34,7 +41,8 @@ Volume open_archive_volume(std::span<const Medium> media, const Options&) {
 const System archive_volume_system{
     .name = "archive",
     .reads =
-        "NETDATA (XMI) files and IEBCOPY unloads; also inside any file, to the depth of nesting=",
+        "NETDATA (XMI) files, IEBCOPY and IEHMOVE unloads; those and IEHDASDR dumps inside any "
+        "file, to the depth of nesting=",
     .evidence = "real media",
     .bid = bid_for_archive,
     .open = open_archive_volume,

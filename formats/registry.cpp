@@ -3,6 +3,8 @@
 #include "devices/base/strings.h"
 #include "formats/archive_volume.h"
 #include "formats/archives/iebcopy/iebcopy.h"
+#include "formats/archives/iehdasdr/iehdasdr.h"
+#include "formats/archives/iehmove/iehmove.h"
 #include "formats/archives/netdata/netdata.h"
 #include "formats/systems/bare/bare.h"
 #include "formats/systems/burroughs/burroughs.h"
@@ -30,7 +32,8 @@ constexpr const System* known_systems[] = {
     &archive_volume_system,    &bare_records_system,
 };
 
-constexpr const Archive* known_archives[] = {&iebcopy_archive, &netdata_archive};
+constexpr const Archive* known_archives[] = {&iebcopy_archive, &netdata_archive, &iehmove_archive,
+                                             &iehdasdr_archive};
 
 Bid ask(const System& system, const Medium& medium, const Options& options) {
   try {
@@ -46,6 +49,26 @@ std::string describe_container(const Medium& medium) {
   if (medium.has_container()) return "the container is " + medium.container();
   return "no container fits (tried " + join(container_names(), ", ") + ")";
 }
+
+// It is unpacked only once it is listed.
+class PackedVolume final : public Directory {
+ public:
+  PackedVolume(const Archive& archive, std::shared_ptr<const RecordFile> file)
+      : archive_(archive), file_(std::move(file)) {}
+
+  Listing list() override {
+    const std::vector<Medium> media = {archive_.unpack(file_)};
+    const Volume volume = recognise(media.front(), {}).system->open(media, {});
+    Listing listing = volume.root->list();
+    if (!listing.damage && !volume.damage.empty())
+      listing.damage = damage("{}", volume.damage.front());
+    return listing;
+  }
+
+ private:
+  const Archive& archive_;
+  std::shared_ptr<const RecordFile> file_;
+};
 
 }  // namespace
 
@@ -86,17 +109,23 @@ Recognition recognise(const Medium& medium, const Options& options) {
        describe_container(medium), join(bids, ", "));
 }
 
-std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>& file) {
+std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>& file,
+                                        Archive::Placement placement) {
+  // Its first record may cost a sort of them all.
+  if (file->info().key) return nullptr;
   const std::vector<Bytes> first = sample_records(*file, 1);
   if (first.empty()) return nullptr;
   const Archive* leader = nullptr;
   Score best = Score::none;
   for (const Archive* archive : known_archives) {
-    const Score score = archive->bid(*file, first[0]);
+    const Score score =
+        archive->placement == placement ? archive->bid(*file, first[0]) : Score::none;
     if (score > best) leader = archive;
     best = std::max(best, score);
   }
-  return leader != nullptr ? leader->open(file) : nullptr;
+  if (leader == nullptr) return nullptr;
+  return leader->open != nullptr ? leader->open(file)
+                                 : std::make_shared<PackedVolume>(*leader, file);
 }
 
 std::optional<RecordFormat> home_format_of_archive(const ImageFile& bytes) {

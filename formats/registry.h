@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/model/system.h"
+#include "formats/model/archive.h"
 
 namespace legacyfs {
 
@@ -18,8 +18,10 @@ struct Recognition {
 // ErrorKind::unsupported with what was tried.
 Recognition recognise(const Medium& medium, const Options& options);
 
-// The directory that `file` holds, as the archive with the best bid opens it. Null if none bids.
-std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>& file);
+// The directory that `file` holds, as the best bid among the archives of that placement opens it.
+// Null if none bids.
+std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>& file,
+                                        Archive::Placement placement);
 // If `bytes` are wholly an archive that travels as plain bytes: the format that it came from.
 std::optional<RecordFormat> home_format_of_archive(const ImageFile& bytes);
 

@@ -22,6 +22,7 @@ struct Arguments {
   bool json = false;
   bool long_listing = false;
   bool recursive = false;
+  bool members = false;
   bool is_from_mount_8 = false;  // which passes rw unasked
   bool sloppy = false;           // mount -s: pass over unknown options
 

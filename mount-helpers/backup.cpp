@@ -45,7 +45,7 @@ Outcome extract_collection(const Arguments& arguments, const Options& options, P
   for (size_t i = 0; i < images.size(); ++i) {
     try {
       const Outcome own = extract_volume(
-          {shelf + "/" + images[i]}, options, arguments.directory, images[i],
+          {shelf + "/" + images[i]}, options, {arguments.directory, images[i], arguments.members},
           [&](double share, const Outcome& so_far) {
             bar.show((static_cast<double>(i) + share) / static_cast<double>(images.size()),
                      {total.files + so_far.files, total.bytes + so_far.bytes});
@@ -65,10 +65,11 @@ ExitCode extract(const Arguments& arguments) {
   Options options = arguments.options();
   options.set(option::ro, "");
   ProgressBar bar;
-  const Outcome outcome = is_collection(arguments.images)
-                              ? extract_collection(arguments, options, bar)
-                              : extract_volume(arguments.images, options, arguments.directory, "",
-                                               std::bind_front(&ProgressBar::show, &bar));
+  const Outcome outcome =
+      is_collection(arguments.images)
+          ? extract_collection(arguments, options, bar)
+          : extract_volume(arguments.images, options, {arguments.directory, "", arguments.members},
+                           std::bind_front(&ProgressBar::show, &bar));
   bar.wipe();
   return report(arguments, arguments.images.front(), outcome);
 }

@@ -11,8 +11,11 @@ namespace {
 
 Survey survey_images(const std::vector<std::string>& images, const Options& options,
                      const std::string& manifest) {
-  const VolumeTree tree(images, options);
+  VolumeTree tree(images, options);
+  std::vector<std::string> mended;
+  if (tree.writable() != nullptr) mended = tree.mend();
   Survey survey = survey_tree(tree);
+  survey.mended = std::move(mended);
   if (manifest.empty()) return survey;
   for (const std::string& difference : compare_with_manifest(tree, read_manifest(manifest)))
     survey.problems.push_back(tree.path() + ": " + difference);
@@ -26,10 +29,12 @@ Json to_json(const std::string& image, const Survey& survey) {
           {"files", survey.files},
           {"records", survey.records},
           {"problems", survey.problems},
-          {"oddities", survey.oddities}};
+          {"oddities", survey.oddities},
+          {"mended", survey.mended}};
 }
 
 void print_survey(const std::string& image, const Survey& survey) {
+  for (const std::string& flaw : survey.mended) print("mended: " + log::printable(flaw) + "\n");
   for (const std::string& oddity : survey.oddities) print("note: " + log::printable(oddity) + "\n");
   flush_output();
   for (const std::string& problem : survey.problems) log::error(problem);

@@ -102,6 +102,7 @@ class CommandLine {
     CLI::App& extracting = add_opening("extract", extract, "Copy the tree out, with a manifest",
                                        "reel.het backup/reel");
     add_images_and_directory(extracting);
+    extracting.add_flag("--members", arguments_.members, "Also write each NAME.d beside its file");
     add_json(extracting);
 
     CLI::App& restoring = add_opening(

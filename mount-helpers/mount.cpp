@@ -65,6 +65,15 @@ void require_uncovered(const std::string& directory, const VolumeTree& tree, con
   }
 }
 
+// Whoever changes a volume is likely to give it to its system next.
+void warn_of_flaws(const VolumeTree& tree) {
+  const Volume& volume = tree.images().volume();
+  if (volume.flaws && std::ranges::any_of(volume.flaws(), &Flaw::risks_data))
+    log::warning(
+        tree.path() +
+        " has faults through which its own system could lose data; legacyfs check names them");
+}
+
 // The tree is closed before the farewell, so that whoever waits may use the image at once.
 ExitCode serve(const Arguments& arguments, const Options& options, const Detach& detach) {
   fuse::MountSettings settings = settings_from(arguments, options);
@@ -82,6 +91,7 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
     std::optional<Editor> editor;
     if (VolumeTree* volume = tree->writable()) {
       require_uncovered(settings.directory, *volume, options, rescue);
+      warn_of_flaws(*volume);
       editor.emplace(*volume, rescue);
     }
     if (options.has(option::log)) log::send_to_file(options.text(option::log));

@@ -7,9 +7,10 @@
 namespace legacyfs {
 namespace {
 
-template <size_t gap, size_t key_gap, size_t stretch, size_t unit>
+// The tolerance is in 512ths, as IBM's systems reckon it.
+template <size_t gap, size_t key_gap, size_t tolerance>
 size_t stretched_cost(size_t key, size_t data, bool is_last) {
-  return (key > 0 ? key_gap : 0) + (is_last ? key + data : gap + (key + data) * stretch / unit);
+  return (key > 0 ? key_gap : 0) + (is_last ? key + data : gap + (key + data) * tolerance / 512);
 }
 
 template <size_t gap, size_t key_gap>
@@ -29,8 +30,8 @@ size_t cost_on_3390(size_t key, size_t data, bool) {
 }
 
 constexpr DeviceType known_types[] = {
-    {"2311", 0x11, 200, 10, 3625, 3625, 4096, stretched_cost<61, 20, 537, 512>},
-    {"2314", 0x14, 200, 20, 7294, 7294, 7680, stretched_cost<101, 45, 2137, 2048>},
+    {"2311", 0x11, 200, 10, 3625, 3625, 4096, stretched_cost<61, 20, 537>},
+    {"2314", 0x14, 200, 20, 7294, 7294, 7680, stretched_cost<101, 45, 534>},
     {"3330", 0x30, 404, 19, 13165, 13030, 13312, plain_cost<135, 56>},
     {"3340", 0x40, 348, 12, 8535, 8368, 8704, plain_cost<167, 75>},
     {"3350", 0x50, 555, 30, 19254, 19069, 19456, plain_cost<185, 82>},

@@ -94,9 +94,13 @@ struct FileInfo {
   std::optional<ByteView> (*text_of)(ByteView record) = nullptr;
 
   std::optional<Field> key;
+  // Of keys that lie beside the records, not in them. Only the store knows those.
+  size_t detached_key_size = 0;
   std::vector<Field> alternate_keys;
   KeyOrder collation = KeyOrder::native;
 
+  // 0 where records are known by their numbers.
+  size_t key_size() const { return key ? key->size : detached_key_size; }
   // The organisation as IBM's DSORG names it, or else as its own system does.
   std::string_view dsorg() const;
 };

@@ -40,6 +40,11 @@ class Entry {
   virtual std::shared_ptr<RecordFile> open_file(const Options&) {
     fail(ErrorKind::is_directory, "it is a directory");
   }
+
+  // What a file holds may also show beside it: a directory that its own system knows of, or else an
+  // archive that bids on its first record. Every listing asks.
+  virtual std::shared_ptr<Directory> open_beside() { return nullptr; }
+  virtual bool may_hold_archive() const { return true; }
 };
 
 struct Listing {
@@ -77,6 +82,12 @@ struct Space {
   uint64_t free_bytes = 0;
 };
 
+// A fault of a volume that reads well here, but on which its own system would go wrong.
+struct Flaw {
+  std::string text;
+  bool risks_data = false;  // `check` fails on it
+};
+
 struct Volume {
   std::shared_ptr<Directory> root;
   std::string serial;  // UTF-8
@@ -84,6 +95,9 @@ struct Volume {
   std::vector<std::string> oddities;  // unusual, but nothing is lost
   std::vector<std::string> damage;    // that belongs to no one file; `check` fails on it
   std::function<Space()> space;       // for media of fixed capacity
+  std::function<std::vector<Flaw>()> flaws;
+  // Within one change of the image: mends what it can without changing a record, and says what.
+  std::function<std::vector<std::string>()> mend;
 };
 
 }  // namespace legacyfs

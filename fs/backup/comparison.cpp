@@ -52,10 +52,11 @@ class Comparison {
 
 std::vector<ManifestEntry> entries_on_medium(const Manifest& manifest) {
   std::vector<ManifestEntry> entries;
+  std::string inside;  // the latest directory whose content a file holds
   for (const ManifestEntry& entry : manifest.entries) {
-    if (entries.empty() || entries.back().type != "archive" ||
-        !entry.path.starts_with(entries.back().path + "/"))
-      entries.push_back(entry);
+    if (!inside.empty() && entry.path.starts_with(inside)) continue;
+    if (entry.is_held_by_file()) inside = entry.path + "/";
+    if (entry.type != "members") entries.push_back(entry);
   }
   return entries;
 }

@@ -38,14 +38,21 @@ bool is_reversible(View view, const FileInfo& info) {
          (view == View::text && info.text_of == nullptr && info.charset->as_code_page() != nullptr);
 }
 
+bool lies_beside(Node& node) {
+  const auto file = node.file();
+  return file && file->setting()->lies_beside;
+}
+
 class Extractor {
  public:
   Extractor(const std::vector<std::string>& images, const Options& options,
-            const std::string& directory, const std::string& inner, ProgressSink progress)
+            const ExtractTarget& target, ProgressSink progress)
       : tree_(images, options),
         flat_tree_(tree_.with_whole_archives()),
-        out_(directory, inner, (tree_.images().statuses().front().mode & 0044) | 0600),
-        progress_(std::move(progress)) {
+        out_(target.directory, target.inner,
+             (tree_.images().statuses().front().mode & 0044) | 0600),
+        progress_(std::move(progress)),
+        takes_members_(target.takes_members) {
     const Volume& volume = tree_.images().volume();
     manifest_ = {.source = source_of(tree_.images(), options),
                  .system = std::string(tree_.images().system().name),
@@ -129,7 +136,14 @@ class Extractor {
     std::vector<std::string> names;
     std::string fault = attempt([&] {
       directory.list(0, [&](const ListedName& listed) {
-        names.emplace_back(listed.name);
+        if (takes_members_ || listed.type != NodeType::directory ||
+            !lies_beside(*directory.lookup(listed.name))) {
+          names.emplace_back(listed.name);
+        } else {
+          log::warning(
+              fmt::format("{}{} is left out, since its file holds it; --members writes it too",
+                          prefix, listed.name));
+        }
         return true;
       });
     });
@@ -151,9 +165,11 @@ class Extractor {
 
   void add_directory(Node& node, size_t index, bool on_medium, Span span) {
     ManifestEntry entry = manifest_.entries[index];
+    const bool is_beside = lies_beside(node);
+    on_medium = on_medium && !is_beside;
     const NodePtr records = on_medium ? flat_tree_->resolve(".views/rdw/" + entry.path) : nullptr;
     const bool is_archive = records && records->type() == NodeType::file;
-    entry.type = is_archive ? "archive" : "directory";
+    entry.type = is_archive ? "archive" : is_beside ? "members" : "directory";
     entry.modified = node.status().modified.tv_sec;
     entry.attributes = (is_archive ? *records : node).attributes();
     if (is_archive) entry.damage = attempt([&] { keep_records(*records, entry); });
@@ -253,6 +269,7 @@ class Extractor {
   std::unique_ptr<VolumeTree> flat_tree_;
   OutputDirectory out_;
   ProgressSink progress_;
+  bool takes_members_;
   Manifest manifest_;
   Outcome outcome_;
   FileDescriptor lock_;
@@ -264,9 +281,8 @@ class Extractor {
 }  // namespace
 
 Outcome extract_volume(const std::vector<std::string>& images, const Options& options,
-                       const std::string& directory, const std::string& inner,
-                       const ProgressSink& progress) {
-  return Extractor(images, options, directory, inner, progress).run();
+                       const ExtractTarget& target, const ProgressSink& progress) {
+  return Extractor(images, options, target, progress).run();
 }
 
 }  // namespace legacyfs

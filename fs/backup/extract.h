@@ -5,10 +5,16 @@
 
 namespace legacyfs {
 
+struct ExtractTarget {
+  std::string directory;
+  std::string inner;
+  // Whether the directories that lie beside files are written too, although the files hold it all.
+  bool takes_members = false;
+};
+
 // Writes the tree of `images` to `inner` below `directory`, with a manifest, or goes on where an
 // earlier run of the same stopped. Throws if the host fails.
 Outcome extract_volume(const std::vector<std::string>& images, const Options& options,
-                       const std::string& directory, const std::string& inner,
-                       const ProgressSink& progress);
+                       const ExtractTarget& target, const ProgressSink& progress);
 
 }  // namespace legacyfs

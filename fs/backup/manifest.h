@@ -16,7 +16,8 @@ constexpr std::string_view manifest_path = ".legacyfs/manifest.json";
 
 struct ManifestEntry {
   std::string path;
-  std::string type;  // file, directory, or archive for a file that shows as a directory
+  // file; directory; archive, for a file that shows as a directory; members, for one beside a file
+  std::string type;
   int64_t modified = 0;
   Attributes attributes;
 
@@ -35,6 +36,7 @@ struct ManifestEntry {
   std::string damage;
 
   bool is_extracted() const { return !sha256.empty(); }
+  bool is_held_by_file() const { return type == "archive" || type == "members"; }
   std::string attribute(std::string_view name) const {
     return find_attribute(attributes, name).value_or("");
   }

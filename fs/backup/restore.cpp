@@ -117,9 +117,9 @@ class Restorer {
     for (const ManifestEntry& entry : manifest.entries) {
       if (entry.is_extracted() && !exists(entry)) changed.insert(entry.path);
     }
-    for (const ManifestEntry& entry : entries_) {
+    for (const ManifestEntry& entry : manifest.entries) {
       const auto inside = changed.lower_bound(entry.path + "/");
-      if (entry.type == "archive" && exists(entry) && inside != changed.end() &&
+      if (entry.is_held_by_file() && exists(entry) && inside != changed.end() &&
           inside->starts_with(entry.path + "/"))
         fail(ErrorKind::read_only,
              "{} has changed, but {} is an archive, which is only stored whole", *inside,

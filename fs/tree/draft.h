@@ -38,6 +38,11 @@ class Draft final : public ImageFile {
   Draft(TreeView tree_view, std::shared_ptr<Version> base, View view);
 
   TreeView tree_view() const { return tree_view_; }
+  // Only while it has no bytes.
+  void set_tree_view(TreeView tree_view) {
+    tree_view_ = tree_view;
+    check.reset();
+  }
   // Null in any other state.
   template <typename Wanted>
   const Wanted* in_state() const {

@@ -1,6 +1,7 @@
 #include "fs/tree/file.h"
 
 #include "fs/tree/folder.h"
+#include "fs/tree/names.h"
 
 namespace legacyfs {
 
@@ -42,7 +43,36 @@ Folder& File::record_folder() {
   return *record_folder_;
 }
 
+std::shared_ptr<File> File::beside() {
+  const std::scoped_lock lock(folders_mutex_);
+  if (!has_looked_beside_ && version_) bind_beside(version_->open_beside());
+  return beside_;
+}
+
+void File::bind_beside(std::shared_ptr<Directory> directory) {
+  has_looked_beside_ = true;
+  if (!directory) {
+    if (const auto gone = std::exchange(beside_, nullptr)) {
+      gone->empty_folders();
+      gone->set_version(nullptr);
+    }
+    return;
+  }
+  auto setting = std::make_shared<Setting>(*setting_);
+  setting->path += beside_suffix;
+  setting->directory_date = version_->date().value_or(setting->directory_date);
+  setting->lies_beside = true;
+  ++setting->archive_depth;
+  const auto slot =
+      std::make_shared<Slot>(Slot{.entry = std::make_shared<DirectoryEntry>(std::move(directory))});
+  if (!beside_) beside_ = std::make_shared<File>(derive_inode(id_, beside_suffix), setting);
+  beside_->set_setting(setting);
+  beside_->set_version(std::make_shared<Version>(setting, slot));
+  beside_->rebind_folders();
+}
+
 void File::set_version(std::shared_ptr<Version> version) {
+  has_looked_beside_ = beside_ != nullptr;
   version_ = std::move(version);
   if (draft_) draft_->move_to(version_);
 }
@@ -55,6 +85,7 @@ void File::touch(std::optional<timespec> time) {
 void File::rebind_folders() {
   if (folder_) is_directory() ? folder_->bind(version_->directory()) : folder_->erase_all();
   if (record_folder_) record_folder_->rebind_records();
+  if (beside_) bind_beside(version_ ? version_->open_beside() : nullptr);
 }
 
 void File::forget_deleted_records() {
@@ -65,6 +96,7 @@ void File::empty_folders() {
   for (Folder* folder : {folder_.get(), record_folder_.get()}) {
     if (folder != nullptr) folder->erase_all();
   }
+  bind_beside(nullptr);
 }
 
 }  // namespace legacyfs

@@ -40,6 +40,8 @@ class File : public std::enable_shared_from_this<File> {
   Folder& folder();
   // The file's records, as a folder.
   Folder& record_folder();
+  // The directory of what the file holds, which goes where the file goes. Null if there is none.
+  std::shared_ptr<File> beside();
 
   // Changes. No other thread may use the tree during one.
 
@@ -65,6 +67,7 @@ class File : public std::enable_shared_from_this<File> {
   friend class Handle;
 
   void empty_folders();
+  void bind_beside(std::shared_ptr<Directory> directory);
 
   uint64_t id_;
   std::shared_ptr<const Setting> setting_;
@@ -72,11 +75,13 @@ class File : public std::enable_shared_from_this<File> {
   std::shared_ptr<Draft> draft_;
   std::vector<Name*> names_;
   std::atomic<unsigned> handles_ = 0;
+  bool has_looked_beside_ = false;
   std::optional<timespec> touched_;
   std::optional<timespec> changed_;
   std::mutex folders_mutex_;
   std::unique_ptr<Folder> folder_;
   std::unique_ptr<Folder> record_folder_;
+  std::shared_ptr<File> beside_;
 };
 
 }  // namespace legacyfs

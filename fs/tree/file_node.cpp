@@ -89,22 +89,34 @@ Attributes FileNode::attributes() {
 
 NodePtr FileNode::lookup(std::string_view name) {
   const Name* child = file_->folder().find(name);
-  if (child == nullptr) return nullptr;
+  if (child == nullptr) {
+    auto beside = file_->folder().find_beside(name);
+    return beside ? std::make_shared<FileNode>(std::move(beside), tree_view_) : nullptr;
+  }
   const View child_view = child->file->setting()->view_in(tree_view_);
   if (shows_records(child_view) && !child->file->is_directory())
     return make_records_node(FileNode(*child, tree_view_), child_view);
   return std::make_shared<FileNode>(*child, tree_view_);
 }
 
+// A name has an even cookie, and any directory beside it the next one.
 void FileNode::list(uint64_t cookie, const NameVisitor& visit) {
   const Folder& folder = file_->folder();
-  for (auto next = folder.names().upper_bound(cookie); next != folder.names().end(); ++next) {
-    FileNode node(next->second, tree_view_);
+  for (auto next = folder.names().lower_bound((cookie + 1) / 2); next != folder.names().end();
+       ++next) {
+    const Name& name = next->second;
+    const uint64_t own = 2 * next->first;
+    FileNode node(name, tree_view_);
     const auto& version = node.file_->version();
     const auto type = shows_records(node.view())         ? NodeType::directory
                       : !version || version->is_opened() ? std::optional(node.type())
                                                          : std::nullopt;
-    if (!visit({next->second.spelling, node.inode(), next->first, type})) return;
+    if (own > cookie && !visit({name.spelling, node.inode(), own, type})) return;
+    const auto suffix = folder.suffix_beside(name);
+    if (suffix &&
+        !visit({name.spelling + *suffix, inode_in_view(name.file->beside()->id(), tree_view_),
+                own + 1, NodeType::directory}))
+      return;
   }
   if (!folder.damage()) return;
   const Error damage = folder.damage()->within(file_->setting()->title());

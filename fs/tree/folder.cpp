@@ -158,6 +158,24 @@ Name* Folder::find(std::string_view name) const {
   return found == by_key_.end() ? nullptr : found->second;
 }
 
+// An entry of the medium keeps its name, and a file with aliases has one such directory.
+std::optional<std::string> Folder::suffix_beside(const Name& name) const {
+  if (records_ || name.is_temporary() || name.file->names().front() != &name ||
+      !name.file->beside())
+    return std::nullopt;
+  std::string suffix(beside_suffix);
+  for (int repeat = 2; find(name.key + suffix) != nullptr; ++repeat)
+    suffix = fmt::format("{}~{}", beside_suffix, repeat);
+  return suffix;
+}
+
+std::shared_ptr<File> Folder::find_beside(std::string_view name) const {
+  const size_t stem = name.rfind(beside_suffix);
+  const Name* host = stem == std::string_view::npos ? nullptr : find(name.substr(0, stem));
+  return host != nullptr && suffix_beside(*host) == name.substr(stem) ? host->file->beside()
+                                                                      : nullptr;
+}
+
 Name* Folder::reach(const std::string& name) {
   Name* known = find(name);
   if (known != nullptr || !records_) return known;
@@ -187,6 +205,7 @@ std::shared_ptr<const Setting> Folder::setting_for(const std::string& key) const
   auto setting = std::make_shared<Setting>(*owner_.setting());
   setting->path = owner_.setting()->path_of(key);
   setting->is_record = records_ != nullptr;
+  setting->lies_beside = false;
   if (version) setting->directory_date = version->date().value_or(setting->directory_date);
   if (records_) return setting;
   setting->archive_depth += version && version->is_archive() ? 1 : 0;

@@ -48,6 +48,10 @@ class Folder {
   // A folder has a directory or records, never both.
   const std::shared_ptr<Directory>& directory() const { return directory_; }
   RecordDirectory* records() const { return records_.get(); }
+  // Of the directory. Null where it is only read, as all is within an archive.
+  DirectoryWriter* writer() const {
+    return directory_ && owner_.setting()->archive_depth == 0 ? directory_->writer() : nullptr;
+  }
   // The format that all files here have, if there is one.
   std::optional<FileInfo> member_info() const;
   // Why entries may be missing.
@@ -57,6 +61,10 @@ class Folder {
   const std::map<uint64_t, Name>& names() const { return names_; }
   // Null if there is none. Where the medium has one case, any spelling will do.
   Name* find(std::string_view name) const;
+  // What is added to a name for the directory beside its file. Nothing if there is none.
+  std::optional<std::string> suffix_beside(const Name& name) const;
+  // The directory of that name which lies beside a file. Null if there is none.
+  std::shared_ptr<File> find_beside(std::string_view name) const;
   // As `find`, but a record that has no Name yet gets one.
   Name* reach(const std::string& name);
   // The temporary name whose slot has that lasting one. Null if there is none.

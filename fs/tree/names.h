@@ -7,6 +7,9 @@
 
 namespace legacyfs {
 
+// Makes the name of the directory beside a file.
+constexpr std::string_view beside_suffix = ".d";
+
 // The file name for a medium's Latin-1 name: UTF-8, with '/', '%', a leading dot and whatever is
 // unprintable as %XX.
 std::string escape_name(std::string_view latin1);

@@ -1,5 +1,7 @@
 #include "fs/tree/record_directory.h"
 
+#include "devices/base/log.h"
+#include "devices/base/strings.h"
 #include "formats/records/blocking/blocked_file.h"
 #include "fs/tree/file.h"
 #include "fs/tree/record_names.h"
@@ -55,6 +57,32 @@ std::optional<Bytes> RecordDirectory::get(ByteView id) const {
   return file_.version()->index()->get(stored_id(id));
 }
 
+bool RecordDirectory::has_numbers_for_keys() const {
+  bool is_number = false;
+  list_ids({}, [&](ByteView id) {
+    is_number = parse_number(name_of_id(id, file_info())).has_value();
+    return false;
+  });
+  return is_number;
+}
+
+// Among keys that are numbers, a key that is absent must not pass for a number in silence.
+std::optional<Bytes> RecordDirectory::get_named(const std::string& name) const {
+  constexpr size_t listed_digits = 8;
+  if (!file_.version()) return std::nullopt;
+  const auto id = id_of_name(name, file_info());
+  if (auto record = id ? get(*id) : std::nullopt) return record;
+  const auto number = file_info().key_size() > 0 ? number_of_name(name) : std::nullopt;
+  if (!number) return std::nullopt;
+  const bool may_be_a_key = id && has_numbers_for_keys();
+  if (may_be_a_key && (name.size() != listed_digits || name[0] != '0')) return std::nullopt;
+  auto record = file_.version()->index()->get_by_former_number(*number);
+  if (record && may_be_a_key)
+    log::warning(fmt::format("{}: no record has the key {}, so it is taken as a number",
+                             file_.setting()->title(), name));
+  return record;
+}
+
 void RecordDirectory::list_ids(ByteView after, const IdVisitor& visit) const {
   if (!file_.version()) return;
   if (deleted_.empty()) return file_.version()->index()->list(after, visit);
@@ -70,6 +98,12 @@ void RecordDirectory::list_ids(ByteView after, const IdVisitor& visit) const {
 
 void RecordDirectory::for_each(const std::function<void(ByteView, ByteView)>& visit) const {
   const auto key = file_info().key;
+  if (!key && file_.version()->records()->store() != nullptr) {
+    return list_ids({}, [&](ByteView id) {
+      visit(id, get(id).value_or(Bytes()));
+      return true;
+    });
+  }
   uint64_t number = 0;
   for_each_id(*file_.version()->records(), [&](ByteView id, ByteView record) {
     while (deleted_.contains(++number)) {
@@ -95,10 +129,8 @@ Bytes RecordDirectory::recall(uint64_t cookie) const {
 }
 
 std::shared_ptr<Entry> RecordDirectory::find(const std::string& name) const {
-  const auto id = file_.version() ? id_of_name(name, file_info()) : std::nullopt;
-  auto record = id ? get(*id) : std::nullopt;
-  return record ? std::make_shared<RecordEntry>(name_of_id(*id, file_info()), *std::move(record),
-                                                member_info())
+  auto record = get_named(name);
+  return record ? std::make_shared<RecordEntry>(usual_name(name), *std::move(record), member_info())
                 : nullptr;
 }
 

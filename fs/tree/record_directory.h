@@ -24,6 +24,8 @@ class RecordDirectory {
   // Null if there is none.
   std::shared_ptr<Entry> find(const std::string& name) const;
   std::optional<Bytes> get(ByteView id) const;
+  // As `get`; where no record has the name, the one that had it as its number.
+  std::optional<Bytes> get_named(const std::string& name) const;
   void list_ids(ByteView after, const IdVisitor& visit) const;
   void for_each(const std::function<void(ByteView id, ByteView record)>& visit) const;
 
@@ -41,6 +43,8 @@ class RecordDirectory {
   Bytes stored_id(ByteView id) const;
 
  private:
+  bool has_numbers_for_keys() const;
+
   File& file_;
   std::set<uint64_t> deleted_;
   mutable std::mutex cookies_mutex_;

@@ -41,27 +41,28 @@ std::optional<Bytes> key_of_name(std::string_view name, size_t size, const Chars
 }
 
 std::string name_of_id(ByteView id, const FileInfo& file) {
-  if (!file.key) return fmt::format("{:08}", number_of_id(id));
-  const size_t size = file.key->size;
+  const size_t size = file.key_size();
+  if (size == 0) return fmt::format("{:08}", number_of_id(id));
   const std::string name = name_of_key(id.first(size), *file.charset);
-  return id.size() == size ? name
-                           : fmt::format("{}~{}", name, read_be(id, {size, id.size() - size}) + 1);
+  return id.size() == size ? name : fmt::format("{}~{}", name, earlier_of_id(id, size) + 1);
+}
+
+std::optional<uint64_t> number_of_name(std::string_view name) {
+  const auto number = name.find(' ') == std::string_view::npos ? parse_number(name) : std::nullopt;
+  return number > 0U && number < uint64_t{1} << 62 ? number : std::nullopt;
 }
 
 std::optional<Bytes> id_of_name(std::string_view name, const FileInfo& file) {
-  if (!file.key) {
-    const auto number =
-        name.find(' ') == std::string_view::npos ? parse_number(name) : std::nullopt;
-    return number > 0U && number < uint64_t{1} << 62 ? std::optional(id_of_number(*number))
-                                                     : std::nullopt;
+  if (file.key_size() == 0) {
+    const auto number = number_of_name(name);
+    return number ? std::optional(id_of_number(*number)) : std::nullopt;
   }
   const size_t tilde = name.find('~');
-  auto id = key_of_name(name.substr(0, tilde), file.key->size, *file.charset);
+  auto id = key_of_name(name.substr(0, tilde), file.key_size(), *file.charset);
   if (!id || tilde == std::string_view::npos) return id;
   const auto occurrence = parse_number(name.substr(tilde + 1));
   if (occurrence < 2U || occurrence > UINT32_MAX) return std::nullopt;
-  append(*id, slice_from(id_of_number(*occurrence - 1), 4));
-  return id;
+  return id_of_key(*id, *occurrence - 1);
 }
 
 }  // namespace legacyfs

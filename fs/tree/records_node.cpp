@@ -66,7 +66,7 @@ class RecordNode final : public Node {
 
   Chunk render() const {
     const FileInfo& info = records_->info();
-    const auto record = records_->directory().get(*id_of_name(name_, info));
+    const auto record = records_->directory().get_named(name_);
     if (!record) fail(ErrorKind::stale, "record {} has been removed", name_);
     auto bytes = std::make_shared<Buffer>();
     RenderState state;
@@ -143,8 +143,7 @@ class AlternateKeyNode final : public Node {
  private:
   std::shared_ptr<const KeyTable> table() const {
     return records_->file->version()->alternate_index(key_, [&](KeyTable& keys, Field place) {
-      const auto own_key = records_->info().key;
-      const size_t id_size = own_key ? own_key->size : sizeof(uint64_t);
+      const size_t id_size = fixed_id_size(records_->info());
       records_->directory().for_each([&](ByteView id, ByteView record) {
         keys.add(key_in(record, place), id.first(id_size));
       });
@@ -184,7 +183,7 @@ class RecordsNode final : public Node {
       if (const Name* known = records_->folder.find(own))
         return std::make_shared<FileNode>(*known, records_->view);
     }
-    if (!id || records_->folder.parked_from(listed) != nullptr || !records_->directory().get(*id))
+    if (records_->folder.parked_from(listed) != nullptr || !records_->directory().get_named(listed))
       return nullptr;
     return std::make_shared<RecordNode>(records_, listed);
   }
@@ -194,13 +193,14 @@ class RecordsNode final : public Node {
   void list(uint64_t cookie, const NameVisitor& visit) override {
     if (!records_->file->version()) return;
     const FileInfo& info = records_->info();
-    const Bytes after = info.key ? records_->directory().recall(cookie) : id_of_number(cookie);
+    const bool has_keys = info.key_size() > 0;
+    const Bytes after = has_keys ? records_->directory().recall(cookie) : id_of_number(cookie);
     uint64_t next = after.empty() ? 0 : cookie;
     records_->directory().list_ids(after, [&](ByteView id) {
-      next = info.key ? next + 1 : number_of_id(id);
+      next = has_keys ? next + 1 : number_of_id(id);
       if (next <= cookie) return true;
       const std::string name = name_of_id(id, info);
-      if (info.key) records_->directory().note(next, id);
+      if (has_keys) records_->directory().note(next, id);
       return visit({name, records_->inode_of(name), next, NodeType::file});
     });
   }

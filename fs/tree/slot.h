@@ -10,6 +10,21 @@ namespace legacyfs {
 // A process, with all its threads.
 using Process = int;
 
+// Stands for a directory that no other lists.
+class DirectoryEntry final : public Entry {
+ public:
+  explicit DirectoryEntry(std::shared_ptr<Directory> directory, Attributes labels = {})
+      : directory_(std::move(directory)), labels_(std::move(labels)) {}
+
+  std::string name() const override { return ""; }
+  Attributes attributes() const override { return labels_; }
+  std::shared_ptr<Directory> open_directory(const Options&) override { return directory_; }
+
+ private:
+  std::shared_ptr<Directory> directory_;
+  Attributes labels_;
+};
+
 // What a file that is gone leaves to the next file of its name.
 struct Vacancy {
   Process process;  // that removed or renamed it

@@ -42,6 +42,7 @@ void survey_folder(const Folder& folder, Survey& survey) {
                          name.spelling);  // of this alias
     file.is_directory() ? survey_folder(file.folder(), survey)
                         : survey_file(*file.version(), setting, survey);
+    if (folder.suffix_beside(name)) survey_folder(file.beside()->folder(), survey);
   }
   if (folder.damage())
     survey.problems.emplace_back(folder.damage()->within(folder.owner().setting()->title()).what());
@@ -54,6 +55,11 @@ Survey survey_tree(const VolumeTree& tree) {
   Survey survey{.oddities = volume.oddities};
   for (const std::string& fault : volume.damage) {
     survey.problems.push_back(tree.images().path() + ": " + fault);
+  }
+  for (const Flaw& flaw : volume.flaws ? volume.flaws() : std::vector<Flaw>()) {
+    const std::string text = flaw.text + "; check -o rw mends that";
+    flaw.risks_data ? survey.problems.push_back(tree.images().path() + ": " + text)
+                    : survey.oddities.push_back(text);
   }
   survey_folder(tree.root_file().folder(), survey);
   return survey;

@@ -9,6 +9,7 @@ struct Survey {
   uint64_t records = 0;
   std::vector<std::string> problems;  // each with its image, file and place
   std::vector<std::string> oddities;
+  std::vector<std::string> mended;  // before it was taken
 };
 
 // Reads every record of every file, and keeps none.

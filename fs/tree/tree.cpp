@@ -8,18 +8,9 @@
 namespace legacyfs {
 namespace {
 
-class RootEntry final : public Entry {
- public:
-  explicit RootEntry(const Volume& volume) : directory_(volume.root), labels_(volume.labels) {}
-
-  std::string name() const override { return ""; }
-  Attributes attributes() const override { return labels_; }
-  std::shared_ptr<Directory> open_directory(const Options&) override { return directory_; }
-
- private:
-  std::shared_ptr<Directory> directory_;
-  Attributes labels_;
-};
+std::shared_ptr<Entry> root_entry(const Volume& volume) {
+  return std::make_shared<DirectoryEntry>(volume.root, volume.labels);
+}
 
 }  // namespace
 
@@ -52,7 +43,7 @@ void VolumeTree::make_root(Rules rules, const Options& options) {
       std::make_shared<Setting>(Setting{.context = context,
                                         .options = std::make_shared<Options>(options),
                                         .directory_date = images_->modified()});
-  root_slot_->entry = std::make_shared<RootEntry>(images_->volume());
+  root_slot_->entry = root_entry(images_->volume());
   root_file_ = std::make_shared<File>(root_inode, setting);
   root_file_->set_version(std::make_shared<Version>(setting, root_slot_));
   root_ = make_root_node(images_, root_file_);
@@ -60,9 +51,17 @@ void VolumeTree::make_root(Rules rules, const Options& options) {
 
 void VolumeTree::reload() {
   images_->reload();
-  root_slot_->entry = std::make_shared<RootEntry>(images_->volume());
+  root_slot_->entry = root_entry(images_->volume());
   root_file_->version()->close();
   root_file_->rebind_folders();
+}
+
+std::vector<std::string> VolumeTree::mend() {
+  std::vector<std::string> mended;
+  if (!images_->volume().mend) return mended;
+  images_->change([&] { mended = images_->volume().mend(); });
+  reload();
+  return mended;
 }
 
 NodePtr Tree::resolve(std::string_view inner_path) const {

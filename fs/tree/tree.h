@@ -48,6 +48,8 @@ class VolumeTree final : public Tree {
   File& root_file() const { return *root_file_; }
   // Opens the volume afresh, and binds every slot to its entry there.
   void reload();
+  // As Volume::mend, in one change. The tree must be writable, and have no editor.
+  std::vector<std::string> mend();
 
  private:
   VolumeTree() = default;

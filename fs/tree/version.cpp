@@ -73,15 +73,32 @@ std::optional<Timestamp> Version::date() const {
   return slot_->entry ? slot_->entry->modified() : std::nullopt;
 }
 
+bool Version::may_nest() const {
+  return !written_.stays_file && !setting_->is_record &&
+         setting_->archive_depth < options().number(option::nesting).value_or(default_nesting);
+}
+
+// A listing asks this of every file, so nothing of one that holds no archive is kept.
+std::shared_ptr<Directory> Version::open_beside() {
+  Entry* entry = slot_->entry.get();
+  if (entry == nullptr || !may_nest()) return nullptr;
+  try {
+    if (auto own = entry->open_beside(); own || !entry->may_hold_archive()) return own;
+    if (entry->open_directory(options())) return nullptr;
+    return open_archive(entry->open_file(options()), Archive::Placement::beside);
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::io) throw;
+    return nullptr;  // reading the file says why
+  }
+}
+
 void Version::open(Opened& opened) {
   try {
     if (!slot_->entry) fail(ErrorKind::not_found, "it is no longer on the medium");
     opened.directory = slot_->entry->open_directory(options());
     if (!opened.directory) opened.file = slot_->entry->open_file(options());
-    if (opened.file && !written_.stays_file && !setting_->is_record &&
-        setting_->archive_depth < options().number(option::nesting).value_or(default_nesting)) {
-      opened.directory = open_archive(opened.file);
-    }
+    if (opened.file && may_nest() && slot_->entry->may_hold_archive())
+      opened.directory = open_archive(opened.file, Archive::Placement::in_place);
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::io) throw;
     opened.file = std::make_shared<UnreadableFile>(error);
@@ -189,7 +206,7 @@ std::shared_ptr<const RecordIndex> Version::index() {
   if (state.reordered) return state.reordered;
   if (state.file->store() != nullptr) return {state.file, state.file->store()};
   if (!state.index)
-    state.index = std::make_shared<NumberIndex>(*state.file, options().has(option::salvage));
+    state.index = std::make_shared<NumberIndex>(state.file, options().has(option::salvage));
   return state.index;
 }
 
@@ -199,9 +216,8 @@ std::shared_ptr<const KeyTable> Version::alternate_index(
   auto& index = opened_file().alternate_indexes[key];
   if (!index) {
     const FileInfo& own = *info();
-    auto table =
-        std::make_shared<KeyTable>(own.alternate_keys.at(key).size,
-                                   own.key ? own.key->size : sizeof(uint64_t), collation_of(own));
+    auto table = std::make_shared<KeyTable>(own.alternate_keys.at(key).size, fixed_id_size(own),
+                                            collation_of(own));
     fill(*table, own.alternate_keys[key]);
     table->sort();
     index = std::move(table);

@@ -35,6 +35,8 @@ class Version {
   std::shared_ptr<Directory> directory();
   bool is_directory() { return directory() != nullptr; }
   bool is_archive();
+  // What a file holds, where that shows beside it; else null.
+  std::shared_ptr<Directory> open_beside();
   // Of a file, with the character set and keys that options chose; or what a library's members
   // share.
   const std::optional<FileInfo>& info();
@@ -67,6 +69,7 @@ class Version {
   struct Opened;
 
   const Options& options() const { return *setting_->options; }
+  bool may_nest() const;
   Opened& opened();
   Opened& opened_file();
   void open(Opened& opened);

@@ -387,8 +387,7 @@ void Committer::remove(Name& name, Process process) {
 }
 
 bool Committer::set_date(Name& name, Timestamp time) {
-  if (name.folder->directory() == nullptr || name.folder->directory()->writer() == nullptr)
-    return false;
+  if (name.folder->writer() == nullptr) return false;
   const Target target = target_of(name);
   if (has_date(target, time)) return true;
   target.writer->require_changeable(*target.entry(), target.options());

@@ -76,6 +76,7 @@ class Editor {
                     const std::function<void(Draft&)>& change);
   void require_room_up_to(const File& file, uint64_t size);
   void commit(File& file);
+  void save_with_half_a_format(Name& name);
   void commit_or_rescue(File& file);
   void end_draft(File& file, const Error& cause);
   void forget_if_settled(File& file);

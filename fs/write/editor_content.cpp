@@ -1,4 +1,5 @@
 // The life of a draft: opening, writing, committing and failing.
+#include "fs/tree/attributes.h"
 #include "fs/write/early_check.h"
 #include "fs/write/editor.h"
 
@@ -26,6 +27,18 @@ bool is_as_shown(const File& file, TreeView tree_view) {
   if (file.setting()->view_in(draft.tree_view()) != view) return false;
   return draft.has_changes() || draft.may_be_mapped ||
          draft.size() == file.version()->content(view)->summary().size;
+}
+
+bool is_in_view_of(const Handle& handle) {
+  const Setting& setting = *handle.file().setting();
+  return setting.view_in(handle.draft->tree_view()) == setting.view_in(handle.tree_view());
+}
+
+// All views share the draft of a new file. Whoever writes first decides what its bytes mean.
+void claim_view(const Handle& handle) {
+  if (is_in_view_of(handle)) return;
+  if (handle.draft->size() > 0) fail(ErrorKind::busy, "it is being written in another view");
+  handle.draft->set_tree_view(handle.tree_view());
 }
 
 }  // namespace
@@ -92,7 +105,9 @@ void Editor::change_draft(Handle& handle, std::optional<uint64_t> offset,
   try {
     if (handle.draft != file.draft() && offset && handle.has_written)
       fail(ErrorKind::busy, "another writer has changed it meanwhile; open it again");
-    if (handle.draft != file.draft()) join_draft(handle, Opening::keeps_content);
+    if (handle.draft != file.draft() || (file.version() && !is_in_view_of(handle)))
+      join_draft(handle, Opening::keeps_content);
+    claim_view(handle);
   } catch (const Error& error) {
     throw refusal(file, error);
   }
@@ -194,7 +209,26 @@ void Editor::commit(File& file) {
   Name* name = committing_name(file);
   if (name == nullptr || !draft || !draft->has_changes()) return;
   shape_new_library(*name->folder, draft->attributes);
-  committer_.save(*name, *draft, target_of(*name));
+  try {
+    committer_.save(*name, *draft, target_of(*name));
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::usage || draft->size() > 0 ||
+        !has_format_attributes(draft->attributes))
+      throw;
+    save_with_half_a_format(*name);
+  }
+}
+
+// setfattr brings one attribute at a time, and an empty file may be closed between two of them.
+void Editor::save_with_half_a_format(Name& name) {
+  const auto file = name.file;
+  Draft& draft = *file->draft();
+  Attributes asked = draft.attributes;
+  std::erase_if(asked, [](const auto& attribute) { return !xattr::is_format(attribute.first); });
+  std::erase_if(draft.attributes,
+                [](const auto& attribute) { return xattr::is_format(attribute.first); });
+  committer_.save(name, draft, target_of(name));
+  file->open_format = asked;
 }
 
 // Shells ignore a failure here, so the bytes are rescued at once, whoever the writer is.

@@ -62,6 +62,11 @@ void require_empty(File& directory) {
     fail(ErrorKind::not_empty, "{} is not empty", directory.setting()->path);
 }
 
+void require_not_beside(const Folder& folder, const std::string& name) {
+  if (folder.find(name) == nullptr && folder.find_beside(name))
+    fail(ErrorKind::read_only, "{} only shows what a file holds, and goes with that file", name);
+}
+
 bool lies_within(const Folder& folder, const File& directory) {
   const Name* own = folder.owner().stored_name();
   return &folder.owner() == &directory || (own != nullptr && lies_within(*own->folder, directory));
@@ -125,6 +130,7 @@ void Editor::erase(Name& name, Process process) {
 void Editor::remove(Node& directory, const std::string& name, NodeType type, Process process) {
   Folder& folder = folder_of(directory);
   attempt("remove", folder, name, [&] {
+    require_not_beside(folder, name);
     Name* found = folder.reach(name);
     if (found == nullptr) fail(ErrorKind::not_found, "there is none");
     const auto& version = found->file->version();
@@ -144,6 +150,8 @@ void Editor::rename(Node& directory, const std::string& name, Node& new_director
   Folder& origin = folder_of(directory);
   Folder& folder = folder_of(new_directory);
   attempt("rename", origin, name + " to " + new_name, [&] {
+    require_not_beside(origin, name);
+    require_not_beside(folder, new_name);
     Name* source = origin.reach(name);
     const Name* present = folder.reach(new_name);
     if (source == nullptr) fail(ErrorKind::not_found, "there is none");

@@ -36,7 +36,7 @@ std::shared_ptr<DirectoryWriter> writer_of(Folder& folder) {
   if (folder.records() != nullptr) return std::make_shared<RecordWriter>(folder);
   if (!folder.owner().version())
     fail(ErrorKind::not_found, "its directory is no longer on the medium");
-  DirectoryWriter* writer = folder.directory()->writer();
+  DirectoryWriter* writer = folder.writer();
   if (writer == nullptr) fail(ErrorKind::read_only, "this kind of directory is only read");
   return {folder.directory(), writer};
 }

@@ -27,6 +27,6 @@ std::shared_ptr<Directory> open(std::shared_ptr<const RecordFile> file) {
 
 }  // namespace
 
-const Archive iebcopy_archive{.bid = bid, .open = open};
+const Archive iebcopy_archive{.placement = Archive::Placement::in_place, .bid = bid, .open = open};
 
 }  // namespace legacyfs

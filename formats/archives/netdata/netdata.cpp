@@ -178,6 +178,9 @@ std::optional<RecordFormat> home_format(const ImageFile& bytes) {
 
 }  // namespace
 
-const Archive netdata_archive{.bid = bid, .open = open, .home_format = home_format};
+const Archive netdata_archive{.placement = Archive::Placement::in_place,
+                              .bid = bid,
+                              .open = open,
+                              .home_format = home_format};
 
 }  // namespace legacyfs

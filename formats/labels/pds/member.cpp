@@ -156,6 +156,13 @@ uint8_t format_byte(const RecordFormat& format) {
          (format.control == Control::machine ? 0x02 : 0);
 }
 
+Member parse_entry(ByteView entry) {
+  const auto flags = static_cast<uint8_t>(read_be(entry, entry_flags));
+  const Field user_data{entry_flags.end(), size_t{2} * (flags & Member::halfword_count_bits)};
+  return {to_bytes(slice(entry, entry_name)), static_cast<uint32_t>(read_be(entry, entry_ttr)),
+          flags, to_bytes(slice(entry, user_data))};
+}
+
 bool parse_block(ByteView block, std::vector<Member>& members) {
   if (block.size() != block_size || read_be(block, bytes_in_use) > block_size) {
     throw damage("it is no directory block");
@@ -165,12 +172,8 @@ bool parse_block(ByteView block, std::vector<Member>& members) {
   for (size_t at = bytes_in_use.end(); at < used;) {
     const ByteView entry = block.subspan(at);
     if (is_filled_with(slice(entry, entry_name), 0xFF)) return false;
-    const auto flags = static_cast<uint8_t>(read_be(entry, entry_flags));
-    const Field user_data{entry_flags.end(), size_t{2} * (flags & Member::halfword_count_bits)};
-    members.push_back({to_bytes(slice(entry, entry_name)),
-                       static_cast<uint32_t>(read_be(entry, entry_ttr)), flags,
-                       to_bytes(slice(entry, user_data))});
-    at += user_data.end();
+    members.push_back(parse_entry(entry));
+    at += entry_flags.end() + members.back().user_data.size();
   }
   return true;
 }

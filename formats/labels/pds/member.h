@@ -45,6 +45,8 @@ struct Member {
   void move(const std::function<uint32_t(uint32_t)>& new_address);
 };
 
+// The entry that the bytes start with.
+Member parse_entry(ByteView entry);
 // Adds the entries of one directory block. False if it ends the directory.
 bool parse_block(ByteView block, std::vector<Member>& members);
 

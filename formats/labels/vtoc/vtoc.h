@@ -40,6 +40,8 @@ namespace format4 {
 constexpr uint8_t id = 0xF4;
 constexpr Field last_format1{45, 5};
 constexpr Field free_labels{50, 2};
+constexpr Field next_alternate{52, 2};  // its cylinder
+constexpr Field alternate_tracks{56, 2};
 constexpr Field indicators{58, 1};
 constexpr Field cylinders{62, 2};
 constexpr Field heads{64, 2};
@@ -87,6 +89,11 @@ class TrackList {
   const std::vector<TrackRun>& runs() const { return runs_; }
   uint64_t size() const { return ends_.empty() ? 0 : ends_.back(); }
   uint32_t operator[](uint64_t index) const;
+  // By its number on the pack.
+  bool holds(uint64_t track) const {
+    return std::ranges::any_of(
+        runs_, [&](TrackRun run) { return track >= run.first && track < run.end(); });
+  }
 
  private:
   std::vector<TrackRun> runs_;

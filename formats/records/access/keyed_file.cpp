@@ -4,15 +4,12 @@
 
 namespace legacyfs {
 
-constexpr size_t occurrence_size = 4;
-
 struct KeyedFile::Order {
   KeyTable keys;
   bool is_as_stored = true;
   std::optional<Error> damage;
   std::vector<Error> faults;
-  std::optional<NumberIndex> positions;  // if it is as stored, and has no empty slots
-  Spool copy;                            // otherwise
+  Spool copy;  // unless it is as stored, and has no empty slots
   std::vector<uint64_t> copy_ends = {0};
 
   Bytes copied(size_t rank) const {
@@ -42,7 +39,10 @@ class KeyedFile::Cursor final : public RecordCursor {
 };
 
 KeyedFile::KeyedFile(std::shared_ptr<const RecordFile> base, FileInfo info, bool salvage)
-    : RecordFile(std::move(info)), base_(std::move(base)), salvage_(salvage) {}
+    : RecordFile(std::move(info)),
+      base_(std::move(base)),
+      positions_(base_, /*salvage=*/false),
+      salvage_(salvage) {}
 
 const KeyedFile::Order& KeyedFile::order() const {
   const std::scoped_lock lock(mutex_);
@@ -116,7 +116,7 @@ void KeyedFile::require_sequential_base() const {
 std::optional<size_t> KeyedFile::rank_of(ByteView id) const {
   const size_t size = info().key->size;
   const auto [begin, end] = order().keys.find(id.first(size));
-  const size_t rank = begin + read_be(id, {size, id.size() - size});
+  const size_t rank = begin + earlier_of_id(id, size);
   return rank < end ? std::optional(rank) : std::nullopt;
 }
 
@@ -131,11 +131,7 @@ std::optional<Bytes> KeyedFile::get(ByteView id) const {
   if (!rank && order().damage && !salvage_) throw Error(*order().damage);
   if (!rank) return std::nullopt;
   if (!order().is_as_stored) return order().copied(*rank);
-  {
-    const std::scoped_lock lock(mutex_);
-    if (!order_->positions) order_->positions.emplace(*base_, false);
-  }
-  return order().positions->get(id_of_number(*rank + 1));
+  return positions_.get(id_of_number(*rank + 1));
 }
 
 void KeyedFile::list(ByteView after, const IdVisitor& visit) const {
@@ -144,13 +140,9 @@ void KeyedFile::list(ByteView after, const IdVisitor& visit) const {
   if (!after.empty())
     rank = rank_of(after) ? *rank_of(after) + 1 : keys.find(after.first(info().key->size)).second;
   for (; rank < keys.size(); ++rank) {
-    Bytes id = to_bytes(keys.key(rank));
-    if (rank > 0 && same_bytes(id, keys.key(rank - 1))) {
-      id.resize(id.size() + occurrence_size);
-      write_be(id, {id.size() - occurrence_size, occurrence_size},
-               rank - keys.find(keys.key(rank)).first);
-    }
-    if (!visit(id)) return;
+    const ByteView key = keys.key(rank);
+    const bool repeats = rank > 0 && same_bytes(key, keys.key(rank - 1));
+    if (!visit(id_of_key(key, repeats ? rank - keys.find(key).first : 0))) return;
   }
   if (order().damage && !salvage_) throw Error(*order().damage);
 }

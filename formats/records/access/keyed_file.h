@@ -10,8 +10,7 @@
 namespace legacyfs {
 
 // Any file, seen in the order of a key. The first use scans it; if it is not in that order, its
-// records are copied to a temporary file. The second record of a key has the id of the first, with
-// a count after it.
+// records are copied to a temporary file.
 class KeyedFile final : public RecordFile, public RecordIndex {
  public:
   KeyedFile(std::shared_ptr<const RecordFile> base, FileInfo info, bool salvage);
@@ -41,6 +40,7 @@ class KeyedFile final : public RecordFile, public RecordIndex {
   std::optional<size_t> rank_of(ByteView id) const;
 
   std::shared_ptr<const RecordFile> base_;
+  NumberIndex positions_;
   bool salvage_;
   mutable std::mutex mutex_;
   mutable std::shared_ptr<Order> order_;

@@ -2,26 +2,29 @@
 
 namespace legacyfs {
 
-NumberIndex::NumberIndex(const RecordFile& file, bool salvage)
-    : file_(file), salvage_(salvage), checkpoints_(1) {
+const std::vector<NumberIndex::Checkpoint>& NumberIndex::checkpoints() const {
   constexpr size_t bytes_between = 16 << 10;
-  const auto cursor = file.scan();
+  const std::scoped_lock lock(mutex_);
+  if (!checkpoints_.empty()) return checkpoints_;
+  std::vector<Checkpoint> found(1);
+  const auto cursor = file_->scan();
   uint64_t number = 0;
   size_t bytes = 0;
-  for (RecordBatch batch; cursor->next(batch) && (salvage || !batch.damage);) {
+  for (RecordBatch batch; cursor->next(batch) && (salvage_ || !batch.damage);) {
     number = batch.numbers.empty() ? number + batch.records.size() : batch.numbers.back();
     for (const ByteView record : batch.records) bytes += record.size() + 1;
     if (bytes < bytes_between) continue;
-    checkpoints_.push_back({number, cursor->bookmark()});
+    found.push_back({number, cursor->bookmark()});
     bytes = 0;
   }
+  return checkpoints_ = std::move(found);
 }
 
 void NumberIndex::visit_after(uint64_t after,
                               const std::function<bool(uint64_t, ByteView)>& visit) const {
   const Checkpoint& start =
-      *std::prev(std::ranges::upper_bound(checkpoints_, after, {}, &Checkpoint::number_before));
-  const auto cursor = file_.scan(start.bookmark);
+      *std::prev(std::ranges::upper_bound(checkpoints(), after, {}, &Checkpoint::number_before));
+  const auto cursor = file_->scan(start.bookmark);
   uint64_t number = start.number_before;
   for (RecordBatch batch; cursor->next(batch);) {
     if (batch.damage && !salvage_) throw Error(*batch.damage);

@@ -14,6 +14,17 @@ Bytes id_of_number(uint64_t number) {
 
 uint64_t number_of_id(ByteView id) { return id.empty() ? 0 : read_be(id, number_field); }
 
+Bytes id_of_key(ByteView key, uint64_t earlier) {
+  constexpr size_t count_size = 4;
+  Bytes id = to_bytes(key);
+  if (earlier > 0) append(id, slice_from(id_of_number(earlier), number_field.size - count_size));
+  return id;
+}
+
+uint64_t earlier_of_id(ByteView id, size_t key_size) {
+  return read_be(id, {key_size, id.size() - key_size});
+}
+
 void RecordStore::insert(ByteView, ByteView) {
   fail(ErrorKind::not_permitted, "no safe way to add a record to such a file is known");
 }

@@ -13,7 +13,7 @@ uint64_t number_of_id(ByteView id);
 // Returns false to stop.
 using IdVisitor = std::function<bool(ByteView id)>;
 
-// Thread-safe. Both functions throw the damage that they meet.
+// Thread-safe. The functions throw the damage that they meet.
 class RecordIndex {
  public:
   virtual ~RecordIndex() = default;
@@ -21,6 +21,10 @@ class RecordIndex {
   virtual std::optional<Bytes> get(ByteView id) const = 0;
   // The live records in the file's order: those after `after`, or all if that is empty.
   virtual void list(ByteView after, const IdVisitor& visit) const = 0;
+  // In a file whose records had numbers for names in release 1.0.0: the live one that had this.
+  virtual std::optional<Bytes> get_by_former_number(uint64_t /*number*/) const {
+    return std::nullopt;
+  }
 };
 
 // A file whose organisation finds and changes single records. Changes run within a change of the
@@ -32,6 +36,14 @@ class RecordStore : public RecordIndex {
   virtual void rewrite(ByteView id, ByteView record);
   virtual void erase(ByteView id);
 };
+
+// Of any id but that of a second record.
+inline size_t fixed_id_size(const FileInfo& file) {
+  return file.key_size() > 0 ? file.key_size() : sizeof(uint64_t);
+}
+// The second record of a key has the id of the first, with a count of those before it behind.
+Bytes id_of_key(ByteView key, uint64_t earlier);
+uint64_t earlier_of_id(ByteView id, size_t key_size);
 
 // The bytes of a key; zeros stand for those that a short record lacks.
 Bytes key_in(ByteView record, Field key);

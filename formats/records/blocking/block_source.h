@@ -11,6 +11,7 @@ struct Block {
   // What is wrong here, with the place. `data` is then whatever could be had, or empty.
   std::string fault;
   size_t lost_bytes = 0;  // for a block that is missing but of known size
+  ByteView key;           // that a disk keeps in front of the data
 };
 
 // For one thread; must not outlive its source.

@@ -2,26 +2,15 @@
 
 #include <numeric>
 
+#include "formats/systems/ibm_pack/free_space.h"
+#include "formats/systems/ibm_pack/label_slots.h"
+
 namespace legacyfs::ibm {
 namespace {
 
 using vtoc::Label;
 using vtoc::TrackRun;
 
-namespace format5 {
-constexpr uint8_t id = 0xF5;
-constexpr uint8_t key_byte = 0x05;
-constexpr size_t areas_in_key = 8;
-constexpr size_t areas = 26;
-constexpr Field first_track{0, 2};
-constexpr Field cylinders{2, 2};
-constexpr Field further_tracks{4, 1};
-size_t area_offset(size_t index) {
-  return 4 + index * further_tracks.end() + (index < areas_in_key ? 0 : 1);
-}
-}  // namespace format5
-
-constexpr unsigned format5_is_not_valid = 0x80;
 constexpr unsigned is_indexed = 0x01;
 
 uint64_t size_of(const Runs& runs) {
@@ -55,58 +44,6 @@ Runs merged(Runs runs) {
     result.back().count += run.count;
   }
   return result;
-}
-
-bool is_free(const Label& label) { return label.format() == 0 && label.bytes[0] == 0; }
-
-vtoc::Address free_slot(const Pack& pack) {
-  const auto found = std::ranges::find_if(pack.vtoc.labels(), is_free);
-  if (found == pack.vtoc.labels().end()) fail(ErrorKind::no_space, "the VTOC is full");
-  return found->address;
-}
-
-Label keyed_label(vtoc::Address address, uint8_t key_byte, uint8_t id) {
-  Label label{address, Bytes(vtoc::label_size)};
-  std::fill_n(label.bytes.begin(), 4, key_byte);
-  label.bytes[vtoc::format_id.offset] = id;
-  return label;
-}
-
-// All that follow `first`.
-void free_chain(Pack& pack, const Label& first) {
-  std::vector<vtoc::Address> addresses;
-  for (const Label* label : pack.vtoc.chain_of(first)) addresses.push_back(label->address);
-  for (size_t i = 1; i < addresses.size(); ++i)
-    pack.vtoc.write({addresses[i], Bytes(vtoc::label_size)});
-}
-
-// False if the free space cannot be put in format 5 labels.
-bool write_format5(Pack& pack, const Runs& free) {
-  const std::vector<Label>& labels = pack.vtoc.labels();
-  const auto first = std::ranges::find(labels, format5::id, &Label::format);
-  const auto free_slots = static_cast<size_t>(std::ranges::count_if(labels, is_free));
-  if (first == labels.end() || (!free.empty() && free.back().first > 0xFFFF) ||
-      free.size() > std::min<size_t>(free_slots + 1, 30) * format5::areas) {
-    return false;
-  }
-  free_chain(pack, *first);
-  Label label = keyed_label(first->address, format5::key_byte, format5::id);
-  const uint32_t heads = pack.vtoc.device().heads;
-  for (size_t i = 0; i < free.size(); ++i) {
-    if (i > 0 && i % format5::areas == 0) {
-      pack.vtoc.write(label);  // so that its slot is not free
-      const vtoc::Address next = free_slot(pack);
-      write_bytes(label.bytes, vtoc::next_label,
-                  vtoc::address_bytes(next, pack.vtoc.device().heads));
-      pack.vtoc.write(std::exchange(label, keyed_label(next, format5::key_byte, format5::id)));
-    }
-    const size_t at = format5::area_offset(i % format5::areas);
-    write_be(label.bytes, format5::first_track.shifted(at), free[i].first);
-    write_be(label.bytes, format5::cylinders.shifted(at), free[i].count / heads);
-    write_be(label.bytes, format5::further_tracks.shifted(at), free[i].count % heads);
-  }
-  pack.vtoc.write(label);
-  return true;
 }
 
 }  // namespace
@@ -190,28 +127,6 @@ void remove_label(Pack& pack, const Label& label) {
   free_chain(pack, label);
   pack.vtoc.write({label.address, Bytes(vtoc::label_size)});
   update_free_space(pack);
-}
-
-// Where format 5 is marked as not valid, the system rebuilds it before it allocates.
-void update_free_space(Pack& pack) {
-  Label description = pack.vtoc.description();
-  if (uint8_t& indicators = description.bytes[vtoc::format4::indicators.offset];
-      (indicators & format5_is_not_valid) == 0) {
-    const Occupancy occupancy = occupancy_of(pack);
-    if (!occupancy.is_complete || !write_format5(pack, occupancy.free))
-      indicators |= format5_is_not_valid;
-  }
-  vtoc::Address last =
-      pack.vtoc.labels().at(std::min<size_t>(1, pack.vtoc.labels().size() - 1)).address;
-  uint64_t free_labels = 0;
-  for (const Label& label : pack.vtoc.labels()) {
-    if (is_data_set_label(label)) last = label.address;
-    free_labels += is_free(label) ? 1 : 0;
-  }
-  write_bytes(description.bytes, vtoc::format4::last_format1,
-              vtoc::address_bytes(last, pack.vtoc.device().heads));
-  write_be(description.bytes, vtoc::format4::free_labels, std::min<uint64_t>(free_labels, 0xFFFF));
-  pack.vtoc.write(description);
 }
 
 }  // namespace legacyfs::ibm

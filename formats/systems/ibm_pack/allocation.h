@@ -7,8 +7,6 @@ namespace legacyfs::ibm {
 
 constexpr size_t most_extents = 16;
 
-using Runs = std::vector<vtoc::TrackRun>;
-
 // The tracks that a data set may have in place of `own`, or nothing if the pack lacks them. They
 // start with `own`, as far as that is needed, unless `may_move` allows a fresh start.
 std::optional<Runs> plan_extents(const Pack& pack, const Runs& own, uint64_t tracks, bool may_move);
@@ -17,7 +15,6 @@ std::optional<Runs> plan_extents(const Pack& pack, const Runs& own, uint64_t tra
 // zero.
 vtoc::Label save_label(Pack& pack, vtoc::Label label, const Runs& extents);
 void remove_label(Pack& pack, const vtoc::Label& label);
-void update_free_space(Pack& pack);
 
 // The labels of an indexed VTOC cannot come, go or move.
 bool has_plain_vtoc(const Pack& pack);

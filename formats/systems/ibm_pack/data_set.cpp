@@ -1,65 +1,110 @@
 #include "formats/systems/ibm_pack/data_set.h"
 
-#include "formats/labels/pds/member.h"
-#include "formats/text/catalog.h"
-
 namespace legacyfs::ibm {
+namespace {
 
-bool is_data_set_label(const vtoc::Label& label) {
-  return label.format() == vtoc::format1::id || label.format() == format1::extended_id;
+// In a data set on split cylinders, the label counts the tracks of its neighbours too.
+uint64_t own_address(const DataSet& data_set, uint64_t ttr) {
+  const uint64_t wanted = data_set.tracks[0] + (ttr >> 8);
+  uint64_t before = 0;
+  for (const vtoc::TrackRun& run : data_set.tracks.runs()) {
+    if (wanted >= run.first && wanted < run.end())
+      return (before + wanted - run.first) << 8 | (ttr & 0xFF);
+    before += run.count;
+  }
+  return ttr;
 }
 
-// The extended kinds of sequential and partitioned data sets have layouts of their own.
-static std::string_view other_organization_of(const vtoc::Label& label) {
-  const uint64_t bits = label.number(format1::organization) & ~format1::unmovable;
-  return bits == format1::sequential ? "PS-E" : bits == format1::partitioned ? "PO-E" : "none";
+bool holds_only_own_blocks(const DataSet& data_set, const Track& track) {
+  const RecordFormat format = format_of(data_set.label);
+  const auto suits = [&](const DiskRecord& record) {
+    const size_t size = record.data.size();
+    if (size == 0 || size > format.blksize) return false;
+    if (data_set.has_track_overflow()) return true;
+    return record.key.size() == data_set.label.number(format1::key_length) &&
+           (!format.is_fixed() || format.lrecl == 0 || size % format.lrecl == 0) &&
+           (!format.is_variable() ||
+            (size > descriptor_size && read_be(record.data, {0, 2}) == size));
+  };
+  return !track.records().empty() && std::ranges::all_of(track.records(), suits);
 }
 
-Organization organization_of(const vtoc::Label& label) {
-  const uint64_t managed = label.number(format1::managed_flags);
-  switch (label.number(format1::organization) & ~format1::unmovable) {
-    case format1::sequential:
-      return (managed & format1::extended_format) != 0 ? Organization::other
-                                                       : Organization::sequential;
-    case format1::partitioned:
-      return (managed & format1::pdse) != 0 ? Organization::other : Organization::partitioned;
-    case 0x2000: return Organization::direct;
-    case 0x8000: return Organization::indexed;
-    case 0x0008: return Organization::vsam;
-    default: return Organization::other;
+// Space that was never written holds nothing, or what an earlier data set left in it.
+bool is_written_to_its_end(const DataSet& data_set) {
+  try {
+    const Track last = data_set.disk->read(data_set.tracks[data_set.tracks.size() - 1]);
+    return holds_only_own_blocks(data_set, last) &&
+           (data_set.has_track_overflow() || !data_set.has_room_behind(last.records())) &&
+           holds_only_own_blocks(data_set, data_set.disk->read(data_set.tracks[0]));
+  } catch (const Error& error) {
+    if (!error.is_in_medium()) throw;
+    return true;  // so that reading meets the damage
   }
 }
+
+}  // namespace
 
 DataSet DataSet::open(std::shared_ptr<TrackDisk> disk, const vtoc::Vtoc& vtoc,
                       const vtoc::Label& label) {
   return {std::move(disk), label, vtoc.tracks_of(vtoc.extents_of(label))};
 }
 
-FileInfo DataSet::info(const Options& options) const {
-  const uint8_t recfm = label.number(format1::recfm);
-  const RecordFormat labeled =
-      pds::parse_format(recfm, label.number(format1::lrecl), label.number(format1::blksize));
-  return {.format = recfm == 0 ? RecordFormat::from_options(options).value_or(labeled) : labeled,
-          .organization = organization_of(label),
-          .other_organization = other_organization_of(label),
-          .charset = ebcdic()};
-}
-
 uint64_t DataSet::last_block() const {
   const bool is_large =
       (label.number(format1::flags) & format1::large) != 0 || tracks.size() > 0xFFFF;
-  return (is_large ? label.number(format1::last_block_high) << 24 : 0) |
-         label.number(format1::last_block);
+  const uint64_t ttr = (is_large ? label.number(format1::last_block_high) << 24 : 0) |
+                       label.number(format1::last_block);
+  const bool is_split =
+      label.bytes[vtoc::format1::extents.offset] == vtoc::Extent::shared_cylinders;
+  return is_split && tracks.size() > 0 ? own_address(*this, ttr) : ttr;
+}
+
+bool DataSet::has_room_behind(std::span<const DiskRecord> records) const {
+  const DeviceType* type = disk->geometry().type;
+  if (type == nullptr) return true;
+  size_t used = cost_of(*type, label.number(format1::key_length), label.number(format1::blksize),
+                        /*is_last=*/true);
+  for (const DiskRecord& record : records)
+    used += cost_of(*type, record.key.size(), record.data.size(), /*is_last=*/false);
+  return used <= type->track_length;
+}
+
+// The drive writes one byte for an end of file.
+size_t cost_of(const DeviceType& type, size_t key_size, size_t data_size, bool is_last) {
+  return type.cost(key_size, std::max<size_t>(data_size, 1), is_last);
 }
 
 // Many programs never set the last-volume flag, so its absence counts only where the data reaches
-// the last track of a data set that could grow, or that did.
+// the last track of a data set that could grow, or that did. OS/VS1 notes no last block on such a
+// volume, which leaves the label as that of a data set that was never opened.
 bool may_go_on(const DataSet& data_set) {
   const vtoc::Label& label = data_set.label;
   const bool can_grow = label.number(format1::secondary_quantity) != 0 ||
                         label.number(vtoc::format1::volume_sequence) > 1;
-  return (label.number(format1::indicators) & format1::last_volume) == 0 && can_grow &&
-         data_set.last_block() != 0 && (data_set.last_block() >> 8) + 1 >= data_set.tracks.size();
+  const Organization organization = organization_of(label);
+  if (data_set.is_last_volume() || !can_grow || data_set.tracks.size() == 0 ||
+      (organization != Organization::sequential && organization != Organization::direct))
+    return false;
+  const uint64_t last = data_set.last_block();
+  return last == 0 ? is_written_to_its_end(data_set) : (last >> 8) + 1 >= data_set.tracks.size();
+}
+
+bool has_misplaced_end(const DataSet& data_set, const Track& track) {
+  const std::span<const DiskRecord> records = track.records();
+  return records.size() > 1 && !data_set.has_track_overflow() &&
+         std::ranges::find_if(records, &DiskRecord::is_end_of_file) == records.end() - 1 &&
+         !data_set.has_room_behind(records.first(records.size() - 1));
+}
+
+bool hides_records(const DataSet& data_set, uint64_t relative_track) {
+  const bool fills_all = data_set.last_block() == 0 && !data_set.is_last_volume();
+  const uint64_t last_track = fills_all ? data_set.tracks.size() - 1 : data_set.last_block() >> 8;
+  if (organization_of(data_set.label) != Organization::sequential || relative_track >= last_track ||
+      last_track >= data_set.tracks.size() ||
+      !has_misplaced_end(data_set, data_set.disk->read(data_set.tracks[relative_track])))
+    return false;
+  const Track next = data_set.disk->read(data_set.tracks[relative_track + 1]);
+  return !next.records().empty() && !next.records().front().is_end_of_file();
 }
 
 }  // namespace legacyfs::ibm

@@ -8,7 +8,8 @@ namespace legacyfs::ibm {
 // The data sets on some packs. Those on a single pack can be changed.
 class DataSets final : public WritableDirectory {
  public:
-  explicit DataSets(std::vector<std::shared_ptr<Pack>> packs) : packs_(std::move(packs)) {}
+  explicit DataSets(Packs packs)
+      : packs_(std::move(packs)), catalogs_(std::make_shared<vsam::Catalogs>(packs_)) {}
 
   Listing list() override;
 
@@ -26,12 +27,10 @@ class DataSets final : public WritableDirectory {
 
  private:
   Pack& pack() const { return *packs_.front(); }
-  vtoc::Label new_label(const NewFile& file, const RecordFormat& format,
-                        uint64_t organization) const;
-  std::optional<Change> write(const NewFile& file, DataSet data_set, uint64_t after);
   Change changed(const vtoc::Label& label) const;
 
-  std::vector<std::shared_ptr<Pack>> packs_;
+  Packs packs_;
+  std::shared_ptr<const vsam::Catalogs> catalogs_;
 };
 
 // Throws ErrorKind::not_permitted for a data set that is protected, or that must stay as it is.

@@ -3,6 +3,7 @@
 #include "devices/base/strings.h"
 #include "formats/labels/tape/labels.h"
 #include "formats/systems/ibm_pack/data_sets.h"
+#include "formats/systems/ibm_pack/flaws.h"
 #include "formats/systems/ibm_pack/new_pack.h"
 #include "formats/systems/ibm_pack/option_keys.h"
 #include "formats/text/catalog.h"
@@ -11,6 +12,7 @@ namespace legacyfs {
 namespace {
 
 using ibm::Pack;
+using ibm::Packs;
 
 constexpr OptionSpec options_of_packs[] = {
     {option::keys, "", OptionSpec::Scope::file,
@@ -19,7 +21,7 @@ constexpr OptionSpec options_of_packs[] = {
      "show the blocks of a VSAM, relative or indexed file, not its records"},
 };
 
-Space space_of(const std::vector<std::shared_ptr<Pack>>& packs) {
+Space space_of(const Packs& packs) {
   Space space;
   for (const auto& pack : packs) {
     const uint64_t track_bytes = pack->disk->geometry().largest_block();
@@ -28,6 +30,18 @@ Space space_of(const std::vector<std::shared_ptr<Pack>>& packs) {
     space.free_bytes += occupancy.free_tracks() * track_bytes;
   }
   return space;
+}
+
+std::vector<Flaw> flaws_of_all(const Packs& packs) {
+  std::vector<Flaw> flaws;
+  for (const auto& pack : packs) {
+    for (Flaw& flaw : ibm::flaws_of(*pack)) {
+      if (packs.size() > 1)
+        flaw.text.insert(0, fmt::format("pack {}: ", shown_text(pack->vtoc.serial())));
+      flaws.push_back(std::move(flaw));
+    }
+  }
+  return flaws;
 }
 
 Bid bid(const Medium& medium, const Options&) {
@@ -51,7 +65,7 @@ Bid bid(const Medium& medium, const Options&) {
 }
 
 Volume open(std::span<const Medium> media, const Options& options) {
-  std::vector<std::shared_ptr<Pack>> packs;
+  Packs packs;
   Volume volume;
   for (const Medium& medium : media) {
     if (bid(medium, options).score == Score::fallback) refuse_fba_pack(*medium.image);
@@ -72,6 +86,8 @@ Volume open(std::span<const Medium> media, const Options& options) {
       {"cylinders", std::to_string(geometry.cylinders)},
       {"vtoc_tracks", std::to_string(first.vtoc.extent().last - first.vtoc.extent().first + 1)}};
   volume.space = [packs] { return space_of(packs); };
+  volume.flaws = [packs] { return flaws_of_all(packs); };
+  volume.mend = [pack = packs.front()] { return ibm::mend(*pack); };
   return volume;
 }
 
@@ -80,10 +96,10 @@ Volume open(std::span<const Medium> media, const Options& options) {
 const System ibm_pack_system{
     .name = "ibm-pack",
     .reads =
-        "the VTOC; sequential, direct and partitioned data sets; VSAM data; the blocks of any "
-        "other",
+        "the VTOC; sequential, direct and partitioned data sets, also on several packs; VSAM and "
+        "its catalog; ISAM; the blocks of any other",
     .writes = "create, grow, shrink, rename and delete sequential data sets, libraries and members",
-    .evidence = "real media and Hercules; several extents or volumes from published layouts only",
+    .evidence = "real media, Hercules and OS/VS1; ISAM from IBM's source only",
     .bid = bid,
     .open = open,
     .create = ibm::create_pack,

@@ -20,7 +20,7 @@ class PackMember final : public pds::MemberEntry {
   std::shared_ptr<RecordFile> open_file(const Options& options) override {
     if ((member().ttr & 0xFF) == 0) throw damage("its directory entry points to no record");
     const std::vector<Stretch> stretches = {{.data_set = data_set_, .first = member().ttr}};
-    return std::make_shared<BlockedFile>(data_set_->info(options),
+    return std::make_shared<BlockedFile>(info_of(data_set_->label, options),
                                          std::make_shared<TrackBlocks>(stretches));
   }
 
@@ -119,7 +119,7 @@ void restore_addresses(const DataSet& library, const NewFile& file, Member& memb
 Library::Library(Part part, const Options& options)
     : part_(std::move(part)),
       data_set_(std::make_shared<DataSet>(part_.data_set())),
-      info_(data_set_->info(options)) {}
+      info_(info_of(data_set_->label, options)) {}
 
 std::shared_ptr<Entry> Library::entry_for(Member member) const {
   return std::make_shared<PackMember>(std::move(member), data_set_);

@@ -1,11 +1,13 @@
 #include "formats/systems/ibm_pack/library_space.h"
 
+#include <ctime>
 #include <map>
 #include <set>
 
 #include "devices/image/spool.h"
 #include "formats/records/blocking/blocker.h"
 #include "formats/systems/ibm_pack/allocation.h"
+#include "formats/systems/ibm_pack/new_label.h"
 #include "formats/systems/ibm_pack/track_writer.h"
 
 namespace legacyfs::ibm {
@@ -49,9 +51,11 @@ uint32_t end_of_members(const DataSet& library, const std::vector<Member>& membe
   return walk(library, members.empty() ? 1 : std::ranges::max(members, {}, &Member::ttr).ttr);
 }
 
-// Unmovable libraries and note lists hold addresses that we cannot find.
+// Unmovable libraries and note lists hold addresses that we cannot find, and a block that overflows
+// must stay at the end of its track.
 bool can_compact(const DataSet& library, const std::vector<Member>& members) {
-  return (library.label.number(format1::organization) & format1::unmovable) == 0 &&
+  return !library.has_track_overflow() &&
+         (library.label.number(format1::organization) & format1::unmovable) == 0 &&
          std::ranges::none_of(members, &Member::has_note_list);
 }
 
@@ -217,8 +221,9 @@ bool save_directory(Pack& pack, vtoc::Address address, std::vector<Member>& memb
     }
     if (differs) library.disk->write(library.tracks[relative], records);
   }
-  write_be(library.label.bytes, format1::directory_bytes_used,
-           read_be(blocks.back(), {pds::name_size, 2}) & 0xFF);
+  write_be(library.label.bytes, format1::last_directory_byte,
+           read_be(blocks.back(), {pds::name_size, 2}) - 1);
+  note_change(library.label, std::time(nullptr));
   pack.vtoc.write(library.label);
   return must_grow;
 }

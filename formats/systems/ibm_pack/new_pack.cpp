@@ -2,7 +2,7 @@
 
 #include "devices/base/strings.h"
 #include "formats/labels/pds/member.h"
-#include "formats/systems/ibm_pack/allocation.h"
+#include "formats/systems/ibm_pack/free_space.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs::ibm {
@@ -14,14 +14,11 @@ constexpr std::pair<std::string_view, unsigned> models[] = {
     {"3380-E", 1770}, {"3380-K", 2655},  {"3390-1", 1113},   {"3390-2", 2226},
     {"3390-3", 3339}, {"3390-9", 10017}, {"3390-27", 32760}, {"3390-54", 65520}};
 
-// The overheads of a keyed record, of the last one and of the key alone; flags; and the tolerance.
-constexpr Field device_constants{68, 6};
-constexpr std::pair<uint8_t, uint64_t> constants[] = {{0x11, 0x511414010219},
-                                                      {0x14, 0x922D2D010216},
-                                                      {0x30, 0xBFBF38010200},
-                                                      {0x40, 0xF2F24B010200},
-                                                      {0x50, 0x0B0B52010200}};
-constexpr uint64_t constants_of_cell_devices = 0x000000300000;
+// By the drive's code. Flag 08 makes the first two overheads one number.
+constexpr std::pair<uint8_t, uint64_t> constants[] = {
+    {0x11, 0x511414'01'0219}, {0x14, 0x922D2D'01'0216}, {0x30, 0xBFBF38'01'0200},
+    {0x40, 0xF2F24B'01'0200}, {0x50, 0x010B52'09'0200}, {0x75, 0x000000'20'0000},
+    {0x80, 0x000000'20'0000}, {0x90, 0x000000'30'0000}};
 
 TrackGeometry geometry_for(const NewVolume& volume) {
   const std::string name = volume.device.empty() ? "3390" : to_upper(volume.device);
@@ -42,7 +39,6 @@ TrackGeometry geometry_for(const NewVolume& volume) {
 }
 
 vtoc::Label format4_for(const TrackGeometry& geometry, uint32_t vtoc_tracks) {
-  constexpr Field next_alternate{52, 2};
   constexpr Field extent_count{59, 1};
   constexpr Field track_length{66, 2};
   constexpr Field labels_per_track{74, 1};
@@ -50,14 +46,12 @@ vtoc::Label format4_for(const TrackGeometry& geometry, uint32_t vtoc_tracks) {
   vtoc::Label label{{1, 1}, Bytes(vtoc::label_size)};
   std::fill_n(label.bytes.begin(), vtoc::key_size, 0x04);
   write_be(label.bytes, vtoc::format_id, vtoc::format4::id);
-  write_be(label.bytes, next_alternate, geometry.cylinders);
+  write_be(label.bytes, vtoc::format4::next_alternate, geometry.cylinders);
   write_be(label.bytes, extent_count, 1);
   write_be(label.bytes, vtoc::format4::cylinders, geometry.cylinders);
   write_be(label.bytes, vtoc::format4::heads, geometry.heads);
   write_be(label.bytes, track_length, type.track_length);
-  const auto* own = std::ranges::find(constants, type.code, &std::pair<uint8_t, uint64_t>::first);
-  write_be(label.bytes, device_constants,
-           own == std::end(constants) ? constants_of_cell_devices : own->second);
+  write_be(label.bytes, device_constants, constants_of(type));
   write_be(label.bytes, labels_per_track,
            type.records_per_track(vtoc::key_size, vtoc::label_size - vtoc::key_size));
   write_be(label.bytes, vtoc::format4::blocks_per_track,
@@ -81,6 +75,13 @@ void write_first_track(TrackDisk& disk, const NewVolume& volume) {
 }
 
 }  // namespace
+
+uint64_t constants_of(const DeviceType& type) {
+  const auto* own = std::ranges::find(constants, type.code, &std::pair<uint8_t, uint64_t>::first);
+  if (own == std::end(constants))
+    fail(ErrorKind::unsupported, "the constants of a {} are unknown", type.name);
+  return own->second;
+}
 
 void create_pack(const BlankMedium& blank, const NewVolume& volume) {
   constexpr uint64_t most_labels = 4000;

@@ -34,12 +34,13 @@ class TrackCursor final : public BlockCursor {
     joined_.clear();
     try {
       while (const DiskRecord* record = next_record(stretch)) {
-        const bool goes_on = record->overflows && (stretch.data_set->label.number(format1::recfm) &
-                                                   format1::track_overflow) != 0;
-        if (!goes_on && !with_keys_ && joined_.size() == 0) return Block{record->data};
+        const bool goes_on = record->overflows && stretch.data_set->has_track_overflow();
+        if (!goes_on && !with_keys_ && joined_.size() == 0)
+          return Block{.data = record->data, .key = record->key};
+        if (joined_.size() == 0) first_key_ = to_bytes(record->key);
         if (with_keys_) joined_.append(record->key);
         joined_.append(record->data);
-        if (!goes_on) return Block{joined_.view()};
+        if (!goes_on) return Block{.data = joined_.view(), .key = first_key_};
         if (joined_.size() > limits::block_size)
           throw damage("{}: a block overflows past the limit", place());
       }
@@ -80,6 +81,13 @@ class TrackCursor final : public BlockCursor {
       record_number_ = found->number;
       next_.position += found->number - wanted + 1;
       if (!found->is_end_of_file()) return &*found;
+      if (stretch.end == Stretch::End::last_block &&
+          hides_records(*stretch.data_set, relative_track_)) {
+        throw damage(
+            "{}: records were added behind this end-of-file record; -o salvage shows them, and "
+            "check -o rw mends it",
+            place());
+      }
       is_closed_ = stretch.end != Stretch::End::last_track;
       if (is_closed_) break;
     }
@@ -111,6 +119,7 @@ class TrackCursor final : public BlockCursor {
   uint32_t track_number_ = 0;
   unsigned record_number_ = 0;
   Buffer joined_;
+  Bytes first_key_;
 };
 
 }  // namespace

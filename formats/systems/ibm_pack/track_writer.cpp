@@ -15,7 +15,7 @@ TrackWriter::TrackWriter(const DataSet& data_set, uint64_t after, Mode mode)
   for (const DiskRecord& record : track.records()) {
     if (record.number > (after & 0xFF)) break;
     records_.emplace_back(to_bytes(record.key), to_bytes(record.data));
-    used_ += type_.cost(record.key.size(), record.data.size(), false);
+    used_ += cost_of(type_, record.key.size(), record.data.size(), /*is_last=*/false);
   }
   if (records_.size() != (after & 0xFF))
     throw damage("{} lacks record {}", data_set.disk->geometry().place(data_set.tracks[track_]),
@@ -23,20 +23,27 @@ TrackWriter::TrackWriter(const DataSet& data_set, uint64_t after, Mode mode)
 }
 
 uint64_t TrackWriter::add(ByteView key, ByteView data) {
-  const size_t cost = type_.cost(key.size(), data.size(), true);
+  const size_t cost = cost_of(type_, key.size(), data.size(), /*is_last=*/true);
   if (cost > type_.track_length) {
     fail(ErrorKind::too_long, "a block of {} bytes does not fit on a track of a {}", data.size(),
          type_.name);
   }
-  if (used_ + cost > type_.track_length) {
-    finish();
-    ++track_;
-    used_ = 0;
-    records_.clear();
-  }
-  used_ += type_.cost(key.size(), data.size(), false);
+  make_room(cost);
+  used_ += cost_of(type_, key.size(), data.size(), /*is_last=*/false);
   records_.emplace_back(to_bytes(key), mode_ == Mode::write ? to_bytes(data) : Bytes());
   return track_ << 8 | records_.size();
+}
+
+void TrackWriter::make_room(size_t cost) {
+  if (records_.empty() || used_ + cost <= type_.track_length) return;
+  finish();
+  ++track_;
+  used_ = 0;
+  records_.clear();
+}
+
+void TrackWriter::make_room_for_full_block() {
+  make_room(cost_of(type_, 0, data_set_.label.number(format1::blksize), /*is_last=*/true));
 }
 
 void TrackWriter::finish() {

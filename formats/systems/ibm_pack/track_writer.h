@@ -14,6 +14,8 @@ class TrackWriter {
 
   // Returns the record's TTR. Empty data is an end of file.
   uint64_t add(ByteView key, ByteView data);
+  // Goes on to the next track, unless this one is empty or has room for a block of the full size.
+  void make_room_for_full_block();
   void finish();
 
   uint64_t tracks_used() const { return track_ + 1; }
@@ -21,6 +23,8 @@ class TrackWriter {
   void mark_last_block(vtoc::Label& label) const;
 
  private:
+  void make_room(size_t cost);
+
   const DataSet& data_set_;
   const DeviceType& type_;
   Mode mode_;

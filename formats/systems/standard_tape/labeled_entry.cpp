@@ -3,6 +3,7 @@
 #include "devices/base/strings.h"
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/records/blocking/descriptors.h"
+#include "formats/systems/standard_tape/new_labels.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -28,7 +29,7 @@ std::optional<BlockLayout> layout_in(const Label& label, bool is_ansi) {
   if (control == "M" && !is_ansi) format.control = RecordFormat::Control::machine;
   const size_t prefix_size = is_ansi ? label.number(hdr2::prefix_length).value_or(0) : 0;
   if (is_ansi) {
-    format.blocked = format.is_variable() || format.blksize >= 2 * format.lrecl;
+    format.blocked = may_be_blocked(format);
   } else if (format.kind != Kind::decimal) {
     const std::string attribute = label.text(hdr2::block_attribute);
     format.blocked = attribute == "B" || attribute == "R";

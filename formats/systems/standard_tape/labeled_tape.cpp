@@ -34,6 +34,13 @@ TapeSection write_data(TapeWriter& writer, TapeSection section, const RecordFile
   return section;
 }
 
+void relabel(TapeWriter& writer, LabelWriter& label_writer, const ReelFile& file,
+             const LabelWriter::Edit& edit) {
+  label_writer.carry_over(file.header, edit);
+  writer.keep(file.header.end, file.trailer.begin);
+  label_writer.carry_over(file.trailer, edit);
+}
+
 }  // namespace
 
 LabeledTape::LabeledTape(std::shared_ptr<std::vector<Reel>> reels, std::vector<SetFile> files)
@@ -141,10 +148,12 @@ Change LabeledTape::rewrite_data(const NewFile& file, Entry& entry, Kept kept) {
   const BlockLayout layout =
       file.has_new_format ? BlockLayout{.format = format, .is_caret_padded = is_ansi}
                           : static_cast<LabeledEntry&>(entry).layout_for_writing(file.options);
+  const bool suits_ibm = is_ansi && is_for_ibm(part_of(entry).file_label());
   const auto renew = [&](Label& label) {
     if (file.modified || kept == Kept::nothing)
       set_in_file_label(label, hdr1::created, labels::date_digits(file.time()));
     if (file.has_new_format) set_format(label, format, is_ansi);
+    if (suits_ibm) make_ansi_label_for_ibm(label, layout.format);
   };
   return rewrite_file(entry, renew, [&](TapeWriter& writer) {
     const TapeSection start{.begin = writer.position(),
@@ -188,6 +197,48 @@ Change LabeledTape::rewrite_file(Entry& entry, const LabelWriter::Edit& edit,
   reel().logical_end += part.trailer.end - old.trailer.end;
   entries_[index] = entry_for(SetFile::alone(reel().tape, std::move(part)));
   return {entries_[index], moves_others};
+}
+
+std::vector<LabeledEntry*> LabeledTape::files_with_former_code() const {
+  std::vector<LabeledEntry*> found;
+  for (const auto& entry : entries_) {
+    const ReelFile& file = part_of(*entry);
+    if (reel().code == ascii() && has_former_code(file.file_label()) &&
+        file.format_label().exists() && file.is_whole() && !file.is_past_end)
+      found.push_back(entry.get());
+  }
+  return found;
+}
+
+std::vector<Flaw> LabeledTape::flaws() const {
+  std::vector<Flaw> flaws;
+  for (const LabeledEntry* entry : files_with_former_code())
+    flaws.push_back(
+        {shown_text(entry->name()) +
+         ": its labels lack the system code OS360, so an IBM system needs a DCB to read it"});
+  return flaws;
+}
+
+std::vector<std::string> LabeledTape::mend() {
+  const std::vector<LabeledEntry*> flawed = files_with_former_code();
+  if (flawed.empty()) return {};
+  // They are read before the tape moves.
+  std::vector<RecordFormat> formats;
+  for (LabeledEntry* entry : flawed) formats.push_back(entry->open_file({})->info().format);
+  Tape& tape = *reel().tape;
+  uint64_t done = part_of(*flawed.front()).header.begin;
+  const auto writer = tape.writer(done);
+  LabelWriter label_writer(tape, *writer, reel().code);
+  for (size_t i = 0; i < flawed.size(); ++i) {
+    const ReelFile& file = part_of(*flawed[i]);
+    writer->keep(std::exchange(done, file.trailer.end), file.header.begin);
+    relabel(*writer, label_writer, file,
+            [&](Label& label) { make_ansi_label_for_ibm(label, formats[i]); });
+  }
+  writer->keep_rest(done);
+  std::vector<std::string> mended;
+  for (Flaw& flaw : flaws()) mended.push_back(std::move(flaw.text));
+  return mended;
 }
 
 Change LabeledTape::remove(Entry& entry) { return rearrange({.vacated = &entry}); }
@@ -236,9 +287,7 @@ Change LabeledTape::rearrange(const Rearrangement& change) {
       if (sequence > 0 && sequence + shift > 0 && sequence + shift != sequence_of(file))
         set_in_file_label(label, hdr1::sequence, sequence_digits(sequence + shift));
     };
-    label_writer.carry_over(file.header, edit);
-    writer->keep(file.header.end, file.trailer.begin);
-    label_writer.carry_over(file.trailer, edit);
+    relabel(*writer, label_writer, file, edit);
   }
   if (index == 1 && shift < 0) {
     write_no_files(tape, *writer, reel().code);

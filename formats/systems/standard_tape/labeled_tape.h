@@ -25,6 +25,10 @@ class LabeledTape final : public WritableDirectory {
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
   std::optional<Change> set_date(Entry& entry, Timestamp time) override;
 
+  // As those of Volume.
+  std::vector<Flaw> flaws() const;
+  std::vector<std::string> mend();
+
  private:
   enum class Kept { nothing, blocks };
 
@@ -40,6 +44,7 @@ class LabeledTape final : public WritableDirectory {
   Reel& reel() const { return reels_->front(); }
   size_t index_of(const Entry& entry) const;
   std::shared_ptr<LabeledEntry> entry_for(SetFile file) const;
+  std::vector<LabeledEntry*> files_with_former_code() const;
   ReelFile write_new_file(TapeWriter& writer, const NewFile& file, uint64_t sequence) const;
   Change add(const NewFile& file);
   Change rewrite_data(const NewFile& file, Entry& entry, Kept kept);

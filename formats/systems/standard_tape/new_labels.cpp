@@ -12,6 +12,19 @@ using Kind = RecordFormat::Kind;
 namespace hdr1 = labels::hdr1;
 namespace hdr2 = labels::hdr2;
 
+constexpr std::string_view own_system_code = "LEGACYFS";
+constexpr std::string_view ibm_ansi_code = "OS360";
+
+void set_ibm_fields(Label& label, const RecordFormat& format) {
+  const std::pair<Field, std::string_view> usual[] = {
+      {hdr2::density, "4"}, {hdr2::volume_switch, "0"}, {hdr2::job_step, "LEGACYFS/LEGACYFS"}};
+  for (const auto& [field, text] : usual) {
+    if (label.text(field).empty()) label.set(field, text);
+  }
+  label.set(hdr2::block_attribute,
+            format.blocked ? (format.spanned ? "R" : "B") : (format.spanned ? "S" : ""));
+}
+
 Label format_label(const RecordFormat& format, bool is_ansi) {
   constexpr size_t most_in_five_digits = 99'999;
   Label label = Label::blank("HDR2");
@@ -26,13 +39,14 @@ Label format_label(const RecordFormat& format, bool is_ansi) {
     return label;
   }
   if (format.control == RecordFormat::Control::machine) label.set(hdr2::control, "M");
-  label.set(hdr2::density, "4");
-  label.set(hdr2::volume_switch, "0");
-  label.set(hdr2::job_step, "LEGACYFS/LEGACYFS");
-  label.set(hdr2::block_attribute,
-            format.blocked ? (format.spanned ? "R" : "B") : (format.spanned ? "S" : ""));
+  set_ibm_fields(label, format);
   return label;
 }
+
+bool is_file_label(const Label& label) {
+  return label.id() == "HDR1" || label.id() == "EOF1" || label.id() == "EOV1";
+}
+bool is_format_label(const Label& label) { return label.id() == "HDR2" || label.id() == "EOF2"; }
 
 }  // namespace
 
@@ -48,9 +62,14 @@ std::vector<Label> make_header(const NewFile& file, const Reel& reel, uint64_t s
   first.set(hdr1::expires, " 00000");
   first.set(hdr1::accessibility, is_ansi ? "" : "0");
   first.set_number(hdr1::block_count, 0);
-  first.set(hdr1::system, "LEGACYFS");
+  first.set(hdr1::system, own_system_code);
   std::vector<Label> header = {first, format_label(file.records.info().format, is_ansi)};
   labels::restore(file.labels, is_ansi, {"HDR", "UHL"}, header);
+  // The system code of a copy says how to read its HDR2 only if that was an ANSI label too.
+  const bool is_from_ansi_tape = file.label("file_set") && !file.label("job_step");
+  if (is_ansi && (!is_from_ansi_tape || is_for_ibm(header[0]))) {
+    for (Label& label : header) make_ansi_label_for_ibm(label, file.records.info().format);
+  }
   // Without HDR2 the blocks are the records, which is what U says too.
   if (file.label("file_set") && !file.label("record_format") &&
       file.records.info().format.kind == Kind::undefined) {
@@ -73,11 +92,30 @@ std::vector<Label> make_trailer(const NewFile& file, const std::vector<Label>& h
 }
 
 void set_in_file_label(Label& label, Field field, std::string_view text) {
-  if (label.id() == "HDR1" || label.id() == "EOF1" || label.id() == "EOV1") label.set(field, text);
+  if (is_file_label(label)) label.set(field, text);
+}
+
+bool is_for_ibm(const Label& file_label) {
+  return file_label.text(hdr1::system) == ibm_ansi_code || has_former_code(file_label);
+}
+
+bool has_former_code(const Label& file_label) {
+  return file_label.text(hdr1::system) == own_system_code;
+}
+
+// ANSI does not tell blocked from unblocked, so whatever may be blocked later is called so.
+void make_ansi_label_for_ibm(Label& label, RecordFormat format) {
+  set_in_file_label(label, hdr1::system, ibm_ansi_code);
+  format.blocked = format.kind != Kind::undefined && may_be_blocked(format);
+  if (is_format_label(label)) set_ibm_fields(label, format);
+}
+
+bool may_be_blocked(const RecordFormat& format) {
+  return format.is_variable() || format.blksize >= 2 * format.lrecl;
 }
 
 void set_format(Label& label, const RecordFormat& format, bool is_ansi) {
-  if (label.id() != "HDR2" && label.id() != "EOF2") return;
+  if (!is_format_label(label)) return;
   const Label fresh = format_label(format, is_ansi);
   for (const Field field :
        {hdr2::record_format, hdr2::block_length, hdr2::record_length, hdr2::control,

@@ -31,9 +31,12 @@ Volume open(std::span<const Medium> media, const Options& options,
   }
   std::vector<SetFile> files = join_reels(reels);
 
-  Volume volume{.root = std::make_shared<LabeledTape>(std::make_shared<std::vector<Reel>>(reels),
-                                                      std::move(files)),
-                .serial = shown_text(reels.front().serial())};
+  const auto root =
+      std::make_shared<LabeledTape>(std::make_shared<std::vector<Reel>>(reels), std::move(files));
+  Volume volume{.root = root,
+                .serial = shown_text(reels.front().serial()),
+                .flaws = [root] { return root->flaws(); },
+                .mend = [root] { return root->mend(); }};
   labels::describe(reels.front().volume_labels, code == ascii(), volume.labels);
   for (const Reel& reel : reels) {
     const std::string prefix = reels.size() > 1 ? reel.tape->image().path() + ": " : "";

@@ -1,62 +1,16 @@
-#include "formats/systems/ibm_pack/vsam.h"
+#include "formats/systems/ibm_pack/vsam/track_order.h"
 
 #include "devices/base/buffer.h"
 #include "devices/base/limits.h"
+#include "formats/systems/ibm_pack/vsam/interval.h"
 
-namespace legacyfs::ibm {
+namespace legacyfs::ibm::vsam {
 namespace {
-
-// An interval ends with the offset and the length of its free space. Before those, growing
-// leftwards, come the fields that define its records: a flag and a number each.
-constexpr size_t trailer_size = 4;
-constexpr size_t definition_size = 3;
-constexpr size_t largest_interval = 32768;
-constexpr unsigned has_partner = 0x40;  // the field to its left is a count, or a segment's version
-constexpr unsigned segment_bits = 0x30;
-constexpr unsigned first_segment = 0x10;
-constexpr unsigned last_segment = 0x20;
-constexpr unsigned empty_slot = 0x04;
-
-struct Piece {
-  Field place;
-  unsigned flags;
-};
-
-// Nothing unless the definitions account for every byte, which is what shows where an interval
-// ends.
-std::optional<std::vector<Piece>> parse_interval(ByteView interval) {
-  if (interval.size() < trailer_size) return std::nullopt;
-  const size_t end = interval.size() - trailer_size;
-  const size_t used = read_be(interval, {end, 2});
-  const size_t definitions = used + (read_be(interval, {end + 2, 2}) & 0x7FFF);
-  if (definitions == 0 || definitions > end || (end - definitions) % definition_size != 0)
-    return std::nullopt;
-  std::vector<Piece> pieces;
-  size_t offset = 0;
-  for (size_t at = end; at > definitions;) {
-    at -= definition_size;
-    const unsigned flags = interval[at];
-    const size_t length = read_be(interval, {at + 1, 2});
-    size_t count = 1;
-    if ((flags & has_partner) != 0) {
-      if (at == definitions) return std::nullopt;
-      at -= definition_size;
-      if ((flags & segment_bits) == 0) count = read_be(interval, {at + 1, 2});
-    }
-    if (length == 0 || offset + count * length > used) return std::nullopt;
-    for (; count > 0; --count, offset += length) pieces.push_back({{offset, length}, flags});
-  }
-  return offset == used ? std::optional(pieces) : std::nullopt;
-}
 
 // The lowest level of an index may be copied onto the first track of each control area.
 bool is_index_record(ByteView interval, const std::vector<Piece>& pieces) {
-  constexpr size_t control_bytes_of_an_entry = 2;
-  return pieces.size() == 1 &&
-         pieces[0].place.size == interval.size() - trailer_size - definition_size &&
-         read_be(interval, {0, 2}) == pieces[0].place.size &&
-         byte_at(interval, 2) > control_bytes_of_an_entry &&
-         byte_at(interval, 2) <= control_bytes_of_an_entry + 3;
+  return pieces.size() == 1 && index_interval_size(interval) == interval.size() &&
+         read_be(interval, {0, 2}) == pieces[0].place.size;
 }
 
 // A batch is an interval, or the intervals of one spanned record. Empty slots count as numbers.
@@ -82,24 +36,24 @@ class IntervalCursor final : public RecordCursor {
       if (!pieces && joined_.size() > 0) throw damage("the data ends inside a spanned record");
       if (!pieces || batch.damage) return batch.damage.has_value();
       if (is_index_record(interval_.view(), *pieces)) continue;
-      for (const auto& [place, flags] : *pieces) take(slice(interval_.view(), place), flags, batch);
+      for (const Piece& piece : *pieces) take(piece, batch);
     } while (joined_.size() > 0 && batch.records.empty() && !batch.damage);
     return true;
   }
 
-  void take(ByteView data, unsigned flags, RecordBatch& batch) {
-    const unsigned segment = flags & segment_bits;
-    if ((segment == 0 || segment == first_segment) != (joined_.size() == 0) ||
-        joined_.size() > limits::record_size) {
+  void take(const Piece& piece, RecordBatch& batch) {
+    const ByteView data = slice(interval_.view(), piece.place);
+    const bool is_whole = piece.starts_record() && piece.ends_record();
+    if (piece.starts_record() != (joined_.size() == 0) || joined_.size() > limits::record_size) {
       batch.damage =
           damage("{}: the segments of a spanned record are out of order", blocks_->place());
       return;
     }
-    if (segment != 0) joined_.append(data);
-    if (segment != 0 && segment != last_segment) return;
+    if (!is_whole) joined_.append(data);
+    if (!piece.ends_record()) return;
     ++number_;
-    if ((flags & empty_slot) != 0) return;
-    batch.records.push_back(segment == 0 ? data : joined_.view());
+    if ((piece.flags & Piece::empty_slot) != 0) return;
+    batch.records.push_back(is_whole ? data : joined_.view());
     batch.numbers.push_back(number_);
   }
 
@@ -159,14 +113,10 @@ class VsamData final : public RecordFile {
 
 }  // namespace
 
-std::shared_ptr<RecordFile> open_vsam_data(FileInfo info, std::shared_ptr<const BlockSource> blocks,
-                                           bool is_shared_space) {
-  info.format = {.kind = RecordFormat::Kind::variable};
-  info.note = is_shared_space ? "only the catalog tells the clusters of this space apart, so the "
-                                "records of all come in the order of the tracks"
-                              : "records come in the order of the tracks; key= puts those of a "
-                                "key-sequenced cluster in theirs";
+std::shared_ptr<RecordFile> open_in_track_order(FileInfo info,
+                                                std::shared_ptr<const BlockSource> blocks,
+                                                bool is_shared_space) {
   return std::make_shared<VsamData>(std::move(info), std::move(blocks), is_shared_space);
 }
 
-}  // namespace legacyfs::ibm
+}  // namespace legacyfs::ibm::vsam
