@@ -84,9 +84,6 @@ class DumpedDisk final : public TrackDisk {
 
   std::string container() const override { return "iehdasdr"; }
   const std::shared_ptr<JoinedRecords>& dump() const { return dump_; }
-  std::vector<std::string> oddities() const override {
-    return fault_.empty() ? std::vector<std::string>() : std::vector{"the dump: " + fault_};
-  }
 
  protected:
   // Tracks that no data set owns are left out of a dump.

@@ -51,7 +51,8 @@ struct Unloaded {
   explicit Unloaded(std::shared_ptr<const RecordFile> file) : cards(std::move(file)) {}
 };
 
-// Note lists, and the capacity records of a direct data set, are passed over.
+// The capacity records of a direct data set are passed over. The note list of an overlay module
+// comes early, and belongs where the next one or a placeholder is.
 class ItemCursor final : public BlockCursor {
  public:
   ItemCursor(const Unloaded& unloaded, const Run& run, const Bookmark& from)
@@ -59,13 +60,19 @@ class ItemCursor final : public BlockCursor {
         run_(run),
         kind_(block_items_of(unloaded.label)),
         key_size_(unloaded.label.number(ibm::format1::key_length)),
-        next_(from.position) {}
+        next_(from.position),
+        note_list_(from.ordinal) {}
 
   std::optional<Block> next() override {
     while (run_.begin + next_ < run_.end) {
       latest_ = run_.begin + next_;
       const Item item = reader_.item_at(latest_);
       next_ = item.data.end() - run_.begin;
+      if ((item.flags & (Item::note_list | Item::placeholder)) != 0) {
+        const uint64_t waiting =
+            std::exchange(note_list_, (item.flags & Item::note_list) != 0 ? latest_ : 0);
+        if (waiting != 0) return Block{bytes_ = reader_.read(reader_.item_at(waiting).data)};
+      }
       const Field key{kind_.address_size, key_size_};
       if (item.flags != kind_.flags || item.data.size <= key.end()) continue;
       bytes_ = reader_.read(item.data);
@@ -75,7 +82,7 @@ class ItemCursor final : public BlockCursor {
     return std::nullopt;
   }
 
-  Bookmark bookmark() const override { return {.position = next_}; }
+  Bookmark bookmark() const override { return {.position = next_, .ordinal = note_list_}; }
   std::string place() const override { return ItemReader::place(latest_); }
 
  private:
@@ -84,6 +91,7 @@ class ItemCursor final : public BlockCursor {
   BlockItems kind_;
   size_t key_size_;
   uint64_t next_;
+  uint64_t note_list_;  // the item of one that waits for its place, or 0
   uint64_t latest_ = 0;
   Bytes bytes_;
 };

@@ -11,7 +11,9 @@ struct Item {
   static constexpr uint8_t has_address = 0x80;
   static constexpr uint8_t in_library = 0x40;
   static constexpr uint8_t member_block = 0x20;
+  static constexpr uint8_t note_list = 0x10;
   static constexpr uint8_t directory_entry = 0x08;
+  static constexpr uint8_t placeholder = 0x04;
   static constexpr uint8_t last = 0x01;
 
   uint8_t flags;

@@ -29,16 +29,14 @@ bool holds_only_own_blocks(const DataSet& data_set, const Track& track) {
   return !track.records().empty() && std::ranges::all_of(track.records(), suits);
 }
 
-// Space that was never written holds nothing, or what an earlier data set left in it.
-bool is_written_to_its_end(const DataSet& data_set) {
+// Damage counts as data, so that reading meets it.
+bool has_data_on_last_track(const DataSet& data_set) {
   try {
-    const Track last = data_set.disk->read(data_set.tracks[data_set.tracks.size() - 1]);
-    return holds_only_own_blocks(data_set, last) &&
-           (data_set.has_track_overflow() || !data_set.has_room_behind(last.records())) &&
-           holds_only_own_blocks(data_set, data_set.disk->read(data_set.tracks[0]));
+    return holds_only_own_blocks(data_set,
+                                 data_set.disk->read(data_set.tracks[data_set.tracks.size() - 1]));
   } catch (const Error& error) {
     if (!error.is_in_medium()) throw;
-    return true;  // so that reading meets the damage
+    return true;
   }
 }
 
@@ -74,19 +72,23 @@ size_t cost_of(const DeviceType& type, size_t key_size, size_t data_size, bool i
   return type.cost(key_size, std::max<size_t>(data_size, 1), is_last);
 }
 
-// Many programs never set the last-volume flag, so its absence counts only where the data reaches
-// the last track of a data set that could grow, or that did. OS/VS1 notes no last block on such a
-// volume, which leaves the label as that of a data set that was never opened.
+// Only IBM's CLOSE can be relied on to set the last-volume flag, so its absence needs a second
+// sign. On a volume that it has filled, OS/VS1 leaves the last block and the track balance zero;
+// space that was never opened has a whole track's balance.
 bool may_go_on(const DataSet& data_set) {
   const vtoc::Label& label = data_set.label;
-  const bool can_grow = label.number(format1::secondary_quantity) != 0 ||
-                        label.number(vtoc::format1::volume_sequence) > 1;
   const Organization organization = organization_of(label);
-  if (data_set.is_last_volume() || !can_grow || data_set.tracks.size() == 0 ||
+  if (data_set.is_last_volume() || data_set.tracks.size() == 0 ||
       (organization != Organization::sequential && organization != Organization::direct))
     return false;
   const uint64_t last = data_set.last_block();
-  return last == 0 ? is_written_to_its_end(data_set) : (last >> 8) + 1 >= data_set.tracks.size();
+  if (last == 0)
+    return label.number(format1::track_balance) == 0 && has_data_on_last_track(data_set);
+  const bool can_grow = label.number(format1::secondary_quantity) != 0 ||
+                        label.number(vtoc::format1::volume_sequence) > 1;
+  return can_grow &&
+         (label.text(format1::system).starts_with("IBMOS") ||
+          ((last >> 8) + 1 >= data_set.tracks.size() && has_data_on_last_track(data_set)));
 }
 
 bool has_misplaced_end(const DataSet& data_set, const Track& track) {

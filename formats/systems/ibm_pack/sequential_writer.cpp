@@ -16,18 +16,11 @@ void add_blocks(TrackWriter& writer, const RecordFile& records) {
 }
 
 // A data set that shrinks gives back as many tracks as it no longer fills, and keeps its reserve.
-// None grows for its end of file alone.
-std::optional<Runs> plan_tracks(const Pack& pack, const DataSet& data_set, uint64_t for_blocks,
-                                uint64_t with_end, bool may_move) {
-  const Runs& runs = data_set.tracks.runs();
+uint64_t tracks_wanted(const Pack& pack, const DataSet& data_set, uint64_t needed) {
   const uint64_t own = data_set.tracks.size();
-  if (for_blocks > own) {
-    const auto ample = plan_extents(pack, runs, with_end, may_move);
-    return ample ? ample : plan_extents(pack, runs, for_blocks, may_move);
-  }
   const uint64_t filled = std::min(own, (data_set.last_block() >> 8) + 1);
-  const uint64_t freed = has_plain_vtoc(pack) ? filled - std::min(filled, for_blocks) : 0;
-  return plan_extents(pack, runs, std::clamp(with_end, own - freed, own), may_move);
+  const uint64_t freed = has_plain_vtoc(pack) ? filled - std::min(filled, needed) : 0;
+  return std::max(needed, own - freed);
 }
 
 }  // namespace
@@ -44,15 +37,16 @@ std::optional<vtoc::Label> write_sequential(Pack& pack, DataSet data_set, const 
                                             uint64_t after) {
   TrackWriter rehearsal(data_set, after, TrackWriter::Mode::rehearse);
   add_blocks(rehearsal, records);
-  const uint64_t for_blocks = rehearsal.tracks_used();
-  rehearsal.make_room_for_full_block();
-  const auto extents = plan_tracks(pack, data_set, for_blocks, rehearsal.tracks_used(), after == 0);
+  const auto extents =
+      plan_extents(pack, data_set.tracks.runs(),
+                   tracks_wanted(pack, data_set, rehearsal.tracks_used()), after == 0);
   if (!extents) return std::nullopt;
 
   data_set.tracks = vtoc::TrackList(*extents);
   TrackWriter writer(data_set, after, TrackWriter::Mode::write);
   add_blocks(writer, records);
   writer.mark_last_block(data_set.label);
+  rehearsal.make_room_for_full_block();
   if (rehearsal.tracks_used() <= data_set.tracks.size()) {
     writer.make_room_for_full_block();
     writer.add({}, {});

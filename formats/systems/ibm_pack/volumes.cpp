@@ -37,28 +37,24 @@ std::vector<Stretch> all_tracks(std::span<const Part> parts) {
 }
 
 std::vector<Stretch> written_tracks(std::span<const Part> parts, bool salvage) {
-  const DataSet final = parts.back().data_set();
-  const bool lacks_rest = may_go_on(final);
+  const bool lacks_rest = may_go_on(parts.back().data_set());
   std::vector<Stretch> stretches = stretches_of(parts, [&](const Part& part) {
     Stretch stretch{.data_set = std::make_shared<DataSet>(part.data_set()),
                     .end = Stretch::End::last_block};
     const DataSet& data_set = *stretch.data_set;
     const uint64_t last = data_set.last_block();
-    const bool is_final = &part == &parts.back();
-    const bool is_sequential = organization_of(data_set.label) == Organization::sequential;
-    const bool is_all_data = is_final ? lacks_rest : last == 0 && was_reached(parts.back());
-    if (is_sequential && !is_all_data && !(salvage && last == 0)) stretch.last_block = last;
-    if (is_sequential && last >> 8 > data_set.tracks.size()) {
+    const bool goes_on = &part == &parts.back() ? lacks_rest : was_reached(parts.back());
+    if (organization_of(data_set.label) != Organization::sequential ||
+        (last == 0 && (goes_on || salvage)))
+      return stretch;
+    stretch.last_block = last;
+    if (last >> 8 > data_set.tracks.size())
       stretch.fault_if_unclosed =
           fmt::format("its last block is said to be on track {}, but it has {} tracks", last >> 8,
                       data_set.tracks.size());
-    } else if (is_final && lacks_rest && last != 0) {
-      stretch.fault_if_unclosed = missing_volume(sequence_after(part));
-    }
     return stretch;
   });
-  // Without a last block in the label, not even an end of file shows that nothing is missing.
-  if (lacks_rest && final.last_block() == 0)
+  if (lacks_rest)
     stretches.push_back({.fault_if_unclosed = missing_volume(sequence_after(parts.back()))});
   return stretches;
 }
