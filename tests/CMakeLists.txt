@@ -25,6 +25,9 @@ catch_discover_tests(unit-tests PROPERTIES TIMEOUT 300)
 add_executable(make-fixture programs/make_fixture.cpp)
 target_link_libraries(make-fixture PRIVATE test_support)
 
+add_executable(make-keyed-pack programs/make_keyed_pack.cpp)
+target_link_libraries(make-keyed-pack PRIVATE test_support)
+
 add_executable(make-tape programs/make_tape.cpp support/data.cpp)
 target_compile_options(make-tape PRIVATE -O2)
 target_link_libraries(make-tape PRIVATE legacyfs_formats BZip2::BZip2 PkgConfig::deflate)

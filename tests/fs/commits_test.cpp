@@ -27,6 +27,31 @@ Bytes tape_of_blocks(const std::vector<Bytes>& blocks) {
   return TapeImage::ibm().file({.format = 'U', .attribute = ' ', .lrecl = 0}, blocks).mark().aws();
 }
 
+TEST_CASE("an empty file that is closed with half a format stays, and takes the rest") {
+  Opened opened(created("ibm-pack", "cckd", "3350"), "rw");
+  opened.write("X", "", {{"user.recfm", "F"}});
+  opened.editor().set_attribute(*opened.tree().resolve("X"), "user.lrecl", "100");
+  opened.append("X", "line\n");
+  opened.reopen();
+  CHECK(opened.attribute("X", "recfm") == "F");
+  CHECK(opened.raw("X") == ebc("line", 100));
+}
+
+TEST_CASE("the first writer of a new file decides its view") {
+  Opened opened(created("ibm-tape", "aws"), "rw,recfm=FB,lrecl=8");
+  Editor& editor = opened.editor();
+  editor.create(*opened.tree().root(), "X", Editor::Creation::plain, 1);
+  const auto text = editor.open(*opened.tree().resolve("X"), Editor::Opening::truncates, 1);
+  const auto rdw =
+      editor.open(*opened.tree().resolve(".views/rdw/X"), Editor::Opening::truncates, 2);
+  editor.write(*rdw, 0, described(ebc("RECORD", 8)));
+  CHECK_FAILS(editor.write(*text, std::nullopt, asc("line\n")), busy, "another view");
+  editor.release(*rdw);
+  editor.write(*text, std::nullopt, asc("line\n"));
+  editor.release(*text);
+  CHECK(Opened(opened.image()).read("X") == "RECORD\nline\n");
+}
+
 TEST_CASE("a rewritten file gets today's date on every tape, and touch is stored") {
   const auto [format, container] =
       GENERATE(table<std::string, std::string>({{"ibm-tape", "het"},

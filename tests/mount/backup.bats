@@ -18,6 +18,20 @@ load ../support/common
   same "$(attribute out/sample.aws/CARDS recfm) $(date -r out/sample.aws/CARDS +%Y)" "FB 1978"
 }
 
+@test "extract and restore keep what a file holds once, and --members also writes it out" {
+  fixture iehmove.aws
+  legacyfs extract iehmove.aws plain
+  same "$(ls plain)" DATA
+  legacyfs extract --members iehmove.aws out
+  diff out/DATA.d/ALPHA <(numbered_lines 25)
+  legacyfs restore out new.aws
+  legacyfs check new.aws --manifest out
+  same "$(legacyfs ls new.aws -o nesting=0)" DATA
+  echo EDITED >out/DATA.d/OMEGA
+  run -6 legacyfs restore out edited.aws
+  contains "$output" "only stored whole"
+}
+
 @test "restore stores edited and added files, and refuses what does not fit" {
   fixture sample.aws; legacyfs extract sample.aws out
   echo EDITED >out/CARDS; echo added >out/NEW; rm out/NOTES

@@ -115,10 +115,13 @@ void change_files(const Bytes& image, const std::string& options) {
     const std::vector<SoundFile> after = sound_files(result, options);
     const std::vector<SoundFile> salvaged = sound_files(result, options + ",salvage");
     for (const SoundFile& file : before) {
-      if (file.inode != touched && !has_records_of(after, file) && !has_records_of(salvaged, file))
+      const bool is_touched =
+          file.inode == touched || (touched != 0 && file.path.starts_with(chosen.path + ".d/"));
+      if (!is_touched && !has_records_of(after, file) && !has_records_of(salvaged, file))
         throw std::logic_error(fmt::format("{} was lost by {} {}", file.path, action, chosen.path));
     }
   };
+  attempt("mending the volume of", 0, [](const Opened& opened) { opened.tree().mend(); });
   attempt("adding a file beside", 0, [&](const Opened& opened) {
     opened.write(chosen.path.substr(0, chosen.path.rfind('/')) + "/ADDED", "TEXT\n");
   });

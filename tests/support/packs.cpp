@@ -86,7 +86,7 @@ Bytes PackImage::header(const std::string& magic) const {
   return padded(asc(magic) + le(heads, 4) + le(slot_size, 4) + hex("11"), 512);
 }
 
-Bytes PackImage::track_image(uint32_t track) const {
+std::vector<PackRecord> PackImage::records_on(uint32_t track) const {
   std::vector<PackRecord> records =
       tracks.contains(track) ? tracks.at(track) : std::vector<PackRecord>();
   for (size_t i = 0; (track == 1 || track == 2) && i < labels_per_track; ++i) {
@@ -94,9 +94,13 @@ Bytes PackImage::track_image(uint32_t track) const {
     const Bytes label = index < labels.size() ? labels[index] : Bytes(140);
     records.push_back({to_bytes(slice(label, {0, 44})), to_bytes(slice_from(label, 44))});
   }
+  return records;
+}
+
+Bytes PackImage::track_image(uint32_t track) const {
   Bytes image = Bytes(1) + cchh(track) + cchh(track) + hex("00000008") + Bytes(8);
   size_t number = 0;
-  for (const auto& [key, data] : records) {
+  for (const auto& [key, data] : records_on(track)) {
     append(image,
            cchh(track) + be(++number, 1) + be(key.size(), 1) + be(data.size(), 2) + key + data);
   }

@@ -40,6 +40,8 @@ class PackImage {
   // ALPHA (25 numbered cards, ISPF statistics), its alias BETA, and EMPTY.
   PackImage& library(DataSetLabel label);
 
+  // With the labels, on the tracks of the VTOC.
+  std::vector<PackRecord> records_on(uint32_t track) const;
   Bytes ckd() const;
   // With `shadowed`, a shadow that holds only those tracks.
   Bytes cckd(int compression, bool is_64_bit = false,

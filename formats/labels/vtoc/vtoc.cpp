@@ -67,7 +67,7 @@ void TrackList::add(TrackRun run) {
 
 uint32_t TrackList::operator[](uint64_t index) const {
   if (index >= size()) throw damage("track {} lies outside the file's {} tracks", index, size());
-  const size_t run = std::ranges::upper_bound(ends_, index) - ends_.begin();
+  const size_t run = run_of(index);
   return runs_[run].end() - (ends_[run] - index);
 }
 

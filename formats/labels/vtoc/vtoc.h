@@ -89,6 +89,9 @@ class TrackList {
   const std::vector<TrackRun>& runs() const { return runs_; }
   uint64_t size() const { return ends_.empty() ? 0 : ends_.back(); }
   uint32_t operator[](uint64_t index) const;
+  size_t run_of(uint64_t index) const {
+    return std::ranges::upper_bound(ends_, index) - ends_.begin();
+  }
   // By its number on the pack.
   bool holds(uint64_t track) const {
     return std::ranges::any_of(

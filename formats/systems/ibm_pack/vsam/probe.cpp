@@ -151,8 +151,7 @@ std::shared_ptr<SequenceSet> find_sequence_set(const Part& data) {
     if (next == nullptr && label.address > data.address) next = &label;
   }
   auto set = next != nullptr ? separate_set(data_set, data.pack->data_set(*next)) : nullptr;
-  return set && !set->damage() && set->count() > 1 && KeyEvidence(*set).has_a_position() ? set
-                                                                                         : nullptr;
+  return set && !set->damage() && KeyEvidence(*set).is_conclusive() ? set : nullptr;
 }
 
 KeyEvidence::KeyEvidence(const SequenceSet& set) : least_size_(set.longest_separator()) {
@@ -166,6 +165,7 @@ KeyEvidence::KeyEvidence(const SequenceSet& set) : least_size_(set.longest_separ
     } catch (const Error& error) {
       if (!error.is_in_medium()) throw;  // a scan meets it
     }
+    has_gaps_ = has_gaps_ || bucket.records.empty();
     if (bucket.records.empty()) continue;
     for (size_t position = 0;
          sample_.empty() && position < std::min(bucket.records.front().size(), largest_interval);

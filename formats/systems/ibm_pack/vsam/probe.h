@@ -20,12 +20,14 @@ class KeyEvidence {
   bool allows(Field key) const;
   // The longest separator at the only position that suits, if the records differ within that.
   std::optional<Field> inferred_key() const;
-  bool has_a_position() const { return !positions_.empty(); }
+  // Whether there is no doubt that the index is that of these records.
+  bool is_conclusive() const { return !positions_.empty() && sample_.size() > 1 && !has_gaps_; }
 
  private:
   std::vector<Bucket> sample_;
   std::vector<size_t> positions_;
   size_t least_size_;
+  bool has_gaps_ = false;  // intervals in use that are empty or damaged
 };
 
 }  // namespace legacyfs::ibm::vsam

@@ -51,6 +51,33 @@ void require_last_key(const Areas& areas) {
     throw damage("{}: the chain ends before the highest key", areas.index.place(last.index_rba));
 }
 
+// The chain of an imbedded sequence set still shows whether an area is missing: its addresses rise
+// with the tracks, and within an extent they rise evenly. Returns how many areas it bears out.
+size_t count_chained(const std::vector<Areas::Area>& areas, const Component& index) {
+  struct Link {
+    size_t rank;
+    size_t extent;
+    int64_t lead;  // of its address in the chain over that in `index`
+  };
+  const Component::Extent& all = index.extents.front();
+  std::map<uint64_t, Link> links;
+  for (size_t rank = 1; rank < areas.size(); ++rank) {
+    const uint64_t rba = areas[rank].index_rba;
+    if (areas[rank - 1].next == 0) return rank;
+    links[rba] = {rank, all.tracks.run_of(rba / index.interval_size * all.tracks_per_area),
+                  static_cast<int64_t>(areas[rank - 1].next - rba)};
+  }
+  size_t chained = areas.size();
+  const Link* lower = nullptr;
+  for (const auto& [rba, link] : links) {
+    if (lower != nullptr &&
+        (lower->extent == link.extent ? lower->lead != link.lead : lower->lead > link.lead))
+      chained = std::min({chained, lower->rank, link.rank});
+    lower = &link;
+  }
+  return chained;
+}
+
 Areas up_to_damage(Component index, const std::function<void(Areas&)>& fill) {
   Areas areas{.index = std::move(index)};
   try {
@@ -74,27 +101,18 @@ Areas Areas::along_chain(Component index, uint64_t first_rba, bool has_key_range
   });
 }
 
-// The chain still shows whether an area is missing, since its addresses rise with the tracks.
 Areas Areas::sorted(Component index, size_t count) {
   return up_to_damage(std::move(index), [&](Areas& areas) {
     std::vector<Area> all;
     for (size_t i = 0; i < count; ++i)
       all.push_back(read_area(areas, i * areas.index.interval_size));
     std::ranges::stable_sort(all, is_before, &Area::last_separator);
+    const size_t chained = count_chained(all, areas.index);
     std::set<uint64_t> bases;
-    std::map<uint64_t, uint64_t> chained_at;
-    for (const Area& area : all) {
-      if (!bases.empty()) {
-        const Area& before = areas.in_key_order.back();
-        const auto own = chained_at.emplace(area.index_rba, before.next).first;
-        if (before.next == 0 ||
-            (own != chained_at.begin() && std::prev(own)->second >= before.next) ||
-            (std::next(own) != chained_at.end() && std::next(own)->second <= before.next))
-          throw legacyfs::damage("{}: the chain does not lead to the area with the next keys",
-                                 areas.index.place(before.index_rba));
-      }
-      add_area(areas, area, bases);
-    }
+    for (const Area& area : std::span(all).first(chained)) add_area(areas, area, bases);
+    if (chained < count)
+      throw legacyfs::damage("{}: the chain does not lead to the area with the next keys",
+                             areas.index.place(all[chained - 1].index_rba));
     require_last_key(areas);
   });
 }
