@@ -76,8 +76,8 @@ class CommandLine {
     add_image(printing);
     printing.add_option("PATH", arguments_.paths)->required();
 
-    CLI::App& checking =
-        add_opening("check", check, "Read everything; exit 0 only if it is sound", "reel.het");
+    CLI::App& checking = add_opening(
+        "check", check, "Read everything; exit 0 only if it is sound; -o rw mends", "reel.het");
     add_image_set(checking);
     add_json(checking);
     checking.add_option("--manifest", arguments_.manifest,

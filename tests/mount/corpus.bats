@@ -67,6 +67,27 @@ gcos:gfrc-file packs:archive packs:ibm-pack tapes:ansi-tape tapes:ibm-tape tapes
   for zip in mnt/*.ZIP; do unzip -tq "$zip"; done
 }
 
+@test "no real pack is called faulty or is changed by mending" {
+  needs_corpus
+  for image in "$corpus"/packs/{mvt,tk4,tk5,hyperion,vm370-vsamin}*; do
+    cp --no-preserve=mode "$image" copy
+    same "$(legacyfs check copy -o rw --json | jq -c '[.sound, .mended]')" "[true,[]]"
+    cmp copy "$image"
+  done
+}
+
+@test "real VSAM clusters have the counts of their catalog, and each key finds its record" {
+  needs_corpus
+  mount_image "$corpus/packs/vm370-vsamin-3350.cckd" view=text
+  space=$(basename mnt/Z9999992*.d)
+  for pair in CUSTMAS:16 PRODUCT:9 INVOICE:7; do
+    cluster=$space/KICKS.MURACH.${pair%:*}
+    same "$(wc -l <"mnt/$cluster")" "${pair#*:}"
+    cat "mnt/.views/records/$cluster"/* | sort | cmp - <(sort "mnt/$cluster")
+  done
+  same "$(echo "mnt/.views/records/$space"/KICKS.MURACH.INVOICE/.key-1/400003/* | xargs -n1 basename | xargs)" "003585 003590"
+}
+
 @test "every tape mounts with files, unless it is freshly initialised" {
   needs_corpus
   for image in "$corpus"/tapes/*; do
