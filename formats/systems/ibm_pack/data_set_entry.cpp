@@ -2,7 +2,7 @@
 
 #include "formats/records/access/direct_file.h"
 #include "formats/records/blocking/blocked_file.h"
-#include "formats/systems/ibm_pack/isam.h"
+#include "formats/systems/ibm_pack/isam/isam.h"
 #include "formats/systems/ibm_pack/library.h"
 #include "formats/systems/ibm_pack/option_keys.h"
 #include "formats/systems/ibm_pack/volumes.h"
@@ -33,7 +33,7 @@ std::shared_ptr<RecordFile> DataSetEntry::open_file(const Options& options) {
     return vsam::open_data_set(info, parts_, blocks(/*with_keys=*/false), *catalogs_, options);
   if (info.organization == Organization::indexed && wants_records && !options.has(option::keys)) {
     try {
-      return open_isam(info, parts_, blocks(/*with_keys=*/true), options);
+      return isam::open_data_set(info, parts_, blocks(/*with_keys=*/true), options);
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::unsupported) throw;
       cause = fmt::format("it cannot be read as ISAM, since {}", error.what());

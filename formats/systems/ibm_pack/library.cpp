@@ -5,6 +5,7 @@
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/systems/ibm_pack/data_sets.h"
 #include "formats/systems/ibm_pack/library_space.h"
+#include "formats/systems/ibm_pack/track_blocks.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs::ibm {

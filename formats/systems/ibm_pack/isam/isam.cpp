@@ -1,14 +1,14 @@
-#include "formats/systems/ibm_pack/isam.h"
+#include "formats/systems/ibm_pack/isam/isam.h"
 
 #include <set>
 
 #include "formats/records/access/bucket_file.h"
 #include "formats/records/access/keyed_file.h"
 #include "formats/records/blocking/blocked_file.h"
-#include "formats/records/blocking/descriptors.h"
+#include "formats/systems/ibm_pack/isam/layout.h"
 #include "formats/text/catalog.h"
 
-namespace legacyfs::ibm {
+namespace legacyfs::ibm::isam {
 namespace {
 
 namespace format2 {
@@ -36,35 +36,17 @@ Kind kind_of(ByteView data) { return Kind{byte_at(data, 8) & 0x38}; }
 bool ends_index(ByteView data) { return (byte_at(data, 8) & 0x20) != 0; }
 }  // namespace link
 
-constexpr unsigned delete_option = 0x02;
-constexpr uint8_t deleted_mark = 0xFF;
 constexpr unsigned overflow_or_index_extent = 0x06;
-
-template <typename... Args>
-[[noreturn]] void disagree(fmt::format_string<Args...> message, Args&&... args) {
-  fail(ErrorKind::unsupported, message, std::forward<Args>(args)...);
-}
-
-// How a record lies in a block.
-struct IsamLayout {
-  RecordFormat format;
-  Field key;
-  // Unblocked records with the key at 0 have it only beside their data. It is put in front.
-  bool adds_key;
-  bool has_deletions;
-
-  size_t first_data_byte() const { return adds_key ? key.size : 0; }
-};
 
 // A bucket is a prime track, or one overflow record.
 class IsamBuckets final : public Buckets {
  public:
-  IsamBuckets(const Part& part, vtoc::Label format2, const IsamLayout& layout)
+  IsamBuckets(const Part& part, vtoc::Label format2, const Layout& layout)
       : pack_(part.pack),
         tracks_(part.data_set().tracks),
         format2_(std::move(format2)),
         layout_(layout),
-        highest_keys_(layout.key.size, 0, Collation(KeyOrder::native, *ebcdic())) {
+        highest_keys_(layout.key().size, 0, Collation(KeyOrder::native, *ebcdic())) {
     try {
       Walk walk;
       for (const uint32_t first_track : prime_cylinders(part.label()))
@@ -77,22 +59,23 @@ class IsamBuckets final : public Buckets {
     highest_keys_.sort();
   }
 
+  const Layout& layout() const { return layout_; }
   size_t count() const override { return places_.size(); }
   size_t find(ByteView key) const override { return highest_keys_.find(key).first; }
   const std::optional<Error>& damage() const override { return damage_; }
 
   Bucket read(size_t number) const override {
     const Place& place = places_.at(number);
-    Bucket bucket =
-        place.is_overflow ? read_overflow(place.address).first : read_prime(place.address);
-    std::erase_if(bucket.records, [&](ByteView record) { return is_deleted(record); });
+    Bucket bucket = place.area == Layout::Area::overflow ? read_overflow(place.address).first
+                                                         : read_prime(place.address);
+    std::erase_if(bucket.records, [&](ByteView record) { return layout_.is_deleted(record); });
     return bucket;
   }
 
  private:
   struct Place {
     vtoc::Address address;
-    bool is_overflow;
+    Layout::Area area;
   };
 
   struct Walk {
@@ -108,10 +91,6 @@ class IsamBuckets final : public Buckets {
   }
   vtoc::Address last_prime_record() const {
     return pack_->vtoc.parse_address(slice(format2_.bytes, format2::last_prime_record));
-  }
-  bool is_deleted(ByteView record) const {
-    return layout_.has_deletions && record.size() > layout_.first_data_byte() &&
-           record[layout_.first_data_byte()] == deleted_mark;
   }
 
   // `from` is where the link lies.
@@ -164,7 +143,7 @@ class IsamBuckets final : public Buckets {
     }
     const Bucket bucket = read_prime(address);
     walk.prime_records += bucket.records.size();
-    add(bucket, {address, false}, walk);
+    add(bucket, {address, Layout::Area::prime}, walk);
   }
 
   void add_chain(vtoc::Address first, Walk& walk) {
@@ -173,7 +152,7 @@ class IsamBuckets final : public Buckets {
       if (!walk.overflow_records.insert(address).second)
         throw legacyfs::damage("an overflow chain loops at {}", place(address));
       const auto [bucket, own_link] = read_overflow(address);
-      add(bucket, {address, true}, walk);
+      add(bucket, {address, Layout::Area::overflow}, walk);
       next = link::kind_of(own_link) == link::Kind::overflow_chained
                  ? std::optional(follow(own_link, address))
                  : std::nullopt;
@@ -183,10 +162,10 @@ class IsamBuckets final : public Buckets {
   void add(const Bucket& bucket, Place own, Walk& walk) {
     bool has_live_records = false;
     for (const ByteView record : bucket.records) {
-      if (is_deleted(record)) continue;
-      if (record.size() < layout_.key.end())
+      if (layout_.is_deleted(record)) continue;
+      if (record.size() < layout_.key().end())
         disagree("a record from {} on is too short for its key", place(own.address));
-      const ByteView key = slice(record, layout_.key);
+      const ByteView key = slice(record, layout_.key());
       if (walk.previous_key && as_text(key) <= as_text(*walk.previous_key))
         disagree("its keys do not ascend from {} on", place(own.address));
       walk.previous_key = to_bytes(key);
@@ -208,18 +187,16 @@ class IsamBuckets final : public Buckets {
     }
   }
 
-  // The system fills the last block out with records of all ones.
   Bucket read_prime(vtoc::Address first) const {
     Bucket bucket;
     const Track track = pack_->disk->read(first.track);
     for (const DiskRecord& block : track.records()) {
       if (block.number < first.record) continue;
       if (block.is_end_of_file()) break;
-      cut(block.key, block.data, {first.track, block.number}, bucket);
+      cut(block.key, block.data, {{first.track, block.number}, Layout::Area::prime}, bucket);
     }
-    while (first.track == last_prime_record().track && layout_.format.is_fixed() &&
-           layout_.format.blocked && !bucket.records.empty() &&
-           is_filled_with(bucket.records.back(), 0xFF))
+    const bool is_last = first.track == last_prime_record().track;
+    while (is_last && !bucket.records.empty() && layout_.is_padding(bucket.records.back()))
       bucket.records.pop_back();
     return bucket;
   }
@@ -232,101 +209,54 @@ class IsamBuckets final : public Buckets {
       throw legacyfs::damage("an overflow chain leads to {}, which is no overflow record",
                              place(address));
     Bucket bucket;
-    cut(found->key, slice_from(found->data, link::size), address, bucket);
-    if (bucket.records.size() != 1) disagree("{} is not one overflow record", place(address));
+    cut(found->key, slice_from(found->data, link::size), {address, Layout::Area::overflow}, bucket);
     return {std::move(bucket), to_bytes(found->data.first(link::size))};
   }
 
-  void cut(ByteView key, ByteView data, vtoc::Address address, Bucket& bucket) const {
-    Bytes bytes = layout_.adds_key ? to_bytes(key) : Bytes();
-    append(bytes, data);
-    const ByteView block = bucket.keep(std::move(bytes));
-    const bool fits =
-        key.size() == layout_.key.size &&
-        (layout_.format.is_fixed() ? cut_fixed(block, bucket) : cut_variable(block, bucket));
-    if (!fits)
-      disagree("{} is no block of {} records with keys of {} bytes", place(address),
-               layout_.format.recfm(), layout_.key.size);
-    if (!layout_.format.blocked && !same_bytes(key_in(bucket.records.back(), layout_.key), key) &&
-        !is_deleted(bucket.records.back()))
-      disagree("the record at {} does not have the key of its block", place(address));
-  }
-
-  bool cut_fixed(ByteView block, Bucket& bucket) const {
-    const size_t length = layout_.format.lrecl;
-    if (length == 0 || block.size() % length != 0) return false;
-    for (size_t at = 0; at < block.size(); at += length)
-      bucket.records.push_back(block.subspan(at, length));
-    return true;
-  }
-
-  // An overflow record may have a descriptor for its block, or only its own.
-  static bool cut_variable(ByteView block, Bucket& bucket) {
-    if (length_of_whole_record(block) != block.size()) return false;
-    std::vector<ByteView> records;
-    ByteView rest = block.subspan(descriptor_size);
-    while (const size_t length = length_of_whole_record(rest)) {
-      records.push_back(rest.subspan(descriptor_size, length - descriptor_size));
-      rest = rest.subspan(length);
-    }
-    if (!rest.empty() || records.empty()) records = {block.subspan(descriptor_size)};
-    bucket.records.insert(bucket.records.end(), records.begin(), records.end());
-    return true;
+  void cut(ByteView key, ByteView data, Place own, Bucket& bucket) const {
+    if (!layout_.cut(key, data, own.area, bucket))
+      disagree("{} is no block of {} records with keys of {} bytes", place(own.address),
+               layout_.format().recfm(), layout_.key().size);
   }
 
   std::shared_ptr<const Pack> pack_;
   vtoc::TrackList tracks_;
   vtoc::Label format2_;
-  IsamLayout layout_;
+  Layout layout_;
   std::vector<Place> places_;
   KeyTable highest_keys_;
   std::optional<Error> damage_;
 };
 
-IsamLayout layout_of(const vtoc::Label& label) {
-  const RecordFormat format = format_of(label);
-  const size_t descriptor = format.is_variable() ? descriptor_size : 0;
-  const size_t position = label.number(format1::key_position);
-  const size_t size = label.number(format1::key_length);
-  if (size == 0 || position < descriptor || (!format.is_fixed() && !format.is_variable()))
-    disagree("its label gives no key, or no record format");
-  return {format,
-          {position - descriptor, size},
-          false,
-          (label.number(format1::option_codes) & delete_option) != 0};
-}
-
-std::shared_ptr<IsamBuckets> read_buckets(const Part& part, IsamLayout& layout) {
+std::shared_ptr<IsamBuckets> read_buckets(const Part& part) {
+  const Layout layout(part.label());
   const std::vector<const vtoc::Label*> chain = part.pack->vtoc.chain_of(part.label());
   if (chain.size() < 2 || chain[1]->format() != format2::id) disagree("it has no format 2");
   try {
     return std::make_shared<IsamBuckets>(part, *chain[1], layout);
   } catch (const Error& error) {
-    if (error.kind() != ErrorKind::unsupported || !layout.format.is_fixed() ||
-        layout.format.blocked || layout.key.offset > 0)
-      throw;
-    layout.adds_key = true;
-    layout.format.lrecl = layout.format.blksize = layout.format.lrecl + layout.key.size;
-    return std::make_shared<IsamBuckets>(part, *chain[1], layout);
+    const auto other = layout.with_key_in_front();
+    if (error.kind() != ErrorKind::unsupported || !other) throw;
+    return std::make_shared<IsamBuckets>(part, *chain[1], *other);
   }
 }
 
 }  // namespace
 
-std::shared_ptr<RecordFile> open_isam(FileInfo info, const std::vector<Part>& parts,
-                                      std::shared_ptr<const BlockSource> keyed_blocks,
-                                      const Options& options) {
+std::shared_ptr<RecordFile> open_data_set(FileInfo info, const std::vector<Part>& parts,
+                                          std::shared_ptr<const BlockSource> keyed_blocks,
+                                          const Options& options) {
   const Part& part = parts.front();
   if (parts.size() > 1 || part.sequence() > 1) disagree("it is on several packs");
-  IsamLayout layout = layout_of(part.label());
-  const auto buckets = read_buckets(part, layout);
+  const auto buckets = read_buckets(part);
+  const Layout& layout = buckets->layout();
   if (buckets->damage() && options.has(option::salvage)) disagree("{}", buckets->damage()->what());
-  info.format = layout.format;
-  if (!options.has(option::key) || parse_key(options.text(option::key)) == layout.key)
-    info.key = layout.key;
+  info.format = layout.format();
+  if (!options.has(option::key) || parse_key(options.text(option::key)) == layout.key())
+    info.key = layout.key();
   const auto former = std::make_shared<BlockedFile>(FileInfo{}, std::move(keyed_blocks));
   return std::make_shared<BucketFile>(std::move(info), buckets,
-                                      BucketFile::Former{former, {0, layout.key.size}});
+                                      BucketFile::Former{former, {0, layout.key().size}});
 }
 
-}  // namespace legacyfs::ibm
+}  // namespace legacyfs::ibm::isam
