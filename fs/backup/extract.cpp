@@ -38,9 +38,9 @@ bool is_reversible(View view, const FileInfo& info) {
          (view == View::text && info.text_of == nullptr && info.charset->as_code_page() != nullptr);
 }
 
-bool lies_beside(Node& node) {
+Setting::Beside beside_of(Node& node) {
   const auto file = node.file();
-  return file && file->setting()->lies_beside;
+  return file ? file->setting()->beside : Setting::Beside::no;
 }
 
 class Extractor {
@@ -137,7 +137,7 @@ class Extractor {
     std::string fault = attempt([&] {
       directory.list(0, [&](const ListedName& listed) {
         if (takes_members_ || listed.type != NodeType::directory ||
-            !lies_beside(*directory.lookup(listed.name))) {
+            beside_of(*directory.lookup(listed.name)) != Setting::Beside::archive) {
           names.emplace_back(listed.name);
         } else {
           log::warning(
@@ -165,7 +165,7 @@ class Extractor {
 
   void add_directory(Node& node, size_t index, bool on_medium, Span span) {
     ManifestEntry entry = manifest_.entries[index];
-    const bool is_beside = lies_beside(node);
+    const bool is_beside = beside_of(node) != Setting::Beside::no;
     on_medium = on_medium && !is_beside;
     const NodePtr records = on_medium ? flat_tree_->resolve(".views/rdw/" + entry.path) : nullptr;
     const bool is_archive = records && records->type() == NodeType::file;

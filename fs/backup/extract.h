@@ -8,7 +8,8 @@ namespace legacyfs {
 struct ExtractTarget {
   std::string directory;
   std::string inner;
-  // Whether the directories that lie beside files are written too, although the files hold it all.
+  // Whether the archives that open beside their files are written too, although the files hold it
+  // all.
   bool takes_members = false;
 };
 

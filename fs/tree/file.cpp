@@ -61,7 +61,8 @@ void File::bind_beside(std::shared_ptr<Directory> directory) {
   auto setting = std::make_shared<Setting>(*setting_);
   setting->path += beside_suffix;
   setting->directory_date = version_->date().value_or(setting->directory_date);
-  setting->lies_beside = true;
+  setting->beside =
+      version_->may_hold_archive() ? Setting::Beside::archive : Setting::Beside::system;
   ++setting->archive_depth;
   const auto slot =
       std::make_shared<Slot>(Slot{.entry = std::make_shared<DirectoryEntry>(std::move(directory))});

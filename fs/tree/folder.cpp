@@ -205,7 +205,7 @@ std::shared_ptr<const Setting> Folder::setting_for(const std::string& key) const
   auto setting = std::make_shared<Setting>(*owner_.setting());
   setting->path = owner_.setting()->path_of(key);
   setting->is_record = records_ != nullptr;
-  setting->lies_beside = false;
+  setting->beside = Setting::Beside::no;
   if (version) setting->directory_date = version->date().value_or(setting->directory_date);
   if (records_) return setting;
   setting->archive_depth += version && version->is_archive() ? 1 : 0;

@@ -26,7 +26,9 @@ struct Setting {
   Timestamp directory_date = 0;  // for a file that has no date of its own
   unsigned archive_depth = 0;
   bool is_record = false;
-  bool lies_beside = false;  // it is the directory of what a file holds
+  // Of the directory beside a file: whether it comes from that file's records, or from its volume.
+  enum class Beside { no, archive, system };
+  Beside beside = Beside::no;
 
   std::string path_of(const std::string& child) const {
     return path.empty() ? child : path + "/" + child;

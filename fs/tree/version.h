@@ -35,6 +35,7 @@ class Version {
   std::shared_ptr<Directory> directory();
   bool is_directory() { return directory() != nullptr; }
   bool is_archive();
+  bool may_hold_archive() const { return slot_->entry && slot_->entry->may_hold_archive(); }
   // What a file holds, where that shows beside it; else null.
   std::shared_ptr<Directory> open_beside();
   // Of a file, with the character set and keys that options chose; or what a library's members

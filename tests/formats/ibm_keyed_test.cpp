@@ -84,10 +84,24 @@ TEST_CASE("a bad index is damage to its cluster alone") {
 
 TEST_CASE("an imbedded index does not pass over a lost area in silence") {
   PackImage pack = keyed_vsam_pack({.index = Index::imbedded});
-  pack.tracks.erase(std::prev(pack.tracks.end(), 2));
+  pack.tracks.erase(std::prev(pack.tracks.end(), 2), pack.tracks.end());
   CHECK_FAILS(Opened(pack.cckd(0)).read("KEYED.DATA"), damaged,
               "does not lead to the area with the next keys");
-  CHECK_THAT(Opened(pack.cckd(0), "salvage").read("KEYED.DATA"), Contains(ibm_keyed_line(20)));
+  CHECK_THAT(Opened(pack.cckd(0), "salvage").read("KEYED.DATA"), Contains(ibm_keyed_line(40)));
+}
+
+TEST_CASE("damage to a track of a cluster never changes its records in silence") {
+  const PackImage sound =
+      keyed_vsam_pack({.index = GENERATE(Index::separate, Index::imbedded), .records = 40});
+  for (const auto& [track, records] : sound.tracks) {
+    for (size_t i = 0; track >= VsamShape::index_track && i < records.size(); ++i) {
+      CAPTURE(track, i);
+      PackImage pack = sound;
+      std::ranges::fill(pack.tracks[track][i].data, 0xEE);
+      const Opened opened(pack.cckd(0));
+      CHECK((!opened.problems().empty() || opened.read("KEYED.DATA") == ibm_keyed_lines(40)));
+    }
+  }
 }
 
 TEST_CASE("a spanned record of a cluster is joined from the intervals of its entries") {

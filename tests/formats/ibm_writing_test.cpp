@@ -184,6 +184,29 @@ TEST_CASE("records behind an old end of file are damage until they are salvaged 
   CHECK(opened.read("DATA") == numbered_lines(30));
 }
 
+TEST_CASE("records that the system added to old standard blocks end up where it finds them") {
+  const std::vector<Bytes> cards = numbered_cards(41, 20);
+  PackImage pack;
+  pack.sequential({.recfm = 0x98, .blksize = 1600}, {cards[0], cards[1], cards[2], cards[0]});
+  pack.tracks[10].emplace_back();
+  Opened opened(pack.ckd(), "rw");
+  CHECK(opened.tree().mend().size() == 2);
+  CHECK(sizes_on(opened, 10) == Sizes{1600, 1600});
+  CHECK(opened.read("DATA") == numbered_lines(41) + numbered_lines(20));
+}
+
+TEST_CASE("hidden records are uncovered in the first of several volumes") {
+  const std::vector<Bytes> cards = numbered_cards(20, 10);
+  PackImage pack;
+  pack.sequential({.blksize = 3200, .extents = {{10, 11}}, .is_last_volume = false}, {});
+  pack.tracks[10] = {{{}, cards[0]}, {}};
+  pack.tracks[11] = {{{}, cards[1]}};
+  const Opened opened(pack.ckd(), "rw");
+  CHECK_THAT(opened.problems(), Contains("added behind"));
+  CHECK(opened.tree().mend().size() == 1);
+  CHECK(sizes_on(opened, 10) == Sizes{800});
+}
+
 // The first volume of two: filled, as OS/VS1 labels that, or ended early.
 Bytes first_volume(bool is_filled, const char* balance = "0000") {
   std::vector<Bytes> blocks = numbered_cards(30, 10);

@@ -107,6 +107,23 @@ TEST_CASE("a cut dump costs the data sets that it lacks") {
               "cylinder 2 head 1: it is not in the dump: it is cut off after block 18");
 }
 
+TEST_CASE("a track that a dump lacks is not taken for an empty one") {
+  std::vector<Bytes> blocks = dumped(sample_pack());
+  const auto second_of_cards = blocks.begin() + 9;
+  const Bytes no_commands = Bytes(16) + hex("070032AA40000006 1F0031A640000001");
+  *second_of_cards = no_commands;
+  CHECK(Opened(tape_of(blocks)).attribute("DATA.d/CARDS", "records") == "70");
+  blocks.erase(second_of_cards, second_of_cards + 2);
+  CHECK_FAILS(Opened(tape_of(blocks)).read("DATA.d/CARDS"), damaged,
+              "cylinder 1 head 1: it is not in the dump");
+}
+
+TEST_CASE("an unload that is copied in opens at once") {
+  const Opened opened(created("ibm-pack", "cckd", "3350"), "rw,lrecl=80");
+  opened.write(".views/raw/COPY", str(joined_blocks(moved_library())));
+  CHECK(opened.read("COPY.d/OMEGA") == numbered_lines(3));
+}
+
 TEST_CASE("a directory beside a file goes where the file goes") {
   const FileLabels unload{.format = 'U', .attribute = ' ', .lrecl = 0};
   const Opened opened(TapeImage::ibm()

@@ -11,7 +11,6 @@ namespace {
 // the channel program that would write it, and then its records.
 constexpr size_t marker_size = 24;
 constexpr Field end_track{4, 4};
-constexpr Field first_track_of_reel{8, 4};
 constexpr Field restore_code{17, 3};
 constexpr uint64_t restore_code_value = 0x63B24D;
 constexpr Field drive_code{21, 1};
@@ -69,9 +68,7 @@ std::vector<DiskRecord> records_of(ByteView program, ByteView image) {
 class DumpedDisk final : public TrackDisk {
  public:
   DumpedDisk(const std::shared_ptr<const RecordFile>& file, ByteView limits)
-      : TrackDisk(geometry_of(limits)),
-        first_(track_at(slice(limits, first_track_of_reel), geometry())),
-        sound_end_(first_) {
+      : TrackDisk(geometry_of(limits)), end_(track_at(slice(limits, end_track), geometry())) {
     dump_ = std::make_shared<JoinedRecords>(file, [&](const RecordBatch& batch, uint64_t offset) {
       if (batch.damage) note(batch.damage->what());
       for (const ByteView block : batch.records)
@@ -79,23 +76,24 @@ class DumpedDisk final : public TrackDisk {
     });
     if (!is_ended_)
       note(fmt::format("it is cut off after block {}, or goes on on another reel", blocks_));
-    if (fault_.empty()) sound_end_ = track_at(slice(limits, end_track), geometry());
   }
 
   std::string container() const override { return "iehdasdr"; }
   const std::shared_ptr<JoinedRecords>& dump() const { return dump_; }
 
  protected:
-  // Tracks that no data set owns are left out of a dump.
+  // An empty track comes without its address, and one that no data set owns does not come.
   void load(uint32_t track, Buffer& image) const override {
-    const auto found = places_.find(track);
-    if (found == places_.end()) {
-      if (track < first_ || track >= sound_end_)
-        throw damage("it is not in the dump{}{}", fault_.empty() ? "" : ": ", fault_);
+    const auto next = places_.upper_bound(track);
+    const auto found = next == places_.begin() ? places_.end() : std::prev(next);
+    if (found == places_.end() || track >= end_ ||
+        (found->first != track && found->second.follower != Follower::empty_tracks))
+      throw damage("it is not in the dump{}{}", fault_.empty() ? "" : ": ", fault_);
+    if (found->first != track) {
       image = geometry().track_image(track, {});
       return;
     }
-    const auto& [program, own] = found->second;
+    const auto& [program, own, follower] = found->second;
     image = geometry().track_image(track, records_of(dump_->read(program.offset, program.size),
                                                      dump_->read(own.offset, own.size)));
   }
@@ -103,6 +101,15 @@ class DumpedDisk final : public TrackDisk {
   void store(uint32_t, ByteView) override { fail(ErrorKind::read_only, "a dump is only read"); }
 
  private:
+  enum class Follower { next_track, empty_tracks, damage };
+
+  // The two blocks of a track, and what comes behind them.
+  struct Place {
+    Field program;
+    Field records;
+    Follower follower = Follower::next_track;
+  };
+
   void take(ByteView block, uint64_t offset) {
     ++blocks_;
     if (!program_.empty()) return take_track(block, offset);
@@ -124,30 +131,32 @@ class DumpedDisk final : public TrackDisk {
   void take_track(ByteView image, uint64_t offset) {
     const Bytes program = std::exchange(program_, {});
     try {
-      if (records_of(program, image).empty()) return;
+      if (records_of(program, image).empty()) return follow_with(Follower::empty_tracks);
       const uint32_t track = track_at(slice_from(image, record0_size), geometry());
-      if (track >= geometry().tracks() ||
-          !places_
-               .try_emplace(track, Field{offset - program.size(), program.size()},
-                            Field{offset, image.size()})
-               .second)
-        throw damage("its track is outside the pack, or has come before");
-      if (fault_.empty()) sound_end_ = track + 1;
+      if (track >= end_ || (!places_.empty() && track <= places_.rbegin()->first))
+        throw damage("its track is outside the pack, or out of order");
+      places_[track] = {{offset - program.size(), program.size()}, {offset, image.size()}};
     } catch (const Error& error) {
       note(fmt::format("block {}: {}", blocks_, error.what()));
     }
   }
 
+  void follow_with(Follower follower) {
+    if (places_.empty()) return;
+    Follower& present = places_.rbegin()->second.follower;
+    present = std::max(present, follower);
+  }
+
   void note(const std::string& fault) {
+    follow_with(Follower::damage);
     if (fault_.empty()) fault_ = fault;
     program_.clear();
   }
 
-  uint32_t first_;
-  uint32_t sound_end_;  // a track from `first_` up to here that is absent is empty
+  uint32_t end_;
   std::shared_ptr<JoinedRecords> dump_;
-  std::map<uint32_t, std::pair<Field, Field>> places_;  // of the two blocks of each track
-  Bytes program_;                                       // that awaits its track
+  std::map<uint32_t, Place> places_;
+  Bytes program_;  // that awaits its track
   uint64_t blocks_ = 0;
   bool is_ended_ = false;
   std::string fault_;

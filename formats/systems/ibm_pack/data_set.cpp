@@ -26,7 +26,11 @@ bool holds_only_own_blocks(const DataSet& data_set, const Track& track) {
            (!format.is_variable() ||
             (size > descriptor_size && read_be(record.data, {0, 2}) == size));
   };
-  return !track.records().empty() && std::ranges::all_of(track.records(), suits);
+  // The system may have gone on to the next volume from behind a misplaced end of file.
+  std::span<const DiskRecord> blocks = track.records();
+  if (data_set.last_block() == 0 && has_misplaced_end(data_set, track))
+    blocks = blocks.first(blocks.size() - 1);
+  return !blocks.empty() && std::ranges::all_of(blocks, suits);
 }
 
 // Damage counts as data, so that reading meets it.

@@ -99,9 +99,7 @@ void examine_secondary(Pack& pack, const Label& label, Findings& findings) {
 // Whether it is of the kind whose blocks we lay out.
 bool could_be_ours(const Pack& pack, const Label& label) {
   return !pack.has_conflicts && pack.disk->geometry().type != nullptr &&
-         is_plain_sequential(label) && has_plain_extents(pack, label) &&
-         label.number(vtoc::format1::volume_sequence) <= 1 &&
-         (label.number(format1::indicators) & format1::last_volume) != 0;
+         is_plain_sequential(label) && has_plain_extents(pack, label);
 }
 
 void take_out_end(const DataSet& data_set, uint64_t relative_track) {
@@ -118,16 +116,21 @@ bool move_end(const DataSet& data_set) {
   return true;
 }
 
-// Whether a track has more or fewer full blocks than the system reckons with, or a short one more.
+// Whether a track has more blocks than the system reckons with, or ends early with full ones.
 bool has_stray_blocks(const DataSet& data_set) {
   const size_t size = data_set.label.number(format1::blksize);
   const size_t expected = data_set.disk->geometry().type->records_per_track(0, size);
-  const Track first = data_set.disk->read(data_set.tracks[0]);
-  const bool is_first_astray =
-      data_set.last_block() >> 8 > 0 && first.records().size() != expected &&
-      std::ranges::all_of(first.records(),
-                          [&](const DiskRecord& record) { return record.data.size() == size; });
-  return is_first_astray || (data_set.last_block() & 0xFF) > expected;
+  const uint64_t last = data_set.last_block() >> 8;
+  for (uint64_t relative = 0; relative < last; ++relative) {
+    const Track track = data_set.disk->read(data_set.tracks[relative]);
+    const auto is_full = [&](const DiskRecord& record) { return record.data.size() == size; };
+    if (std::ranges::any_of(track.records(), &DiskRecord::is_end_of_file)) return false;
+    if (track.records().size() > expected ||
+        (!track.records().empty() && track.records().size() < expected &&
+         std::ranges::all_of(track.records(), is_full)))
+      return true;
+  }
+  return (data_set.last_block() & 0xFF) > expected;
 }
 
 bool lay_out_afresh(Pack& pack, const DataSet& data_set) {
@@ -147,7 +150,9 @@ bool lay_out_afresh(Pack& pack, const DataSet& data_set) {
 void examine_blocks(Pack& pack, const Label& label, Findings& findings) {
   if (!could_be_ours(pack, label)) return;
   const DataSet data_set = pack.data_set(label);
-  if (block_to_follow(data_set) != data_set.last_block()) return;
+  if (label.number(vtoc::format1::volume_sequence) > 1 || !data_set.is_last_volume() ||
+      block_to_follow(data_set) != data_set.last_block())
+    return;
   const auto present = [&pack, address = label.address] {
     return pack.data_set(*pack.vtoc.find(address));
   };
@@ -188,8 +193,11 @@ Findings examine(Pack& pack) {
   return findings;
 }
 
+// It is safe in one part of a data set too, since no block moves.
 void uncover_records(const DataSet& data_set, std::vector<std::string>& mended) {
-  const uint64_t last = std::min(data_set.last_block() >> 8, data_set.tracks.size());
+  const bool fills_all = data_set.last_block() == 0 && may_go_on(data_set);
+  const uint64_t last =
+      std::min(fills_all ? UINT64_MAX : data_set.last_block() >> 8, data_set.tracks.size());
   for (uint64_t relative = 0; relative < last; ++relative) {
     if (hides_records(data_set, relative)) {
       take_out_end(data_set, relative);

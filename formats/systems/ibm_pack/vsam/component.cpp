@@ -56,11 +56,11 @@ Bytes Component::read(uint64_t rba) const {
   for (size_t block = 0; interval.size() < interval_size; ++block) {
     const auto [relative, index] = locate(extent, interval_size, rba, block);
     if (!track || index == 0) track = extent.disk->read(extent.tracks[relative]);
-    if (index >= track->records().size() ||
-        track->records()[index].data.size() != extent.block_size)
+    const DiskRecord* found = track->find(index + 1);
+    if (found == nullptr || found->data.size() != extent.block_size)
       throw damage("{}: record {} is no block of {} bytes", place(rba), index + 1,
                    extent.block_size);
-    append(interval, track->records()[index].data);
+    append(interval, found->data);
   }
   return interval;
 }

@@ -14,11 +14,24 @@ std::optional<size_t> index_size_on(const Track& track) {
   return track.records().empty() ? std::nullopt : index_interval_size(track.records().front().data);
 }
 
+// Most of its blocks decide, so that a damaged copy is met as damage and ends nothing.
+bool is_index_track(const Track& track) {
+  const auto is_copy = [](const DiskRecord& record) {
+    return index_interval_size(record.data) == record.data.size();
+  };
+  const auto copies = static_cast<size_t>(std::ranges::count_if(track.records(), is_copy));
+  return copies > 1 && 2 * copies > track.records().size();
+}
+
 bool is_replicated(const Track& track) {
-  const std::vector<DiskRecord>& records = track.records();
-  return records.size() > 1 && index_size_on(track) == records.front().data.size() &&
-         index_interval_size(records.back().data) &&
-         same_bytes(records[records.size() - 2].data, records.back().data);
+  return is_index_track(track) &&
+         same_bytes(track.records().front().data, track.records().back().data);
+}
+
+bool is_unused(const DataSet& data_set, uint64_t relative) {
+  if (relative >= data_set.tracks.size()) return true;
+  const Track track = track_of(data_set, relative);
+  return track.records().empty() || is_filled_with(track.records().front().data, 0);
 }
 
 // All of a data set as one extent, with the blocks that `track` has.
@@ -63,6 +76,14 @@ std::optional<Component> data_component(const DataSet& data_set, uint64_t first_
   return std::nullopt;
 }
 
+Component required_data(const DataSet& data_set, uint64_t first_track) {
+  auto data = data_component(data_set, first_track);
+  if (!data)
+    throw damage("{}: no control interval starts here",
+                 data_set.disk->geometry().place(data_set.tracks[first_track]));
+  return *std::move(data);
+}
+
 // An index record has a pointer to each interval of its area, unless long keys have crowded some
 // out. The start of the second area tells then.
 Component with_areas_of(const Areas& areas, const Component& data, size_t index_tracks) {
@@ -78,40 +99,53 @@ Component with_areas_of(const Areas& areas, const Component& data, size_t index_
 
 uint64_t base_on(const Track& track) { return read_be(track.records().front().data, index_base); }
 
-// An area is a cylinder at most. One that an earlier cluster left behind has another base.
+// Behind the last area, VSAM leaves a blank interval. An area that an earlier cluster left there
+// has another base; one with data and no index is ours, and damaged.
+size_t count_areas(const DataSet& data_set, uint64_t stride) {
+  size_t count = 1;
+  for (uint64_t area_size = 0; count * stride + 1 < data_set.tracks.size(); ++count) {
+    const Track track = track_of(data_set, count * stride);
+    if (count == 1 && is_index_track(track)) area_size = base_on(track);
+    const bool is_own =
+        is_index_track(track) && area_size > 0 && base_on(track) == count * area_size;
+    if (!is_own)
+      return !is_replicated(track) && data_component(data_set, count * stride + 1) ? count + 1
+                                                                                   : count;
+  }
+  return count;
+}
+
+// An index component starts with an index track too, but has no data behind it. An area is a
+// cylinder at most.
 std::shared_ptr<SequenceSet> imbedded_set(const DataSet& data_set) {
   const Track first = track_of(data_set, 0);
-  const auto data = is_replicated(first) ? data_component(data_set, 1) : std::nullopt;
-  if (!data) return nullptr;
-  const uint64_t tracks = data_set.tracks.size();
-  const uint64_t widest = std::min<uint64_t>(tracks, data_set.disk->geometry().heads);
+  if (!is_index_track(first) || is_unused(data_set, 1) || index_size_on(track_of(data_set, 1)))
+    return nullptr;
+  const Component data = required_data(data_set, 1);
+  const uint64_t widest =
+      std::min<uint64_t>(data_set.tracks.size(), data_set.disk->geometry().heads);
   uint64_t stride = 2;
-  while (stride < widest && !is_replicated(track_of(data_set, stride))) ++stride;
-  size_t count = 1;
-  for (uint64_t area_size = 0; count * stride < tracks; ++count) {
-    const Track track = track_of(data_set, count * stride);
-    if (!is_replicated(track)) break;
-    if (count == 1) area_size = base_on(track);
-    if (area_size == 0 || base_on(track) != count * area_size) break;
-  }
-  Areas areas = Areas::sorted(
-      with_areas(component_like(data_set, first, *index_size_on(first)), 1, stride), count);
-  Component own = with_areas_of(areas, *data, 1);
+  while (stride < widest && !is_index_track(track_of(data_set, stride))) ++stride;
+  const Component index = component_like(data_set, first, first.records().front().data.size());
+  Areas areas = Areas::sorted(with_areas(index, 1, stride), count_areas(data_set, stride));
+  Component own = with_areas_of(areas, data, 1);
   return std::make_shared<SequenceSet>(std::move(areas), std::move(own));
 }
 
 std::shared_ptr<SequenceSet> separate_set(const DataSet& data_set, const DataSet& index_set) {
-  if (index_set.tracks.size() == 0) return nullptr;
+  if (is_unused(index_set, 0) || is_unused(data_set, 0)) return nullptr;
   const Track first = track_of(index_set, 0);
   const auto size = index_size_on(first);
-  const auto data = size ? data_component(data_set, 0) : std::nullopt;
-  if (!data) return nullptr;
+  if (!size)
+    throw damage("the index: {} has no index record",
+                 index_set.disk->geometry().place(index_set.tracks[0]));
+  const Component data = required_data(data_set, 0);
   const Component index = component_like(index_set, first, *size);
   const size_t on_a_track =
       is_replicated(first) ? 1
                            : first.records().size() / (*size / first.records().front().data.size());
   Areas areas = Areas::along_chain(with_areas(index, on_a_track, 1), 0, /*has_key_ranges=*/false);
-  Component own = with_areas_of(areas, *data, 0);
+  Component own = with_areas_of(areas, data, 0);
   return std::make_shared<SequenceSet>(std::move(areas), std::move(own));
 }
 
@@ -150,8 +184,13 @@ std::shared_ptr<SequenceSet> find_sequence_set(const Part& data) {
       return separate_set(data_set, data.pack->data_set(label));
     if (next == nullptr && label.address > data.address) next = &label;
   }
-  auto set = next != nullptr ? separate_set(data_set, data.pack->data_set(*next)) : nullptr;
-  return set && !set->damage() && KeyEvidence(*set).is_conclusive() ? set : nullptr;
+  try {
+    auto set = next != nullptr ? separate_set(data_set, data.pack->data_set(*next)) : nullptr;
+    return set && !set->damage() && KeyEvidence(*set).is_conclusive() ? set : nullptr;
+  } catch (const Error& error) {
+    if (!error.is_in_medium()) throw;
+    return nullptr;
+  }
 }
 
 KeyEvidence::KeyEvidence(const SequenceSet& set) : least_size_(set.longest_separator()) {

@@ -7,7 +7,7 @@
 namespace legacyfs::ibm::vsam {
 
 // Through the imbedded sequence set of a data component, or the index component beside it. Null if
-// it has neither.
+// it has neither. Throws ErrorKind::damaged where one is there but cannot be made out.
 std::shared_ptr<SequenceSet> find_sequence_set(const Part& data);
 
 // An index holds neither the position of the key nor its length, but the records must agree with

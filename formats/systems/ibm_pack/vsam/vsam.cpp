@@ -157,7 +157,7 @@ std::shared_ptr<RecordFile> open_by_probing(const Part& data, FileInfo info, con
   try {
     set = find_sequence_set(data);
   } catch (const Error& error) {
-    if (!error.is_in_medium()) throw;
+    if (!error.is_in_medium() || !options.has(option::salvage)) throw;
   }
   if (!set || (set->damage() && options.has(option::salvage))) return nullptr;
   const KeyEvidence evidence(*set);
