@@ -198,6 +198,13 @@ TEST_CASE("a bad overflow chain is damage behind the records before it") {
   CHECK_FAILS(opened.read(".views/records/ISAM/K0000018"), damaged, cause);
 }
 
+TEST_CASE("ISAM that may go on on another pack keeps its name") {
+  PackImage pack = isam_pack();
+  CHECK_NOTHROW(Opened(pack.cckd(0), "rw").rename("ISAM", "OTHER"));
+  pack.labels[2][93] = 0;
+  CHECK_FAILS(Opened(pack.cckd(0), "rw").rename("ISAM", "OTHER"), not_permitted, "on this pack");
+}
+
 TEST_CASE("a direct data set gives its records by key and no dummies") {
   const Opened opened(direct_pack().ckd(), "altkey=0:1");
   CHECK(opened.read("DIRECT") == "FIRST\nSECOND\nTHIRD\n");
