@@ -39,6 +39,12 @@ Attributes format_attributes(const FileInfo& info) {
   return attributes;
 }
 
+Attributes only_format(Attributes attributes) {
+  std::erase_if(attributes,
+                [](const auto& attribute) { return !xattr::is_format(attribute.first); });
+  return attributes;
+}
+
 bool has_format_attributes(const Attributes& attributes) {
   return !value_of(attributes, xattr::recfm).empty() || !value_of(attributes, xattr::lrecl).empty();
 }

@@ -31,6 +31,8 @@ void set_value(Attributes& attributes, std::string_view name, std::string value)
 // recfm, lrecl, blksize and dsorg, and the key if there is one.
 Attributes format_attributes(const FileInfo& info);
 bool has_format_attributes(const Attributes& attributes);
+// Those of `attributes` that describe a format.
+Attributes only_format(Attributes attributes);
 // `options` with the format that the attributes of a copy give, if they give one. Throws
 // ErrorKind::usage for a wrong value.
 Options with_format_attributes(Options options, const Attributes& attributes);

@@ -82,9 +82,7 @@ void Editor::shape_new_library(Folder& folder, const Attributes& attributes) {
   if (folder.directory() == nullptr || !library.open_format || !has_format_attributes(attributes) ||
       folder.has_stored_files())
     return;
-  Attributes format = attributes;
-  std::erase_if(format, [](const auto& attribute) { return !xattr::is_format(attribute.first); });
-  reformat(library, std::nullopt, format);
+  reformat(library, std::nullopt, only_format(attributes));
 }
 
 }  // namespace legacyfs

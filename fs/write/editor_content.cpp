@@ -223,8 +223,7 @@ void Editor::commit(File& file) {
 void Editor::save_with_half_a_format(Name& name) {
   const auto file = name.file;
   Draft& draft = *file->draft();
-  Attributes asked = draft.attributes;
-  std::erase_if(asked, [](const auto& attribute) { return !xattr::is_format(attribute.first); });
+  const Attributes asked = only_format(draft.attributes);
   std::erase_if(draft.attributes,
                 [](const auto& attribute) { return xattr::is_format(attribute.first); });
   committer_.save(name, draft, target_of(name));

@@ -40,6 +40,9 @@ constexpr unsigned changed_since_backup = 0x02;
 }  // namespace format1
 
 bool is_data_set_label(const vtoc::Label& label);
+inline bool is_last_volume(const vtoc::Label& label) {
+  return (label.number(format1::indicators) & format1::last_volume) != 0;
+}
 // PS, PO, DA, IS, VS, PO-E or PS-E; "none" where the label gives none.
 Organization organization_of(const vtoc::Label& label);
 

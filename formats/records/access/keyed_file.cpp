@@ -149,8 +149,13 @@ void KeyedFile::list(ByteView after, const IdVisitor& visit) const {
 
 Collation collation_of(const FileInfo& file) { return {file.collation, *file.charset}; }
 
+std::optional<Field> given_key(const Options& options) {
+  return options.has(option::key) ? std::optional(parse_key(options.text(option::key)))
+                                  : std::nullopt;
+}
+
 FileInfo with_keys(FileInfo info, const Options& options) {
-  if (!info.key && options.has(option::key)) info.key = parse_key(options.text(option::key));
+  if (!info.key) info.key = given_key(options);
   for (const std::string& key : options.list(option::altkey))
     info.alternate_keys.push_back(parse_key(key));
   constexpr std::pair<std::string_view, KeyOrder> orders[] = {{"native", KeyOrder::native},

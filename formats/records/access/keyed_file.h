@@ -48,6 +48,9 @@ class KeyedFile final : public RecordFile, public RecordIndex {
 
 Collation collation_of(const FileInfo& file);
 
+// What key= says, if it is given.
+std::optional<Field> given_key(const Options& options);
+
 // `info` with the keys and the order that key=, altkey= and collate= give. A file's own key stays.
 FileInfo with_keys(FileInfo info, const Options& options);
 

@@ -36,8 +36,7 @@ bool holds_only_own_blocks(const DataSet& data_set, const Track& track) {
 // Damage counts as data, so that reading meets it.
 bool has_data_on_last_track(const DataSet& data_set) {
   try {
-    return holds_only_own_blocks(data_set,
-                                 data_set.disk->read(data_set.tracks[data_set.tracks.size() - 1]));
+    return holds_only_own_blocks(data_set, data_set.read_track(data_set.tracks.size() - 1));
   } catch (const Error& error) {
     if (!error.is_in_medium()) throw;
     return true;
@@ -82,7 +81,7 @@ size_t cost_of(const DeviceType& type, size_t key_size, size_t data_size, bool i
 bool may_go_on(const DataSet& data_set) {
   const vtoc::Label& label = data_set.label;
   const Organization organization = organization_of(label);
-  if (data_set.is_last_volume() || data_set.tracks.size() == 0 ||
+  if (is_last_volume(data_set.label) || data_set.tracks.size() == 0 ||
       (organization != Organization::sequential && organization != Organization::direct))
     return false;
   const uint64_t last = data_set.last_block();
@@ -103,13 +102,13 @@ bool has_misplaced_end(const DataSet& data_set, const Track& track) {
 }
 
 bool hides_records(const DataSet& data_set, uint64_t relative_track) {
-  const bool fills_all = data_set.last_block() == 0 && !data_set.is_last_volume();
+  const bool fills_all = data_set.last_block() == 0 && !is_last_volume(data_set.label);
   const uint64_t last_track = fills_all ? data_set.tracks.size() - 1 : data_set.last_block() >> 8;
   if (organization_of(data_set.label) != Organization::sequential || relative_track >= last_track ||
       last_track >= data_set.tracks.size() ||
-      !has_misplaced_end(data_set, data_set.disk->read(data_set.tracks[relative_track])))
+      !has_misplaced_end(data_set, data_set.read_track(relative_track)))
     return false;
-  const Track next = data_set.disk->read(data_set.tracks[relative_track + 1]);
+  const Track next = data_set.read_track(relative_track + 1);
   return !next.records().empty() && !next.records().front().is_end_of_file();
 }
 

@@ -15,13 +15,14 @@ struct DataSet {
   static DataSet open(std::shared_ptr<TrackDisk> disk, const vtoc::Vtoc& vtoc,
                       const vtoc::Label& label);
 
+  // By the track's number within the data set.
+  Track read_track(uint64_t relative) const { return disk->read(tracks[relative]); }
+  std::string place_of(uint64_t relative) const { return disk->geometry().place(tracks[relative]); }
+
   // The TTR of the last block written, or 0.
   uint64_t last_block() const;
   bool has_track_overflow() const {
     return (label.number(format1::recfm) & format1::track_overflow) != 0;
-  }
-  bool is_last_volume() const {
-    return (label.number(format1::indicators) & format1::last_volume) != 0;
   }
   // Whether a block of the full size would fit behind these records. True on an unknown drive.
   bool has_room_behind(std::span<const DiskRecord> records) const;

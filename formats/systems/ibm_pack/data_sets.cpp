@@ -54,7 +54,7 @@ void require_unprotected(const Pack& pack, const Label& label, const Options& op
   if (label.number(vtoc::format1::volume_sequence) > 1 || may_go_on(pack.data_set(label))) {
     fail(ErrorKind::not_permitted, "part of it is on another pack");
   }
-  if (organization_of(label) == Organization::indexed && !pack.data_set(label).is_last_volume())
+  if (organization_of(label) == Organization::indexed && !is_last_volume(label))
     require_force(options, "its label does not say that all of it is on this pack");
   if (!has_plain_extents(pack, label))
     fail(ErrorKind::not_permitted,

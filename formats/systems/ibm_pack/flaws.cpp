@@ -103,7 +103,7 @@ bool could_be_ours(const Pack& pack, const Label& label) {
 }
 
 void take_out_end(const DataSet& data_set, uint64_t relative_track) {
-  const Track track = data_set.disk->read(data_set.tracks[relative_track]);
+  const Track track = data_set.read_track(relative_track);
   data_set.disk->write(data_set.tracks[relative_track],
                        std::span(track.records()).first(track.records().size() - 1));
 }
@@ -122,7 +122,7 @@ bool has_stray_blocks(const DataSet& data_set) {
   const size_t expected = data_set.disk->geometry().type->records_per_track(0, size);
   const uint64_t last = data_set.last_block() >> 8;
   for (uint64_t relative = 0; relative < last; ++relative) {
-    const Track track = data_set.disk->read(data_set.tracks[relative]);
+    const Track track = data_set.read_track(relative);
     const auto is_full = [&](const DiskRecord& record) { return record.data.size() == size; };
     if (std::ranges::any_of(track.records(), &DiskRecord::is_end_of_file)) return false;
     if (track.records().size() > expected ||
@@ -150,13 +150,13 @@ bool lay_out_afresh(Pack& pack, const DataSet& data_set) {
 void examine_blocks(Pack& pack, const Label& label, Findings& findings) {
   if (!could_be_ours(pack, label)) return;
   const DataSet data_set = pack.data_set(label);
-  if (label.number(vtoc::format1::volume_sequence) > 1 || !data_set.is_last_volume() ||
+  if (label.number(vtoc::format1::volume_sequence) > 1 || !is_last_volume(data_set.label) ||
       block_to_follow(data_set) != data_set.last_block())
     return;
   const auto present = [&pack, address = label.address] {
     return pack.data_set(*pack.vtoc.find(address));
   };
-  const Track last = data_set.disk->read(data_set.tracks[data_set.last_block() >> 8]);
+  const Track last = data_set.read_track(data_set.last_block() >> 8);
   if (is_standard(format_of(label)) && has_stray_blocks(data_set)) {
     findings.push_back({{title_of(label) + ": its standard blocks do not lie where the system "
                                            "looks for them, so it would miss records",
@@ -202,9 +202,8 @@ void uncover_records(const DataSet& data_set, std::vector<std::string>& mended) 
     if (hides_records(data_set, relative)) {
       take_out_end(data_set, relative);
       mended.push_back(fmt::format("{}: an end-of-file record at {} hid the records behind it",
-                                   title_of(data_set.label),
-                                   data_set.disk->geometry().place(data_set.tracks[relative])));
-    } else if (std::ranges::any_of(data_set.disk->read(data_set.tracks[relative]).records(),
+                                   title_of(data_set.label), data_set.place_of(relative)));
+    } else if (std::ranges::any_of(data_set.read_track(relative).records(),
                                    &DiskRecord::is_end_of_file)) {
       return;
     }

@@ -60,7 +60,7 @@ std::optional<uint64_t> block_to_follow(const DataSet& data_set) {
   uint64_t after = data_set.last_block();
   if (after >> 8 >= data_set.tracks.size() || (after & 0xFF) == 0) return std::nullopt;
   // Some writers count the end of file as the last block.
-  const Track track = data_set.disk->read(data_set.tracks[after >> 8]);
+  const Track track = data_set.read_track(after >> 8);
   const auto end = std::ranges::find_if(track.records(), &DiskRecord::is_end_of_file);
   if (end != track.records().end())
     after = std::min(after, (after & ~uint64_t{0xFF}) | (end->number - 1));

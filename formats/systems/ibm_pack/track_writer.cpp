@@ -18,8 +18,7 @@ TrackWriter::TrackWriter(const DataSet& data_set, uint64_t after, Mode mode)
     used_ += cost_of(type_, record.key.size(), record.data.size(), /*is_last=*/false);
   }
   if (records_.size() != (after & 0xFF))
-    throw damage("{} lacks record {}", data_set.disk->geometry().place(data_set.tracks[track_]),
-                 after & 0xFF);
+    throw damage("{} lacks record {}", data_set.place_of(track_), after & 0xFF);
 }
 
 uint64_t TrackWriter::add(ByteView key, ByteView data) {

@@ -24,7 +24,7 @@ std::vector<Stretch> stretches_of(std::span<const Part> parts,
 
 bool was_reached(const Part& part) {
   const DataSet data_set = part.data_set();
-  return data_set.is_last_volume() || data_set.last_block() != 0 || may_go_on(data_set);
+  return is_last_volume(data_set.label) || data_set.last_block() != 0 || may_go_on(data_set);
 }
 
 }  // namespace
@@ -60,9 +60,8 @@ std::vector<Stretch> written_tracks(std::span<const Part> parts, bool salvage) {
 }
 
 std::span<const Part> present_parts(std::span<const Part> parts) {
-  const auto last = std::ranges::find_if(parts, [](const Part& part) {
-    return (part.label().number(format1::indicators) & format1::last_volume) != 0;
-  });
+  const auto last =
+      std::ranges::find_if(parts, [](const Part& part) { return is_last_volume(part.label()); });
   return last == parts.end() ? parts : parts.first(last - parts.begin() + 1);
 }
 

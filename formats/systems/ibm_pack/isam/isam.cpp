@@ -252,8 +252,7 @@ std::shared_ptr<RecordFile> open_data_set(FileInfo info, const std::vector<Part>
   const Layout& layout = buckets->layout();
   if (buckets->damage() && options.has(option::salvage)) disagree("{}", buckets->damage()->what());
   info.format = layout.format();
-  if (!options.has(option::key) || parse_key(options.text(option::key)) == layout.key())
-    info.key = layout.key();
+  if (given_key(options).value_or(layout.key()) == layout.key()) info.key = layout.key();
   const auto former = std::make_shared<BlockedFile>(FileInfo{}, std::move(keyed_blocks));
   return std::make_shared<BucketFile>(std::move(info), buckets,
                                       BucketFile::Former{former, {0, layout.key().size}});

@@ -5,10 +5,6 @@
 namespace legacyfs::ibm::vsam {
 namespace {
 
-Track track_of(const DataSet& data_set, uint64_t relative) {
-  return data_set.disk->read(data_set.tracks[relative]);
-}
-
 // Of the index record that the track starts with.
 std::optional<size_t> index_size_on(const Track& track) {
   return track.records().empty() ? std::nullopt : index_interval_size(track.records().front().data);
@@ -30,7 +26,7 @@ bool is_replicated(const Track& track) {
 
 bool is_unused(const DataSet& data_set, uint64_t relative) {
   if (relative >= data_set.tracks.size()) return true;
-  const Track track = track_of(data_set, relative);
+  const Track track = data_set.read_track(relative);
   return track.records().empty() || is_filled_with(track.records().front().data, 0);
 }
 
@@ -63,14 +59,14 @@ Component with_areas(Component component, size_t intervals, size_t tracks,
 std::optional<Component> data_component(const DataSet& data_set, uint64_t first_track) {
   Bytes interval;
   for (uint64_t relative = first_track; relative < data_set.tracks.size(); ++relative) {
-    const Track track = track_of(data_set, relative);
+    const Track track = data_set.read_track(relative);
     if (track.records().empty()) break;
     for (const DiskRecord& record : track.records()) {
       append(interval, record.data);
       if (record.is_end_of_file() || interval.size() > largest_interval) return std::nullopt;
       if (!parse_interval(interval)) continue;
       if (index_interval_size(interval) == interval.size()) return std::nullopt;
-      return component_like(data_set, track_of(data_set, first_track), interval.size());
+      return component_like(data_set, data_set.read_track(first_track), interval.size());
     }
   }
   return std::nullopt;
@@ -78,9 +74,7 @@ std::optional<Component> data_component(const DataSet& data_set, uint64_t first_
 
 Component required_data(const DataSet& data_set, uint64_t first_track) {
   auto data = data_component(data_set, first_track);
-  if (!data)
-    throw damage("{}: no control interval starts here",
-                 data_set.disk->geometry().place(data_set.tracks[first_track]));
+  if (!data) throw damage("{}: no control interval starts here", data_set.place_of(first_track));
   return *std::move(data);
 }
 
@@ -104,7 +98,7 @@ uint64_t base_on(const Track& track) { return read_be(track.records().front().da
 size_t count_areas(const DataSet& data_set, uint64_t stride) {
   size_t count = 1;
   for (uint64_t area_size = 0; count * stride + 1 < data_set.tracks.size(); ++count) {
-    const Track track = track_of(data_set, count * stride);
+    const Track track = data_set.read_track(count * stride);
     if (count == 1 && is_index_track(track)) area_size = base_on(track);
     const bool is_own =
         is_index_track(track) && area_size > 0 && base_on(track) == count * area_size;
@@ -118,14 +112,14 @@ size_t count_areas(const DataSet& data_set, uint64_t stride) {
 // An index component starts with an index track too, but has no data behind it. An area is a
 // cylinder at most.
 std::shared_ptr<SequenceSet> imbedded_set(const DataSet& data_set) {
-  const Track first = track_of(data_set, 0);
-  if (!is_index_track(first) || is_unused(data_set, 1) || index_size_on(track_of(data_set, 1)))
+  const Track first = data_set.read_track(0);
+  if (!is_index_track(first) || is_unused(data_set, 1) || index_size_on(data_set.read_track(1)))
     return nullptr;
   const Component data = required_data(data_set, 1);
   const uint64_t widest =
       std::min<uint64_t>(data_set.tracks.size(), data_set.disk->geometry().heads);
   uint64_t stride = 2;
-  while (stride < widest && !is_index_track(track_of(data_set, stride))) ++stride;
+  while (stride < widest && !is_index_track(data_set.read_track(stride))) ++stride;
   const Component index = component_like(data_set, first, first.records().front().data.size());
   Areas areas = Areas::sorted(with_areas(index, 1, stride), count_areas(data_set, stride));
   Component own = with_areas_of(areas, data, 1);
@@ -134,11 +128,9 @@ std::shared_ptr<SequenceSet> imbedded_set(const DataSet& data_set) {
 
 std::shared_ptr<SequenceSet> separate_set(const DataSet& data_set, const DataSet& index_set) {
   if (is_unused(index_set, 0) || is_unused(data_set, 0)) return nullptr;
-  const Track first = track_of(index_set, 0);
+  const Track first = index_set.read_track(0);
   const auto size = index_size_on(first);
-  if (!size)
-    throw damage("the index: {} has no index record",
-                 index_set.disk->geometry().place(index_set.tracks[0]));
+  if (!size) throw damage("the index: {} has no index record", index_set.place_of(0));
   const Component data = required_data(data_set, 0);
   const Component index = component_like(index_set, first, *size);
   const size_t on_a_track =

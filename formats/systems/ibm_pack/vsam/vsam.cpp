@@ -11,11 +11,6 @@ namespace {
 
 constexpr RecordFormat any_variable{.kind = RecordFormat::Kind::variable};
 
-std::optional<Field> given_key(const Options& options) {
-  return options.has(option::key) ? std::optional(parse_key(options.text(option::key)))
-                                  : std::nullopt;
-}
-
 // It reads in key order, but nothing tells its key. So its records keep their numbers, which count
 // along the tracks, and pass over what free intervals still hold.
 class UnkeyedCluster final : public RecordFile, public RecordStore {
