@@ -97,7 +97,7 @@ void Version::open(Opened& opened) {
     if (!slot_->entry) fail(ErrorKind::not_found, "it is no longer on the medium");
     opened.directory = slot_->entry->open_directory(options());
     if (!opened.directory) opened.file = slot_->entry->open_file(options());
-    if (opened.file && !written_.stays_file && may_nest() && may_hold_archive())
+    if (opened.file && !written_.stays_file && may_nest())
       opened.directory = open_archive(opened.file, Archive::Placement::in_place);
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::io) throw;

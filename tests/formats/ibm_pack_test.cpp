@@ -159,6 +159,13 @@ TEST_CASE("damage in an unload costs the member that it touches") {
   CHECK(opened.read("DATA/EMPTY").empty());
 }
 
+TEST_CASE("a transmission opens in place in a data set of any organisation") {
+  const uint16_t dsorg = GENERATE(0x4000, 0x2000, 0x0000);
+  const Bytes sent = netdata("TEXT", "INMCOPY", numbered_cards(5, 2));
+  const Opened opened(PackImage().sequential({.dsorg = dsorg}, {sent}).ckd());
+  CHECK(opened.read("DATA/TEXT") == numbered_lines(5));
+}
+
 TEST_CASE("transmissions nest as deep as nesting allows") {
   Bytes image = netdata("TEXT", "INMCOPY", numbered_cards(5, 2));
   for (int i = 0; i < 5; ++i) image = netdata("X", "INMCOPY", {image});
