@@ -23,13 +23,13 @@ namespace legacyfs {
 namespace {
 
 constexpr const System* known_systems[] = {
-    &ibm_tape_system,          &ansi_tape_system,       &unlabeled_tape_system,
-    &gfrc_tape_system,         &series2000_tape_system, &burroughs_tape_system,
-    &burroughs_library_system, &cyber_tape_system,      &ibm_pack_system,
-    &os3_pack_system,          &os3_dump_system,        &exchange_diskette_system,
-    &gcos6_disk_system,        &gfrc_file_system,       &uff_file_system,
-    &isp_file_system,          &card_deck_system,       &gnucobol_relative_system,
-    &archive_volume_system,    &bare_records_system,
+    &ibm_tape_system,          &ansi_tape_system,         &uff_tape_system,
+    &unlabeled_tape_system,    &gfrc_tape_system,         &series2000_tape_system,
+    &burroughs_tape_system,    &burroughs_library_system, &cyber_tape_system,
+    &ibm_pack_system,          &os3_pack_system,          &os3_dump_system,
+    &exchange_diskette_system, &gcos6_disk_system,        &gfrc_file_system,
+    &uff_file_system,          &isp_file_system,          &card_deck_system,
+    &gnucobol_relative_system, &archive_volume_system,    &bare_records_system,
 };
 
 constexpr const Archive* known_archives[] = {&iebcopy_archive, &netdata_archive, &iehmove_archive,

@@ -26,6 +26,8 @@ class DirectoryWriter {
   // As `stored_name`, for a name that a real medium had, which may break the rules for new ones.
   virtual std::string copied_name(const std::string& name) const { return stored_name(name); }
   virtual bool takes_repeated_names() const { return false; }
+  // Whether reading works out what no label says, so that any record could come back changed.
+  virtual bool reads_by_guessing() const { return false; }
   // Throws if the entry may not be replaced, renamed, dated or removed.
   virtual void require_changeable(Entry& /*entry*/, const Options& /*options*/) const {}
   // Throws if the entry is more than `store` can make from records, as a load module is.
@@ -40,6 +42,13 @@ class DirectoryWriter {
   virtual Change store(const NewFile& file, Entry* replaced) = 0;
   // Keeps the blocks of `entry` and their bookmarks. Nothing if the file must be stored whole.
   virtual std::optional<Change> append(const NewFile& /*file*/, Entry& /*entry*/) {
+    return std::nullopt;
+  }
+  // Rewrites or, without `record`, deletes the live record of a sequential file that has that
+  // number, and moves no other. Nothing if the file must be stored whole.
+  virtual std::optional<Change> change_record(Entry& /*entry*/, uint64_t /*number*/,
+                                              std::optional<ByteView> /*record*/,
+                                              const Options& /*options*/) {
     return std::nullopt;
   }
   virtual Change remove(Entry& entry);

@@ -24,6 +24,8 @@ std::string Options::text(OptionKey key, std::string_view fallback) const {
   return found == values_.end() ? std::string(fallback) : found->second;
 }
 
-std::optional<uint64_t> Options::number(OptionKey key) const { return parse_number(text(key)); }
+std::optional<uint64_t> Options::number(OptionKey key, int base) const {
+  return parse_number(text(key), base);
+}
 
 }  // namespace legacyfs

@@ -36,7 +36,7 @@ class Options {
 
   bool has(OptionKey key) const { return values_.contains(key.name); }
   std::string text(OptionKey key, std::string_view fallback = {}) const;
-  std::optional<uint64_t> number(OptionKey key) const;
+  std::optional<uint64_t> number(OptionKey key, int base = 10) const;
   std::vector<std::string> list(OptionKey key) const;
   const std::map<std::string, std::string, std::less<>>& values() const { return values_; }
 

@@ -99,6 +99,10 @@ struct FileInfo {
   std::vector<Field> alternate_keys;
   KeyOrder collation = KeyOrder::native;
 
+  // Set where a record is named by its interval from 1 and its line from 0, in hex. Its number is
+  // then what it would be if every interval had so many records.
+  uint64_t lines_per_interval = 0;
+
   // 0 where records are known by their numbers.
   size_t key_size() const { return key ? key->size : detached_key_size; }
   // The organisation as IBM's DSORG names it, or else as its own system does.
@@ -116,6 +120,9 @@ class RecordFile {
   // Null unless its organisation finds single records. A file with a key and no store need not
   // scan in the key's order.
   virtual RecordStore* store() { return nullptr; }
+  // Where its carriage needs to know more than a record shows: the file with such records, and
+  // that carriage. Else null.
+  virtual std::shared_ptr<RecordFile> for_printing() const { return nullptr; }
   // The faults that a scan does not meet.
   virtual std::vector<Error> verify() const { return {}; }
 

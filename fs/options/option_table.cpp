@@ -20,6 +20,11 @@ void require_at_most(const std::string& value) {
   if (parse_number(value) > most) fail(ErrorKind::usage, "the limit is {}", most);
 }
 
+void require_octal_byte(const std::string& value) {
+  if (parse_number(value, 8).value_or(UINT64_MAX) > 0377)
+    fail(ErrorKind::usage, "'{}' is no octal number up to 377", value);
+}
+
 void require_container(const std::string& value) {
   std::vector<std::string> names = container_names();
   names.emplace_back("flat");
@@ -42,6 +47,12 @@ constexpr OptionSpec tree_options[] = {
      require_at_most<limits::record_size>},
     {option::blksize, "N", Scope::file, "the block size, likewise",
      require_at_most<limits::block_size>},
+    {option::prefix, "N", Scope::file,
+     "bytes before the records of each block, such as a serial number of 6", require_at_most<99>},
+    {option::pad, "OCTAL", Scope::file,
+     "the character that pad records or block ends are filled with", require_octal_byte},
+    {option::align, "word|byte", Scope::file,
+     "whether each record starts on a word, where the data does not show it"},
     {option::control, "asa|machine|os3|gcos6", Scope::file,
      "the printer control that records start with, where labels do not say"},
     {option::key, "OFFSET:LENGTH", Scope::file, "treat a file as keyed on those bytes, from 0",
@@ -71,6 +82,7 @@ constexpr OptionSpec tree_options[] = {
     {option::container, "NAME", Scope::volume, "skip detection of the container",
      require_container},
     {option::with, "IMAGE", Scope::volume, "a further image of the same set", nullptr, true},
+    {option::join, "", Scope::volume, "join reels that have no labels, or whose serials disagree"},
     {option::shadow, "FILE", Scope::volume,
      "a compressed pack's shadow files, oldest first; * is 1 to 8", nullptr, true},
     {option::nocache, "", Scope::volume,

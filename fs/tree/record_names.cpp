@@ -8,6 +8,25 @@
 
 namespace legacyfs {
 
+namespace {
+
+// A simple key has 24 bits for the interval, and 8 for the line.
+constexpr uint64_t lines_of_simple_key = 256;
+
+std::string simple_key_of(uint64_t number, uint64_t per_interval) {
+  return fmt::format("{:06X}{:02X}", (number - 1) / per_interval + 1, (number - 1) % per_interval);
+}
+
+std::optional<uint64_t> number_of_simple_key(std::string_view name, uint64_t per_interval) {
+  const uint64_t key =
+      name.find(' ') == std::string_view::npos ? parse_number(name, 16).value_or(0) : 0;
+  const uint64_t line = key % lines_of_simple_key;
+  if (key < lines_of_simple_key || key > UINT32_MAX || line >= per_interval) return std::nullopt;
+  return (key / lines_of_simple_key - 1) * per_interval + line + 1;
+}
+
+}  // namespace
+
 std::string name_of_key(ByteView key, const Charset& charset) {
   const std::string text = charset.to_utf8(key, /*trim=*/true);
   std::string latin1;
@@ -42,6 +61,8 @@ std::optional<Bytes> key_of_name(std::string_view name, size_t size, const Chars
 
 std::string name_of_id(ByteView id, const FileInfo& file) {
   const size_t size = file.key_size();
+  if (size == 0 && file.lines_per_interval > 0)
+    return simple_key_of(number_of_id(id), file.lines_per_interval);
   if (size == 0) return fmt::format("{:08}", number_of_id(id));
   const std::string name = name_of_key(id.first(size), *file.charset);
   return id.size() == size ? name : fmt::format("{}~{}", name, earlier_of_id(id, size) + 1);
@@ -54,7 +75,9 @@ std::optional<uint64_t> number_of_name(std::string_view name) {
 
 std::optional<Bytes> id_of_name(std::string_view name, const FileInfo& file) {
   if (file.key_size() == 0) {
-    const auto number = number_of_name(name);
+    const auto number = file.lines_per_interval > 0
+                            ? number_of_simple_key(name, file.lines_per_interval)
+                            : number_of_name(name);
     return number ? std::optional(id_of_number(*number)) : std::nullopt;
   }
   const size_t tilde = name.find('~');

@@ -170,19 +170,23 @@ std::shared_ptr<Content> Version::make_content(View view) {
   const Opened& state = opened();
   // Salvage cannot help a file that did not open, and must not show it as empty.
   const bool salvage = options().has(option::salvage) && state.is_readable;
+  const auto printed =
+      view == View::print && !options().has(option::control) ? records()->for_printing() : nullptr;
+  FileInfo info = *state.info;
+  if (printed) info.carriage = printed->info().carriage;
   std::unique_ptr<const Renderer> renderer;
   try {
     renderer = shows_fields(view) && state.is_readable
                    ? make_field_renderer(
                          view, std::make_shared<cobol::Layout>(options(), *state.info), salvage)
-                   : make_renderer(view, *state.info);
+                   : make_renderer(view, info);
   } catch (const Error& error) {
     return std::make_shared<Content>(std::make_shared<UnreadableFile>(error),
                                      make_renderer(View::raw, *state.info), setting_->title(),
                                      false);
   }
-  auto content =
-      std::make_shared<Content>(records(), std::move(renderer), setting_->title(), salvage);
+  auto content = std::make_shared<Content>(printed ? printed : records(), std::move(renderer),
+                                           setting_->title(), salvage);
   if (const auto& cache = setting_->context->cache; cache && state.is_readable)
     content->keep_scan_in(cache, fmt::format("{}/{}", name_of(view), setting_->path));
   return content;

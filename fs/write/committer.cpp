@@ -161,8 +161,11 @@ Change Committer::store(const Target& target, const File& file, const Payload& p
   if (target.folder->records() != nullptr) {
     require_same_reading(tree_.images(), *target.folder, done);
   } else if (!payload.options.has(option::exact_copy)) {  // a restore reads all back in the end
-    ReadBack(nullptr, *payload.records, payload.view)
-        .require_from(*changed_entry(tree_.images(), target, done), target.options());
+    const ReadBack read_back(nullptr, *payload.records, payload.view);
+    const auto stored = changed_entry(tree_.images(), target, done);
+    read_back.require_from(*stored, target.options());
+    if (target.writer->reads_by_guessing())
+      read_back.require_all_from(*stored, *payload.records, target.options());
   }
   return done;
 }

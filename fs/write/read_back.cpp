@@ -1,5 +1,6 @@
 #include "fs/write/read_back.h"
 
+#include "devices/base/sha256.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -16,6 +17,22 @@ std::string shown(const std::vector<Bytes>& records, const FileInfo& info, View 
   RenderState state;
   make_renderer(view, info)->render({.records = {records.begin(), records.end()}}, state, bytes);
   return std::string(as_text(bytes.view()));
+}
+
+// The views are compared, since a file may rightly come back in another format.
+std::string digest_of(const RecordFile& file, const FileInfo& info, View view) {
+  const auto renderer = make_renderer(view, info);
+  const auto cursor = file.scan();
+  Sha256 digest;
+  RenderState state;
+  Buffer bytes;
+  for (RecordBatch batch; cursor->next(batch); bytes.clear()) {
+    if (batch.damage)
+      fail(ErrorKind::not_permitted, "the next mount could not read it: {}", batch.damage->what());
+    renderer->render(batch, state, bytes);
+    digest.add(bytes.view());
+  }
+  return digest.finish();
 }
 
 // What a mount will take the file for, and its first records.
@@ -76,6 +93,14 @@ void ReadBack::require_from(Entry& stored, const Options& options) const {
           ? !is_whole_file(start_) && found.starts_with(wanted)
           : wanted.starts_with(found) && (wanted.size() == found.size() || !is_whole_file(start));
   if (!is_alike) refuse_other_reading(info_, info);
+}
+
+void ReadBack::require_all_from(Entry& stored, const RecordFile& written,
+                                const Options& options) const {
+  if (is_whole_file(start_) || stored.open_directory(options)) return;
+  const FileInfo info = read_afresh(stored, options, 1).first;
+  if (digest_of(*stored.open_file(options), info, view_) != digest_of(written, info_, view_))
+    refuse_other_reading(info_, info);
 }
 
 void require_same_reading(ImageSet& images, const Folder& folder, const Change& done) {

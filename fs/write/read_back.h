@@ -15,6 +15,8 @@ class ReadBack {
 
   // Throws ErrorKind::not_permitted unless a mount with those options shows `stored` so.
   void require_from(Entry& stored, const Options& options) const;
+  // The same for the rest of the file, where `written` is all of it.
+  void require_all_from(Entry& stored, const RecordFile& written, const Options& options) const;
 
  private:
   FileInfo info_;

@@ -28,7 +28,9 @@ void check_record(const FileInfo& file, const std::string& name, ByteView record
 std::optional<uint64_t> sequential_number(const Folder& folder, const std::string& name) {
   if (folder.records() == nullptr) return std::nullopt;
   const FileInfo& info = folder.records()->file_info();
-  if (info.key || folder.owner().version()->records()->store() != nullptr) return std::nullopt;
+  if (info.key || info.lines_per_interval > 0 ||
+      folder.owner().version()->records()->store() != nullptr)
+    return std::nullopt;
   return number_of_id(*id_of_name(name, info));
 }
 
@@ -49,8 +51,9 @@ std::string RecordWriter::stored_name(const std::string& name) const {
   const auto id = id_of_name(name, info);
   if (!id || (info.key && id->size() > info.key->size)) {
     fail(ErrorKind::bad_name, "{}",
-         info.key ? fmt::format("it is no key of {} bytes", info.key->size)
-                  : "a record's name is its number");
+         info.key                      ? fmt::format("it is no key of {} bytes", info.key->size)
+         : info.lines_per_interval > 0 ? "a record's name is its interval and line"
+                                       : "a record's name is its number");
   }
   if (const auto number = sequential_number(file_.record_folder(), name)) {
     uint64_t previous = *number - 1;
@@ -103,6 +106,19 @@ Change RecordWriter::rewrite_sequential_file(ByteView id, bool exists,
   if (keyed) keyed->require_sequential_base();
   const auto stored = file_.version()->stored_records();
   const uint64_t place = keyed ? keyed->position_of(id) : number_of_id(id) - 1;
+  const Name& name = require_changeable_file();
+  const auto writer = writer_of(*name.folder);
+  // A key gives a position, which is no simple key.
+  const bool has_simple_keys = stored->info().lines_per_interval > 0;
+  if (exists && !(keyed && has_simple_keys)) {
+    if (auto done = writer->change_record(*name.slot->entry, place + 1, record, file_.options()))
+      return *done;
+  }
+  if (has_simple_keys && !keyed) {
+    fail(ErrorKind::not_permitted,
+         "under a simple key a record is only deleted, or rewritten at its length; add new ones to "
+         "the end of the file");
+  }
   SpooledRecords records(stored->info());
   uint64_t position = 0;
   for_each_record(*stored, [&](ByteView old) {
@@ -110,13 +126,11 @@ Change RecordWriter::rewrite_sequential_file(ByteView id, bool exists,
     if (position++ != place || !exists) records.add(old);
   });
   if (position <= place && record) records.add(*record);
-  const Name& name = require_changeable_file();
-  return writer_of(*name.folder)
-      ->store({.name = name.slot->stored_name,
-               .records = records,
-               .options = file_.options(),
-               .now = std::time(nullptr)},
-              name.slot->entry.get());
+  return writer->store({.name = name.slot->stored_name,
+                        .records = records,
+                        .options = file_.options(),
+                        .now = std::time(nullptr)},
+                       name.slot->entry.get());
 }
 
 }  // namespace legacyfs

@@ -1,6 +1,7 @@
 #include "formats/labels/tape/reel.h"
 
 #include "devices/base/limits.h"
+#include "formats/text/catalog.h"
 
 namespace legacyfs {
 namespace {
@@ -175,6 +176,34 @@ std::string ReelFile::fault() const {
   return fmt::format(
       "its trailer (image offset {}) gives a block count of {}, but {} blocks are there",
       trailer.begin, count, data.blocks);
+}
+
+// Some writers put each reel's own serial here, which says nothing about the set.
+std::string Reel::set_name() const {
+  if (files.empty()) return "";
+  const FilePart first = part_of_set(files.front());
+  const bool is_later_reel = first.sequence > 1 || first.section > 1;
+  return is_later_reel && first.first_reel == serial() ? "" : first.first_reel;
+}
+
+// Only HDR1 counts the reels: GCOS 6 has 0001 in every EOV1. Only Honeywell names the next reel.
+FilePart Reel::part_of_set(const ReelFile& file) const {
+  const Label& label = file.file_label();
+  const std::string next = file.trailer_label().text(hdr1::next_volume);
+  return {.name = label.text(hdr1::file_name),
+          .sequence = label.number(hdr1::sequence).value_or(0),
+          .section = std::max<uint64_t>(label.number(hdr1::section).value_or(1), 1),
+          .first_reel = label.text(hdr1::file_set),
+          .continues = file.continues(),
+          .next_reel = next.starts_with(' ') || code != ascii() ? "" : next,
+          .is_past_end = file.is_past_end,
+          .data = {tape, file.data.begin, file.data.end, file.fault()},
+          .blocks = file.data.blocks};
+}
+
+void ReelNotes::add(const Reel& reel) const {
+  for (const std::string& text : reel.oddities) oddity(text);
+  for (const std::string& text : reel.damage) damage(text);
 }
 
 Reel read_reel(std::shared_ptr<Tape> tape, std::shared_ptr<const CodePage> code, bool salvage) {

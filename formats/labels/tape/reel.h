@@ -1,8 +1,8 @@
 #pragma once
 
 #include "formats/labels/tape/labels.h"
+#include "formats/labels/tape/reel_set.h"
 #include "formats/labels/tape/section.h"
-#include "formats/labels/tape/tape_blocks.h"
 
 namespace legacyfs {
 
@@ -39,6 +39,24 @@ struct Reel {
   std::vector<std::string> damage;
 
   std::string serial() const { return volume_labels.find("VOL1").text(labels::vol1::serial); }
+  // The serial of the set's first reel; empty if the labels do not give it.
+  std::string set_name() const;
+  FilePart part_of_set(const ReelFile& file) const;
+};
+
+// Adds what is odd or damaged on a reel to its volume, and names the reel if there are several.
+class ReelNotes {
+ public:
+  ReelNotes(Volume& volume, const Tape& tape, size_t reels)
+      : volume_(volume), prefix_(reels > 1 ? tape.image().path() + ": " : "") {}
+
+  void oddity(const std::string& text) const { volume_.oddities.push_back(prefix_ + text); }
+  void damage(const std::string& text) const { volume_.damage.push_back(prefix_ + text); }
+  void add(const Reel& reel) const;
+
+ private:
+  Volume& volume_;
+  std::string prefix_;
 };
 
 // Reads the labels and walks over the data. `salvage` goes on past the logical end.

@@ -1,143 +1,226 @@
 #include "formats/labels/tape/reel_set.h"
 
-#include <tuple>
+#include <numeric>
+
+#include "formats/text/catalog.h"
 
 namespace legacyfs {
 namespace {
 
-using labels::Label;
-namespace hdr1 = labels::hdr1;
+const std::string& path_of(const ReelOfSet& reel) { return reel.tape->image().path(); }
 
-uint64_t section_of(const Label& label) { return label.number(hdr1::section).value_or(1); }
-uint64_t sequence_of(const Label& label) { return label.number(hdr1::sequence).value_or(0); }
-
-std::pair<uint64_t, uint64_t> place_in_set(const Reel& reel) {
-  if (reel.files.empty()) return {UINT64_MAX, 0};
-  const Label& label = reel.files.front().file_label();
-  return {sequence_of(label), section_of(label)};
+std::pair<uint64_t, uint64_t> place_in_set(const ReelOfSet& reel) {
+  if (reel.parts.empty()) return {UINT64_MAX, 0};
+  return {reel.parts.front().sequence, reel.parts.front().section};
 }
 
-// Some writers put each reel's own serial here, which says nothing about the set.
-std::string set_name(const Reel& reel) {
-  if (reel.files.empty()) return "";
-  const std::string name = reel.files.front().file_label().text(hdr1::file_set);
-  const bool is_later_reel = place_in_set(reel) > std::pair<uint64_t, uint64_t>{1, 1};
-  return is_later_reel && name == reel.serial() ? "" : name;
+// The part that the next reel goes on with; null if there is none.
+const FilePart* unfinished_part(const ReelOfSet& reel) {
+  const auto last = std::find_if(reel.parts.rbegin(), reel.parts.rend(),
+                                 [](const FilePart& part) { return !part.is_past_end; });
+  return last != reel.parts.rend() && last->continues ? &*last : nullptr;
 }
 
-void require_one_set(const std::vector<Reel>& reels) {
-  for (size_t i = 1; i < reels.size(); ++i) {
-    const Reel& a = reels[i - 1];
-    const Reel& b = reels[i];
-    const std::string& a_path = a.tape->image().path();
-    const std::string& b_path = b.tape->image().path();
-    if (!set_name(a).empty() && !set_name(b).empty() && set_name(a) != set_name(b)) {
-      fail(ErrorKind::usage, "{} belongs to the set {}, but {} to the set {}", a_path, set_name(a),
-           b_path, set_name(b));
-    }
-    if (!b.files.empty() && place_in_set(a) == place_in_set(b)) {
-      fail(ErrorKind::usage, "{} and {} are the same reel of their set", a_path, b_path);
-    }
-  }
+// Some writers put each reel's own serial here, which says nothing about the file.
+std::string first_reel_of(const ReelOfSet& reel, const FilePart& part) {
+  return part.section > 1 && part.first_reel == reel.serial ? "" : part.first_reel;
 }
 
-bool is_same_file(const Label& a, const Label& b) {
-  return a.field(hdr1::file_name) == b.field(hdr1::file_name) && sequence_of(a) == sequence_of(b);
+bool differ(const std::string& a, const std::string& b) {
+  return !a.empty() && !b.empty() && a != b;
+}
+
+// Where labels do not number the files of a set, only parts that would be joined can clash.
+bool is_same_reel(const ReelOfSet& a, const ReelOfSet& b) {
+  if (a.parts.empty() || place_in_set(a) != place_in_set(b)) return false;
+  const FilePart& part = a.parts.front();
+  if (part.sequence > 0) return true;
+  return part.section != FilePart::unlabeled &&
+         (part.section > 1 || unfinished_part(a) != nullptr) && a.serial == b.serial &&
+         part.name == b.parts.front().name;
 }
 
 class Joiner {
  public:
-  std::vector<SetFile> join(std::vector<Reel>& reels) {
-    for (size_t index = 0; index < reels.size(); ++index) {
-      Reel& reel = reels[index];
-      if (index > 0) note_missing_files(reel);
-      for (ReelFile& part : reel.files) add(reel, index, part, &part == reel.files.data());
-      reel.files = {};
+  Joiner(std::span<const ReelOfSet> reels, const Options& options)
+      : reels_(reels),
+        trusts_user_(options.has(option::join)),
+        sorted_(reels.size()),
+        next_(reels.size()),
+        is_linked_(reels.size()) {
+    std::iota(sorted_.begin(), sorted_.end(), 0);
+    std::ranges::stable_sort(sorted_, {}, [&](size_t reel) { return place_in_set(reels[reel]); });
+  }
+
+  JoinedSet join(Volume& volume) {
+    for_each_pair([&](size_t a, size_t b) { require_one_set(reels_[a], reels_[b]); });
+    for_each_pair([&](size_t a, size_t b) {
+      if (!may_link(a, b) || !mismatch(reels_[a], reels_[b]).empty()) return;
+      next_[a] = b;
+      is_linked_[b] = true;
+    });
+    for_each_pair([&](size_t a, size_t b) {
+      if (may_link(a, b))
+        fail(ErrorKind::usage, "{} does not go on from {}: {}; -o join takes it all the same",
+             path_of(reels_[b]), path_of(reels_[a]), mismatch(reels_[a], reels_[b]));
+    });
+    // The second round is for reels that lead to each other.
+    for (const bool takes_linked : {false, true}) {
+      for (const size_t reel : sorted_) {
+        if (!is_added(reel) && (takes_linked || !is_linked_[reel])) add_chain(reel, volume);
+      }
     }
-    close_unfinished();
-    return std::move(files_);
+    return std::move(set_);
   }
 
  private:
-  // The file that the last reel left for the next.
-  struct Unfinished {
-    size_t index;
-    Label trailer;
-    std::string serial;
-  };
-
-  void add(const Reel& reel, size_t reel_index, ReelFile& part, bool opens_reel) {
-    const Label label = part.file_label();
-    const bool is_continuation =
-        opens_reel && unfinished_ && is_same_file(unfinished_->trailer, label);
-    if (opens_reel && !is_continuation) close_unfinished();
-    if (is_continuation && section_of(label) != section_of(unfinished_->trailer) + 1) {
-      note_missing_reel();
+  template <typename Visit>
+  void for_each_pair(const Visit& visit) const {
+    for (const size_t a : sorted_) {
+      for (const size_t b : sorted_) {
+        if (a != b) visit(a, b);
+      }
     }
-
-    const size_t index = is_continuation ? unfinished_->index : files_.size();
-    if (!is_continuation) files_.push_back({.first_reel = reel_index});
-    SetFile& file = files_[index];
-    if (opens_reel && !is_continuation && section_of(label) > 1) {
-      file.extents.push_back(
-          {.fault_after = fmt::format(
-               "its start is missing: reel {} has section {}, and the set begins on reel {}",
-               reel.serial(), section_of(label), label.text(hdr1::file_set))});
-    }
-    file.extents.push_back({reel.tape, part.data.begin, part.data.end, part.fault()});
-    file.blocks += part.data.blocks;
-
-    if (is_continuation) unfinished_.reset();
-    if (part.continues()) {
-      close_unfinished();
-      unfinished_ =
-          std::make_unique<Unfinished>(Unfinished{index, part.trailer_label(), reel.serial()});
-    }
-    if (!part.is_past_end) last_sequence_ = sequence_of(label);
-    if (!is_continuation) file.first = std::move(part);
   }
 
-  void note_missing_reel() {
-    const Label& trailer = unfinished_->trailer;
-    const std::string next = trailer.text(hdr1::next_volume);
-    const bool names_next = !next.empty() && next.front() != ' ';
-    files_[unfinished_->index].extents.push_back(
-        {.fault_after = fmt::format("reel {} of the set {} is missing: the file goes on after reel "
-                                    "{}{}; give all the reels",
-                                    section_of(trailer) + 1, trailer.text(hdr1::file_set),
-                                    unfinished_->serial, names_next ? ", on reel " + next : "")});
+  void require_one_set(const ReelOfSet& a, const ReelOfSet& b) const {
+    if (!trusts_user_ && differ(a.set, b.set)) {
+      fail(ErrorKind::usage, "{} belongs to the set {}, but {} to the set {}", path_of(a),
+           shown_text(a.set), path_of(b), shown_text(b.set));
+    }
+    if (is_same_reel(a, b))
+      fail(ErrorKind::usage, "{} and {} are the same reel of their set", path_of(a), path_of(b));
   }
 
-  void close_unfinished() {
-    if (unfinished_) note_missing_reel();
-    unfinished_.reset();
+  // Whether both are still free, and `b` starts with a later part of the file that ends `a`.
+  bool may_link(size_t a, size_t b) const {
+    const FilePart* last = unfinished_part(reels_[a]);
+    if (last == nullptr || next_[a] || is_linked_[b] || reels_[b].parts.empty()) return false;
+    const FilePart& first = reels_[b].parts.front();
+    if (last->section == FilePart::unlabeled) return first.section == last->section && b == a + 1;
+    return first.name == last->name && first.sequence == last->sequence &&
+           first.section > last->section;
   }
 
-  void note_missing_files(Reel& reel) const {
+  // Why the serials say that `b` is from another recording; empty if they do not.
+  std::string mismatch(const ReelOfSet& a, const ReelOfSet& b) const {
+    const FilePart& last = *unfinished_part(a);
+    const FilePart& first = b.parts.front();
+    if (trusts_user_) return "";
+    if (differ(first_reel_of(a, last), first_reel_of(b, first))) {
+      return fmt::format("its file began on reel {}, and not on reel {}",
+                         shown_text(first.first_reel), shown_text(last.first_reel));
+    }
+    if (first.section == last.section + 1 && !first.follows_any_reel &&
+        differ(last.next_reel, b.serial)) {
+      return fmt::format("it is reel {}, and the trailer names reel {}", shown_text(b.serial),
+                         shown_text(last.next_reel));
+    }
+    return "";
+  }
+
+  bool is_added(size_t reel) const { return std::ranges::count(set_.order, reel) > 0; }
+
+  void add_chain(size_t first, Volume& volume) {
+    note_break_before(reels_[first], volume);
+    std::optional<size_t> unfinished;
+    for (std::optional<size_t> reel = first; reel && !is_added(*reel); reel = next_[*reel]) {
+      if (*reel != first) note_missing_files(reels_[*reel], volume);
+      set_.order.push_back(*reel);
+      unfinished = add_reel(*reel, unfinished);
+    }
+    if (unfinished) add_gap(set_.files[*unfinished]);
+  }
+
+  // Takes and returns the index of the file that goes on from reel to reel.
+  std::optional<size_t> add_reel(size_t index, std::optional<size_t> unfinished) {
+    const ReelOfSet& reel = reels_[index];
+    std::optional<size_t> left;
+    for (size_t number = 0; number < reel.parts.size(); ++number) {
+      const FilePart& part = reel.parts[number];
+      const bool goes_on = number == 0 && unfinished;
+      const size_t own = goes_on ? *unfinished : set_.files.size();
+      JoinedFile& file = goes_on ? set_.files[own] : set_.files.emplace_back();
+      if (goes_on && part.section > last_part_of(file).section + 1) add_gap(file);
+      if (number == 0 && !goes_on && part.section > 1) add_missing_start(file, reel);
+      const bool follows_gap = std::ranges::any_of(
+          file.extents, [](const TapeExtent& extent) { return extent.tape == nullptr; });
+      file.extents.push_back(part.data);
+      file.extents.back().blocks_before = follows_gap ? std::nullopt : std::optional(file.blocks);
+      file.blocks += part.blocks;
+      file.parts.push_back({index, number});
+      if (!part.is_past_end) last_sequence_ = part.sequence;
+      if (part.continues) &part == unfinished_part(reel) ? void(left = own) : add_gap(file);
+    }
+    return left;
+  }
+
+  const FilePart& last_part_of(const JoinedFile& file) const {
+    return reels_[file.parts.back().reel].parts[file.parts.back().part];
+  }
+
+  static void add_missing_start(JoinedFile& file, const ReelOfSet& reel) {
+    const FilePart& part = reel.parts.front();
+    const std::string first = shown_text(first_reel_of(reel, part));
+    file.extents.push_back(
+        {.fault_after = fmt::format("its start is missing: {} is its reel {}{}; give all the reels",
+                                    name_of(reel), part.section,
+                                    first.empty() ? "" : ", and it begins on reel " + first)});
+  }
+
+  void add_gap(JoinedFile& file) const {
+    const ReelOfSet& reel = reels_[file.parts.back().reel];
+    const FilePart& last = last_part_of(file);
+    const std::string first = shown_text(first_reel_of(reel, last));
+    const std::string missing = last.section == FilePart::unlabeled
+                                    ? "a reel"
+                                    : fmt::format("reel {}{}", last.section + 1,
+                                                  first.empty() ? "" : " of the set " + first);
+    file.extents.push_back(
+        {.fault_after =
+             fmt::format("{} is missing: the file goes on after {}{}; give all the reels", missing,
+                         name_of(reel),
+                         last.next_reel.empty() ? "" : ", on reel " + shown_text(last.next_reel))});
+  }
+
+  static std::string name_of(const ReelOfSet& reel) {
+    return reel.serial.empty() ? path_of(reel) : "reel " + shown_text(reel.serial);
+  }
+
+  void note_break_before(const ReelOfSet& reel, Volume& volume) const {
+    if (set_.order.empty() || reel.parts.empty()) return;
+    note_missing_files(reel, volume);
+    if (place_in_set(reel) == std::pair<uint64_t, uint64_t>{0, 1})
+      volume.oddities.push_back(path_of(reel) + ": no label ties it to the reels before it");
+  }
+
+  void note_missing_files(const ReelOfSet& reel, Volume& volume) const {
     const uint64_t first = place_in_set(reel).first;
-    if (reel.files.empty() || first <= last_sequence_ + 1) return;
-    reel.damage.push_back(fmt::format("a reel is missing before reel {}: it holds files {} to {}",
-                                      reel.serial(), last_sequence_ + 1, first - 1));
+    if (first <= last_sequence_ + 1) return;
+    volume.damage.push_back(fmt::format("{}: a reel is missing before {}: it holds files {} to {}",
+                                        path_of(reel), name_of(reel), last_sequence_ + 1,
+                                        first - 1));
   }
 
-  std::vector<SetFile> files_;
-  std::unique_ptr<Unfinished> unfinished_;
+  std::span<const ReelOfSet> reels_;
+  bool trusts_user_;
+  std::vector<size_t> sorted_;
+  std::vector<std::optional<size_t>> next_;
+  std::vector<bool> is_linked_;  // to a reel before it
+  JoinedSet set_;
   uint64_t last_sequence_ = 0;
 };
 
 }  // namespace
 
-SetFile SetFile::alone(std::shared_ptr<const Tape> tape, ReelFile file) {
-  SetFile whole{.extents = {{std::move(tape), file.data.begin, file.data.end, file.fault()}},
-                .blocks = file.data.blocks};
-  whole.first = std::move(file);
-  return whole;
+std::vector<std::shared_ptr<Tape>> tapes_of(std::span<const Medium> media) {
+  std::vector<std::shared_ptr<Tape>> tapes;
+  for (const Medium& medium : media) tapes.push_back(medium.require_tape());
+  return tapes;
 }
 
-std::vector<SetFile> join_reels(std::vector<Reel>& reels) {
-  std::ranges::stable_sort(reels, {}, place_in_set);
-  require_one_set(reels);
-  return Joiner().join(reels);
+JoinedSet join_reels(std::span<const ReelOfSet> reels, const Options& options, Volume& volume) {
+  return Joiner(reels, options).join(volume);
 }
 
 }  // namespace legacyfs

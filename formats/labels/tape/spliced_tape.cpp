@@ -3,7 +3,7 @@
 namespace legacyfs {
 
 void SplicedEntry::set_data(const std::shared_ptr<Tape>& tape, const TapeSection& section,
-                            std::optional<uint64_t> stated, bool continues) {
+                            std::optional<uint64_t> stated) {
   std::string fault;
   if (!stated) {
     fault =
@@ -13,18 +13,43 @@ void SplicedEntry::set_data(const std::shared_ptr<Tape>& tape, const TapeSection
                         section.blocks);
   }
   data = section;
-  extents.push_back({tape, section.begin, section.end, fault});
-  if (continues) extents.push_back({.fault_after = "it goes on to another reel, which is missing"});
+  part.data = {tape, section.begin, section.end, fault};
+  part.blocks = section.blocks;
+  extents = {part.data};
 }
 
-void SplicedEntry::adopt(const std::shared_ptr<Tape>& tape, const ReelFile& file) {
+void SplicedEntry::adopt(const Reel& reel, const ReelFile& file) {
   file_name = file.file_label().text(labels::hdr1::file_name);
   created = file.file_label().date(labels::hdr1::created);
   expires = file.file_label().date(labels::hdr1::expires);
   labels::describe(file.header, /*is_ansi=*/true, labels);
   data = file.data;
-  extents = {
-      {tape, data.begin, data.end, file.continues() ? "it goes on to another reel" : file.fault()}};
+  part = reel.part_of_set(file);
+  extents = {part.data};
+}
+
+Listing join_files(std::vector<SplicedReel>& reels, const Options& options, Volume& volume) {
+  std::vector<ReelOfSet> described;
+  for (const SplicedReel& reel : reels) {
+    described.push_back({reel.tape, reel.serial, reel.set});
+    for (const auto& file : reel.files) {
+      described.back().parts.push_back(file->part);
+      described.back().parts.back().name = file->file_name;
+    }
+  }
+  JoinedSet set = join_reels(described, options, volume);
+  Listing listing;
+  for (JoinedFile& joined : set.files) {
+    const auto& first = reels[joined.parts.front().reel].files[joined.parts.front().part];
+    for (const JoinedFile::Place& place : std::span(joined.parts).subspan(1))
+      first->later_parts.push_back(reels[place.reel].files[place.part]);
+    first->extents = std::move(joined.extents);
+    listing.add(first);
+  }
+  std::vector<SplicedReel> sorted;
+  for (const size_t index : set.order) sorted.push_back(std::move(reels[index]));
+  reels = std::move(sorted);
+  return listing;
 }
 
 const SplicedEntry& SplicedTape::file_at(size_t position) const {

@@ -15,6 +15,8 @@ struct SplicedEntry : Entry {
   uint64_t begin = 0;
   uint64_t end = 0;
   TapeSection data;
+  FilePart part;  // as the labels on its own reel give it
+  std::vector<std::shared_ptr<SplicedEntry>> later_parts;
   std::vector<TapeExtent> extents;  // of the data, on every reel
   std::optional<Timestamp> expires;
   bool is_permanent = false;
@@ -26,13 +28,24 @@ struct SplicedEntry : Entry {
   std::shared_ptr<BlockSource> blocks() const { return std::make_shared<TapeBlocks>(extents); }
   // `stated` is the trailer's block count; without one the file is cut off.
   void set_data(const std::shared_ptr<Tape>& tape, const TapeSection& section,
-                std::optional<uint64_t> stated, bool continues = false);
+                std::optional<uint64_t> stated);
   // Takes the name, dates, labels and data of a file under standard labels.
-  void adopt(const std::shared_ptr<Tape>& tape, const ReelFile& file);
+  void adopt(const Reel& reel, const ReelFile& file);
   void require_unprotected(const Options& options) const {
     require_expired(options, expires, is_permanent);
   }
 };
+
+// The files of one reel, before the parts of a file are joined. See ReelOfSet.
+struct SplicedReel {
+  std::shared_ptr<Tape> tape;
+  std::string serial;
+  std::string set;
+  std::vector<std::shared_ptr<SplicedEntry>> files;
+};
+
+// Joins the files of a set into the entries of their first parts, and sorts `reels`.
+Listing join_files(std::vector<SplicedReel>& reels, const Options& options, Volume& volume);
 
 // The files of a tape on which each stands alone, so that a change only moves what follows it.
 class SplicedTape : public WritableDirectory {
@@ -46,6 +59,7 @@ class SplicedTape : public WritableDirectory {
 
   Listing list() override { return listing; }
   bool takes_repeated_names() const override { return true; }
+  bool reads_by_guessing() const override { return true; }
   void require_changeable(Entry& entry, const Options& options) const override;
   Change store(const NewFile& file, Entry* replaced) override;
   Change remove(Entry& entry) override;

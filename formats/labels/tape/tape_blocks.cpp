@@ -15,12 +15,20 @@ class TapeBlockCursor final : public BlockCursor {
       if (auto block = next_in(extent)) return block;
       next_ = {.part = next_.part + 1};
       reader_.reset();
-      if (!extent.fault_after.empty()) return Block{.fault = extent.fault_after};
+      if (!extent.fault_after.empty())
+        return Block{.fault = extent.fault_after, .is_gap = extent.tape == nullptr};
     }
     return std::nullopt;
   }
 
   Bookmark bookmark() const override { return next_; }
+
+  // Serial numbers start again on each reel, or run on through the file.
+  bool may_carry(uint64_t serial, uint64_t modulus) const override {
+    const auto& before = extents_[next_.part].blocks_before;
+    return !before || serial == next_.ordinal % modulus ||
+           serial == (*before + next_.ordinal) % modulus;
+  }
 
   std::string place() const override {
     const bool names_reel = extents_.size() > 1 && next_.part < extents_.size();

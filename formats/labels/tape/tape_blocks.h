@@ -11,6 +11,7 @@ struct TapeExtent {
   uint64_t begin = 0;
   uint64_t end = 0;
   std::string fault_after;  // what the labels show to be wrong or missing after these blocks
+  std::optional<uint64_t> blocks_before = 0;  // on earlier reels; unknown if one is missing
 };
 
 // The blocks of a file on one or more reels. Marks inside an extent are passed over.

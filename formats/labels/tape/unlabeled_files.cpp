@@ -2,6 +2,8 @@
 
 #include "devices/base/limits.h"
 #include "devices/base/strings.h"
+#include "formats/records/blocking/descriptors.h"
+#include "formats/records/blocking/undescribed_file.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -24,14 +26,26 @@ const TapeSection& section_of(const Entry& entry) {
 }
 
 // Returns how many blocks it took.
-uint64_t write_data(TapeWriter& writer, const NewFile& file) {
+uint64_t write_data(TapeWriter& writer, const NewFile& file, const BlockLayout& layout,
+                    uint64_t blocks_before) {
   uint64_t blocks = 0;
-  write_blocks(file.records, layout_from_options(file.records.info(), file.options),
-               [&](ByteView block) {
-                 writer.block(block);
-                 ++blocks;
-               });
+  const auto write = [&](ByteView block) {
+    writer.block(block);
+    ++blocks;
+  };
+  write_blocks(file.records, layout, write, blocks_before + 1);
   return blocks;
+}
+
+// No label limits a block, so a prefix comes on top of the block size.
+BlockLayout layout_for(const NewFile& file, Entry* replaced) {
+  BlockLayout layout = layout_from_options(file.records.info(), file.options);
+  if (replaced != nullptr && !file.has_new_format) {
+    layout = layout_for_rewriting(static_cast<BlockedFile&>(*replaced->open_file(file.options)));
+    layout.format = file.records.info().format;
+  }
+  if (layout.format.blksize > 0) layout.format.blksize += layout.prefix_size;
+  return layout;
 }
 
 void require_blocks(uint64_t blocks, const NewFile& file) {
@@ -43,39 +57,63 @@ void require_blocks(uint64_t blocks, const NewFile& file) {
 }  // namespace
 
 std::shared_ptr<RecordFile> SectionEntry::open_file(const Options& options) {
-  const std::vector<TapeExtent> extents = {{tape_, section_.begin, section_.end}};
   return open_undescribed_file(std::make_shared<TapeBlocks>(extents), nullptr, options);
 }
 
-void UnlabeledFiles::add(TapeSection section) {
-  limits::require_entries(entries_.size() + 1);
-  entries_.push_back(std::make_shared<SectionEntry>(tape_, section));
+UnlabeledFiles::UnlabeledFiles(std::span<const std::shared_ptr<Tape>> reels, const Options& options,
+                               Volume& volume) {
+  std::vector<ReelOfSet> described;
+  std::vector<size_t> first_entries;
+  for (const auto& reel : reels) {
+    tape_ = reel;
+    first_entries.push_back(entries_.size());
+    described.push_back(read_reel(options, ReelNotes(volume, *reel, reels.size())));
+  }
+  const auto parts = std::exchange(entries_, {});
+  for (JoinedFile& file : join_reels(described, options, volume).files) {
+    const auto& entry = parts[first_entries[file.parts.front().reel] + file.parts.front().part];
+    entry->extents = std::move(file.extents);
+    entry->blocks = file.blocks;
+    entries_.push_back(entry);
+  }
 }
 
-void UnlabeledFiles::add_reel(const std::shared_ptr<Tape>& tape, bool salvage, Volume& volume) {
-  tape_ = tape;
-  const auto reader = tape->reader();
+// A reel that ends in one mark may be cut off, or go on: only the option join says which.
+ReelOfSet UnlabeledFiles::read_reel(const Options& options, const ReelNotes& notes) {
+  ReelOfSet reel{tape_};
+  const auto add = [&](const TapeSection& section, bool is_past_end) {
+    limits::require_entries(entries_.size() + 1);
+    entries_.push_back(std::make_shared<SectionEntry>(tape_, section));
+    reel.parts.push_back({.section = FilePart::unlabeled,
+                          .is_past_end = is_past_end,
+                          .data = entries_.back()->extents.front(),
+                          .blocks = section.blocks});
+  };
+  const auto reader = tape_->reader();
   if (peek(*reader) == TapeItem::Kind::mark)
     reader->skip();  // DOS writes one before the first file
   for (;;) {
     const TapeSection section = survey_section(*reader);
     const bool is_end = section.is_empty() && !is_sound_file_next(*reader);
-    if (!is_end) add(section);
+    if (!is_end) add(section, false);
     if (section.has_unreadable && section.is_closed)
-      volume.damage.push_back(fmt::format(
+      notes.damage(fmt::format(
           "the framing of file {} is broken, so marks between files may be lost", entries_.size()));
-    if (!section.is_closed && !entries_.empty())
-      volume.oddities.emplace_back(
-          is_end ? missing_end : "the last file has no closing mark, so it may be cut short");
+    if (!section.is_closed && !reel.parts.empty()) {
+      reel.parts.back().continues = is_end && options.has(option::join);
+      if (!is_end) notes.oddity("the last file has no closing mark, so it may be cut short");
+      if (is_end && !options.has(option::join)) notes.oddity(missing_end_or_reel);
+    }
     if (is_end || !section.is_closed) break;
   }
   live_files_ = entries_.size();
-  if (!skip_marks(*reader)) return;
-  volume.oddities.push_back(describe_remains(reader->position(), Salvage::shows_files));
-  while (salvage && skip_marks(*reader)) {
+  if (!skip_marks(*reader)) return reel;
+  notes.oddity(describe_remains(reader->position(), Salvage::shows_files));
+  while (options.has(option::salvage) && skip_marks(*reader)) {
     const TapeSection section = survey_section(*reader);
-    if (section.blocks > 0) add(section);
+    if (section.blocks > 0) add(section, true);
   }
+  return reel;
 }
 
 std::string UnlabeledFiles::stored_name(const std::string& name) const {
@@ -88,6 +126,8 @@ std::string UnlabeledFiles::stored_name(const std::string& name) const {
 }
 
 void UnlabeledFiles::require_changeable(Entry& entry, const Options&) const {
+  if (static_cast<SectionEntry&>(entry).extents.size() > 1)
+    fail(ErrorKind::not_permitted, "part of it is on another reel");
   if (live_files_ < entries_.size() &&
       section_of(entry).begin >= entries_[live_files_]->section().begin) {
     fail(ErrorKind::not_permitted, "it lies past the logical end of the tape");
@@ -96,10 +136,15 @@ void UnlabeledFiles::require_changeable(Entry& entry, const Options&) const {
 
 // Nothing on the tape would say how its blocks are to be cut, so by default each is a record.
 FileInfo UnlabeledFiles::new_file(const Options& options, const Shape& shape) const {
-  const RecordFormat format = RecordFormat::from_options(options)
-                                  ? choose_format(options, shape, {32760, limits::block_size})
-                                  : RecordFormat{};
-  return {.format = format, .charset = ebcdic()};
+  const auto given = RecordFormat::from_options(options);
+  if (!given) return {.charset = ebcdic()};
+  const bool is_decimal = given->kind == RecordFormat::Kind::decimal;
+  const bool is_ascii = is_decimal || options.number(option::pad, 8) == uint64_t{ansi_padding} ||
+                        options.number(option::prefix) == serial_size;
+  const FormatLimits limits = is_decimal ? FormatLimits{2048, limits::block_size, given->kind}
+                                         : FormatLimits{32760, limits::block_size};
+  return {.format = choose_format(options, shape, limits),
+          .charset = is_ascii ? ascii() : ebcdic()};
 }
 
 size_t UnlabeledFiles::index_of(const Entry& entry) const {
@@ -130,7 +175,7 @@ std::optional<Change> UnlabeledFiles::append(const NewFile& file, Entry& entry) 
 Change UnlabeledFiles::insert(const NewFile& file) {
   const uint64_t place = section_of(*file.successor).begin;
   const auto writer = tape_->writer(place);
-  require_blocks(write_data(*writer, file), file);
+  require_blocks(write_data(*writer, file, layout_for(file, nullptr), 0), file);
   writer->mark();
   writer->keep_rest(place);
   return {.moves_others = true};
@@ -150,8 +195,9 @@ Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept
                                      : kept.begin;
   const bool needs_end_mark =
       index + 1 >= live_files_ && peek(*tape_->reader(rest)) != TapeItem::Kind::mark;
+  const BlockLayout layout = layout_for(file, is_new ? nullptr : entries_[index].get());
   const auto writer = tape_->writer(kept.end);
-  kept.blocks += write_data(*writer, file);
+  kept.blocks += write_data(*writer, file, layout, kept.blocks);
   require_blocks(kept.blocks, file);
   kept.end = writer->position();
   kept.is_closed = true;

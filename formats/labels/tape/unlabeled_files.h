@@ -1,7 +1,6 @@
 #pragma once
 
-#include "formats/labels/tape/section.h"
-#include "formats/labels/tape/tape_blocks.h"
+#include "formats/labels/tape/reel.h"
 #include "formats/model/directory_writer.h"
 #include "formats/model/volume.h"
 #include "formats/records/blocking/blocker.h"
@@ -11,25 +10,29 @@ namespace legacyfs {
 // A file between two marks.
 class SectionEntry : public Entry {
  public:
-  SectionEntry(std::shared_ptr<Tape> tape, TapeSection section)
-      : tape_(std::move(tape)), section_(section) {}
+  SectionEntry(const std::shared_ptr<Tape>& tape, TapeSection section)
+      : extents({{tape, section.begin, section.end}}), blocks(section.blocks), section_(section) {}
 
   std::string name() const override { return ""; }
-  Attributes attributes() const override { return {{"blocks", std::to_string(section_.blocks)}}; }
+  Attributes attributes() const override { return {{"blocks", std::to_string(blocks)}}; }
   std::shared_ptr<RecordFile> open_file(const Options& options) override;
 
   const TapeSection& section() const { return section_; }
 
+  // On every reel that it is joined over.
+  std::vector<TapeExtent> extents;
+  uint64_t blocks;
+
  private:
-  std::shared_ptr<Tape> tape_;
   TapeSection section_;
 };
 
 // The files of a tape without labels. They have no names, only positions.
 class UnlabeledFiles final : public WritableDirectory {
  public:
-  // Adds the files of the next reel, and what is odd about it to `volume`.
-  void add_reel(const std::shared_ptr<Tape>& tape, bool salvage, Volume& volume);
+  // What is odd about the reels is added to `volume`.
+  UnlabeledFiles(std::span<const std::shared_ptr<Tape>> reels, const Options& options,
+                 Volume& volume);
 
   Listing list() override { return {.entries = {entries_.begin(), entries_.end()}}; }
 
@@ -41,7 +44,7 @@ class UnlabeledFiles final : public WritableDirectory {
   Change remove(Entry& entry) override;
 
  private:
-  void add(TapeSection section);
+  ReelOfSet read_reel(const Options& options, const ReelNotes& notes);
   Change insert(const NewFile& file);
   Change write(const NewFile& file, size_t index, TapeSection kept);
   size_t index_of(const Entry& entry) const;

@@ -2,6 +2,7 @@
 
 #include "devices/base/limits.h"
 #include "formats/records/blocking/descriptors.h"
+#include "formats/records/blocking/undescribed_file.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -135,6 +136,11 @@ Bytes BareFraming::length_word(size_t size) const {
 BareFraming choose_framing(const ImageFile& image, const RecordFormat& format,
                            const Options& options) {
   constexpr size_t usual_run = 32760;
+  if (const uint64_t prefix = options.number(option::prefix).value_or(0); prefix > 0) {
+    if (!format.is_fixed())
+      fail(ErrorKind::unsupported, "in a bare file, prefix= goes only with fixed records");
+    return {.run_size = prefix + format.lrecl};
+  }
   switch (format.kind) {
     case RecordFormat::Kind::variable: return variable_framing(image, options);
     case RecordFormat::Kind::decimal:
@@ -162,6 +168,7 @@ std::shared_ptr<BlockedFile> open_bare_file(const std::shared_ptr<ImageFile>& im
                                      : guess_code_page({&start, 1})};
   const BareFraming framing = choose_framing(*image, *format, options);
   BlockLayout layout = layout_from_options(info, options);
+  layout.pad.reset();  // a bare file has no block ends
   layout.has_block_descriptor = framing.unit == BareFraming::Unit::described_block;
   if (framing.unit == BareFraming::Unit::foreign_record) layout.format = {};
   return std::make_shared<BlockedFile>(info, make_bare_blocks(image, framing), layout);

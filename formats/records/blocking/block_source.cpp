@@ -83,8 +83,10 @@ std::shared_ptr<BlockSource> records_as_blocks(std::shared_ptr<const RecordFile>
 std::vector<Bytes> sample_blocks(const BlockSource& source, size_t count) {
   std::vector<Bytes> sample;
   try {
-    for (const auto cursor = source.blocks(); sample.size() < count;) {
+    const auto cursor = source.blocks();
+    for (bool is_first = true; sample.size() < count; is_first = false) {
       const auto block = cursor->next();
+      if (block && is_first && block->is_gap) continue;
       if (!block || !block->fault.empty()) break;
       sample.push_back(to_bytes(block->data));
     }

@@ -12,6 +12,7 @@ struct Block {
   std::string fault;
   size_t lost_bytes = 0;  // for a block that is missing but of known size
   ByteView key;           // that a disk keeps in front of the data
+  bool is_gap = false;    // it stands for a missing reel
 };
 
 // For one thread; must not outlive its source.
@@ -25,6 +26,10 @@ class BlockCursor {
   virtual Bookmark bookmark() const = 0;
   // Of the block last read, such as "block 212 (image offset 1693440)".
   virtual std::string place() const = 0;
+  // Whether the block last read may have this serial number. Those count from 1, and wrap.
+  virtual bool may_carry(uint64_t serial, uint64_t modulus) const {
+    return serial == bookmark().position % modulus;
+  }
 };
 
 // The blocks of one file, on whatever device. Thread-safe.
@@ -35,7 +40,7 @@ class BlockSource {
   virtual std::unique_ptr<BlockCursor> blocks(const Bookmark& from = {}) const = 0;
 };
 
-// Copies of up to `count` leading blocks, up to the first fault.
+// Copies of up to `count` leading blocks, up to the first fault. A missing start is passed over.
 std::vector<Bytes> sample_blocks(const BlockSource& source, size_t count);
 
 // The records of `file`, which must give one to a batch, as blocks to be cut up further.

@@ -1,8 +1,8 @@
 #include "formats/records/blocking/blocked_file.h"
 
 #include "devices/base/limits.h"
+#include "devices/base/strings.h"
 #include "formats/records/blocking/descriptors.h"
-#include "formats/text/catalog.h"
 
 namespace legacyfs {
 namespace {
@@ -59,6 +59,7 @@ class Deblocker final : public RecordCursor {
 
   void cut(ByteView block, RecordBatch& batch) {
     if (block.size() < layout_.prefix_size) throw damage("it is shorter than its prefix");
+    if (layout_.first_serial) check_serial(block.first(layout_.prefix_size), batch);
     block = block.subspan(layout_.prefix_size);
     switch (layout_.format.kind) {
       case Kind::fixed: return cut_fixed(block, batch);
@@ -69,8 +70,15 @@ class Deblocker final : public RecordCursor {
     }
   }
 
+  void check_serial(ByteView prefix, RecordBatch& batch) {
+    const auto serial = parse_number(as_text(prefix));
+    if (!serial) return report(batch, "it does not start with a serial number");
+    if (!blocks_->may_carry((*serial + 1 - *layout_.first_serial) % serial_modulus, serial_modulus))
+      report(batch, fmt::format("it has the serial number {}", *serial));
+  }
+
   bool is_padding(ByteView bytes) const {
-    return layout_.is_caret_padded && is_filled_with(bytes, ansi_padding);
+    return layout_.pad && is_filled_with(bytes, *layout_.pad);
   }
 
   void cut_fixed(ByteView block, RecordBatch& batch) const {
@@ -83,7 +91,8 @@ class Deblocker final : public RecordCursor {
     for (size_t i = 0; i < count; ++i) batch.records[i] = block.subspan(i * length, length);
     if (!rest.empty() && !is_padding(rest)) {
       batch.records.push_back(rest);
-      throw damage("its {} bytes are no whole number of {}-byte records", block.size(), length);
+      throw damage("its {} bytes are no whole number of {}-byte records{}", block.size(), length,
+                   is_filled_with(rest, ansi_padding) ? "; pad=136 takes the last ^ for fill" : "");
     }
   }
 
@@ -114,7 +123,7 @@ class Deblocker final : public RecordCursor {
         at += length;
         continue;
       }
-      if (is_decimal && is_filled_with(rest, ansi_padding)) break;
+      if (is_decimal && (is_filled_with(rest, ansi_padding) || is_padding(rest))) break;
       const RecordDescriptor descriptor =
           is_decimal ? read_decimal_descriptor(rest, layout_.format.spanned)
                      : read_binary_descriptor(rest);
@@ -175,26 +184,6 @@ class Deblocker final : public RecordCursor {
 
 std::unique_ptr<RecordCursor> BlockedFile::scan(const Bookmark& from) const {
   return std::make_unique<Deblocker>(*source_, layout_, from);
-}
-
-BlockLayout layout_from_options(const FileInfo& info, const Options& options) {
-  BlockLayout layout{.format = info.format};
-  if (info.format.kind == Kind::stream) {
-    Buffer newline;
-    choose_charset(info.charset, options)->encode("\n", newline);
-    layout.newline = newline.view().back();
-  }
-  return layout;
-}
-
-std::shared_ptr<RecordFile> open_undescribed_file(std::shared_ptr<const BlockSource> source,
-                                                  std::shared_ptr<const Charset> charset,
-                                                  const Options& options) {
-  constexpr size_t blocks_to_guess_from = 2;
-  if (!charset) charset = guess_code_page(sample_blocks(*source, blocks_to_guess_from));
-  const FileInfo info{.format = RecordFormat::from_options(options).value_or(RecordFormat{}),
-                      .charset = std::move(charset)};
-  return std::make_shared<BlockedFile>(info, std::move(source), layout_from_options(info, options));
 }
 
 }  // namespace legacyfs

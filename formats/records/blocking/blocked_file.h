@@ -4,11 +4,19 @@
 
 namespace legacyfs {
 
+// Honeywell starts a block with its serial number in six digits, and fills it to a whole word.
+constexpr size_t honeywell_word = 4;
+constexpr size_t serial_size = 6;
+constexpr uint64_t serial_modulus = 1'000'000;
+
 // How records lie in a block.
 struct BlockLayout {
   RecordFormat format;
-  size_t prefix_size = 0;            // bytes before the records of every block
-  bool is_caret_padded = false;      // ANSI fills blocks with '^'
+  size_t prefix_size = 0;  // bytes before the records of every block
+  // Set if the prefix is a serial number in digits: that of the first block.
+  std::optional<uint64_t> first_serial;
+  std::optional<uint8_t> pad;        // what fills the end of a block; ANSI has '^'
+  size_t block_unit = 1;             // blocks are filled to a multiple of this
   bool has_block_descriptor = true;  // for V
   uint8_t newline = '\n';            // for STREAM
 };
@@ -30,14 +38,5 @@ class BlockedFile final : public RecordFile {
   std::shared_ptr<const BlockSource> source_;
   BlockLayout layout_;
 };
-
-// For blocks whose labels give no format: they are cut as recfm= and lrecl= say, or else each is a
-// record. Without a `charset`, the first blocks decide between ASCII and EBCDIC.
-std::shared_ptr<RecordFile> open_undescribed_file(std::shared_ptr<const BlockSource> source,
-                                                  std::shared_ptr<const Charset> charset,
-                                                  const Options& options);
-
-// The layout for a format that options describe.
-BlockLayout layout_from_options(const FileInfo& info, const Options& options);
 
 }  // namespace legacyfs

@@ -14,7 +14,7 @@ class Blocker {
       : layout_(layout),
         format_(layout.format),
         sink_(sink),
-        number_(first_block),
+        number_(first_block - 1 + layout.first_serial.value_or(1)),
         header_size_(
             layout.prefix_size +
             (format_.kind == Kind::variable && layout.has_block_descriptor ? descriptor_size : 0)),
@@ -42,9 +42,10 @@ class Blocker {
     if (block_.size() == 0) return;
     if (header_size_ > layout_.prefix_size)
       write_block_descriptor(block_.span().subspan(layout_.prefix_size));
-    if (layout_.is_caret_padded && format_.kind == Kind::decimal &&
-        block_.size() < shortest_tape_block) {
-      block_.append(ansi_padding, shortest_tape_block - block_.size());
+    if (layout_.pad && (format_.kind == Kind::decimal || format_.is_fixed())) {
+      const size_t least = format_.kind == Kind::decimal ? shortest_tape_block : 0;
+      block_.append(*layout_.pad,
+                    round_up(std::max(least, block_.size()), layout_.block_unit) - block_.size());
     }
     sink_(block_.view());
     block_.clear();
@@ -65,8 +66,9 @@ class Blocker {
   }
 
   void add_fixed(ByteView record) {
-    if (layout_.is_caret_padded && is_filled_with(record, ansi_padding)) {
-      fail(ErrorKind::bad_record, "a record of nothing but ^ would be taken for padding");
+    if (layout_.pad && is_filled_with(record, *layout_.pad)) {
+      fail(ErrorKind::bad_record, "a record of nothing but {} would be taken for padding",
+           layout_.pad == ansi_padding ? "^" : "the pad character");
     }
     room_for(record.size());
     block_.append(record);

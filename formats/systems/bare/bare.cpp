@@ -32,6 +32,8 @@ class BareEntry final : public WholeImageEntry {
   void write(const NewFile& file) override {
     const BareFraming framing = choose_framing(*image(), file.records.info().format, file.options);
     const BlockLayout layout = open_bare_file(image(), file.options)->layout();
+    if (layout.prefix_size > 0)
+      fail(ErrorKind::not_permitted, "the bytes that prefix= passes over would be lost");
     uint64_t size = 0;
     const auto put = [&](ByteView data) {
       image()->write(std::exchange(size, size + data.size()), data);

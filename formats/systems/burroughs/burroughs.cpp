@@ -44,57 +44,81 @@ Beginning look_at(const Medium& medium) {
   return {Labels::usasi, header.text(labels::hdr1::file_name) == "TAPDIR"};
 }
 
-// Returns where the recording ends.
-uint64_t read_usasi(const std::shared_ptr<Tape>& tape, Volume& volume) {
+struct UsasiReel {
+  SplicedReel files;
+  uint64_t logical_end;
+};
+
+UsasiReel read_usasi(const std::shared_ptr<Tape>& tape, const ReelNotes& notes) {
   const Reel reel = read_reel(tape, vendor_page("burroughs"), /*salvage=*/false);
-  Listing listing;
+  SplicedReel found{
+      tape, reel.serial(),
+      reel.files.empty() ? reel.serial() : reel.files[0].file_label().text(labels::hdr1::file_set)};
   for (const ReelFile& part : reel.files) {
     const auto file = std::make_shared<LabeledFile>();
     file->code = reel.code;
-    file->adopt(tape, part);
+    file->adopt(reel, part);
     const uint64_t lrecl = part.format_label().number(labels::hdr2::record_length).value_or(0);
     if (part.format_label().text(labels::hdr2::record_format) == "F" && lrecl > 0)
       file->format = {.kind = RecordFormat::Kind::fixed, .blocked = true, .lrecl = lrecl};
-    if (!part.fault().empty()) volume.damage.push_back(part.fault());
-    listing.add(file);
+    if (!part.fault().empty()) notes.damage(part.fault());
+    found.files.push_back(file);
   }
-  volume.root = std::make_shared<ListedDirectory>(std::move(listing));
-  volume.serial = shown_text(
-      reel.files.empty() ? reel.serial() : reel.files[0].file_label().text(labels::hdr1::file_set));
-  volume.damage.insert(volume.damage.end(), reel.damage.begin(), reel.damage.end());
-  return reel.logical_end;
+  for (const std::string& fault : reel.damage) notes.damage(fault);
+  return {std::move(found), reel.logical_end};
+}
+
+void note_ending(const Tape& tape, uint64_t end, bool is_library, const ReelNotes& notes) {
+  if (const auto reader = tape.reader(end); peek(*reader) == TapeItem::Kind::end) {
+    notes.oddity(missing_end);
+  } else if (peek(*reader) != TapeItem::Kind::mark && !is_library) {
+    notes.damage(fmt::format("image offset {} has no label and no mark; files may be lost", end));
+  } else if (skip_marks(*reader)) {
+    notes.oddity(describe_remains(reader->position(),
+                                  is_library ? Salvage::shows_files : Salvage::does_not_help));
+  }
 }
 
 Volume open(std::span<const Medium> media, const Options& options, bool as_library) {
   const auto& tape = media.front().require_tape();
   Volume volume;
   std::shared_ptr<LabeledTape> labeled;
+  std::vector<SplicedReel> reels;
   uint64_t end = 0;
-  if (look_at(media.front()).labels == Labels::usasi) {
-    end = read_usasi(tape, volume);
+  for (const Medium& medium : media) {
+    const ReelNotes notes(volume, *medium.require_tape(), media.size());
+    if (look_at(medium).labels == Labels::usasi) {
+      UsasiReel reel = read_usasi(medium.tape, notes);
+      reels.push_back(std::move(reel.files));
+      end = reel.logical_end;
+    } else {
+      labeled = std::make_shared<LabeledTape>(medium.tape, options);
+      reels.push_back(labeled->reel);
+      end = labeled->logical_end;
+    }
+    note_ending(*medium.tape, end, as_library, notes);
+  }
+  const Listing listing = join_files(reels, options, volume);
+  if (labeled) {
+    labeled->listing = listing;
+    volume.root = labeled;
   } else {
-    volume.root = labeled = std::make_shared<LabeledTape>(tape, options);
-    volume.serial = shown_text(labeled->multifile_id);
-    end = labeled->logical_end;
+    volume.root = std::make_shared<ListedDirectory>(listing);
   }
+  volume.serial = shown_text(reels.front().set);
   volume.labels = {{"multifile_id", volume.serial}};
-  if (const auto reader = tape->reader(end); peek(*reader) == TapeItem::Kind::end) {
-    volume.oddities.emplace_back(missing_end);
-  } else if (peek(*reader) != TapeItem::Kind::mark && !as_library) {
-    volume.damage.push_back(
-        fmt::format("image offset {} has no label and no mark; files may be lost", end));
-  } else if (skip_marks(*reader)) {
-    volume.oddities.push_back(describe_remains(
-        reader->position(), as_library ? Salvage::shows_files : Salvage::does_not_help));
-  }
   if (!as_library || options.number(option::nesting) == 0U) return volume;
 
   auto files = scan_library(tape, 0, end);
+  for (const auto& entry : listing.entries) {
+    for (const TapeExtent& extent : static_cast<LabeledFile&>(*entry).extents) {
+      if (!extent.fault_after.empty() && std::ranges::count(volume.damage, extent.fault_after) == 0)
+        volume.damage.push_back(extent.fault_after);
+    }
+  }
   if (labeled && !labeled->listing.entries.empty()) {
     const auto& whole = static_cast<LabeledFile&>(*labeled->listing.entries.front());
     for (const auto& file : files) file->dumped = whole.created;
-    if (!whole.extents.back().fault_after.empty())
-      volume.damage.push_back(whole.extents.back().fault_after);
     if (files.empty() && whole.data.blocks > 0)
       fail(ErrorKind::unsupported, "its blocks are of no known library; -o nesting=0 shows them");
     if (whole.header.number(label::format_code) != 5U) labeled.reset();
@@ -142,6 +166,7 @@ const System burroughs_tape_system{
                const Options& options) { return open(media, options, /*as_library=*/false); },
     .create = [](const BlankMedium& blank,
                  const NewVolume& volume) { create(blank, volume, /*is_library=*/false); },
+    .joins_sets = true,
     .options = options_of_burroughs,
 };
 

@@ -69,6 +69,7 @@ std::shared_ptr<LabeledFile> describe(const Label& header, const Layout& layout)
     file->labels.emplace_back(name, shown_text(header.text(field)));
   }
   file->expires = header.date(label::purge);
+  file->part.section = std::max<uint64_t>(header.number(label::reel).value_or(1), 1);
   return file;
 }
 
@@ -85,7 +86,10 @@ Label new_label(const std::string& multifile_id, const std::string& file_id, Tim
 }
 
 std::shared_ptr<Directory> LabeledFile::open_directory(const Options& options) {
-  return options.number(option::nesting) == 0U ? nullptr : open_cast_library(*this);
+  return options.number(option::nesting) == 0U || extents.front().tape == nullptr ||
+                 !later_parts.empty()
+             ? nullptr
+             : open_cast_library(*this);
 }
 
 std::shared_ptr<RecordFile> LabeledFile::open_file(const Options& options) {
@@ -102,7 +106,7 @@ std::shared_ptr<RecordFile> LabeledFile::open_file(const Options& options) {
 
 // The next file's label follows an ending label with no mark between.
 LabeledTape::LabeledTape(std::shared_ptr<Tape> own_tape, const Options& options)
-    : SplicedTape(std::move(own_tape)) {
+    : SplicedTape(std::move(own_tape)), reel{tape} {
   const auto reader = tape->reader();
   Layout layout;
   for (size_t origin = 0; options.has(option::labelcard) && origin < 2 &&
@@ -135,19 +139,20 @@ LabeledTape::LabeledTape(std::shared_ptr<Tape> own_tape, const Options& options)
     file->set_data(tape, data,
                    has_ending
                        ? std::optional(stated == data.blocks % 100'000 ? data.blocks : stated)
-                       : std::nullopt,
-                   layout.is_standard && trailer.field(label::ends_reel) == "1");
+                       : std::nullopt);
+    file->part.continues = layout.is_standard && trailer.field(label::ends_reel) == "1";
     if (!layout.is_standard && card.field({58, 1}) == "1") survey_section(*reader);
     logical_end = reader->position();
     file->end = has_ending && layout.is_standard ? logical_end : 0;
     // A blank ID marks a scratch tape.
     const bool is_scratch = file->file_name.empty() && data.blocks == 0 && has_ending;
     const uint64_t place = is_scratch ? file->begin : logical_end;
-    vacancy = file->end != 0 && file->extents.size() == 1
+    vacancy = file->end != 0 && !file->part.continues
                   ? std::optional(Field{place, logical_end - place})
                   : std::nullopt;
-    if (!is_scratch) listing.add(file);
+    if (!is_scratch) reel.files.push_back(file);
   }
+  reel.set = multifile_id;
   if (!code_) fail(ErrorKind::unsupported, "the first block is no Burroughs label");
 }
 

@@ -49,6 +49,7 @@ class LabeledTape final : public SplicedTape {
 
   std::string multifile_id;
   uint64_t logical_end = 0;
+  SplicedReel reel;  // `listing` is made from this and the other reels of its set
 
  private:
   Counts write_data(TapeWriter& writer, const NewFile& file, SplicedEntry* replaced) const override;

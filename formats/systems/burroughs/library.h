@@ -14,6 +14,7 @@ class Library final : public WritableDirectory {
   Library(std::vector<std::shared_ptr<DiskFile>> files, std::shared_ptr<LabeledTape> loadmp)
       : files_(std::move(files)), loadmp_(std::move(loadmp)) {}
 
+  bool reads_by_guessing() const override { return true; }
   Listing list() override { return {.entries = {files_.begin(), files_.end()}}; }
 
   std::string stored_name(const std::string& name) const override;

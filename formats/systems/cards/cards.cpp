@@ -20,11 +20,12 @@ constexpr size_t h16_size = 160;  // a little-endian word a column, with the row
 constexpr size_t h80_size = 120;  // 12 bits a column, high bit first
 constexpr uint64_t cards_to_judge_by = 200;
 constexpr std::string_view end_of_deck = "/*";
+constexpr uint8_t end_of_ascii_deck = 0x1D;  // in column 1
 
 constexpr OptionSpec options_of_decks[] = {
     {option::deck, "h16|h80|text", Scope::volume,
      "how a card deck is stored, where its content does not show"},
-    {option::punch, "ebcdic|binary|compressed", Scope::file, "how its punches become bytes"},
+    {option::punch, "ebcdic|ascii|binary|compressed", Scope::file, "how its punches become bytes"},
 };
 
 struct PunchedDeck {
@@ -67,7 +68,7 @@ Bytes read_card(const Card& card, std::string_view mode) {
                     {static_cast<uint8_t>(punches >> 6), static_cast<uint8_t>(punches & 0x3F)});
       continue;
     }
-    const auto byte = cards::byte_for(punches);
+    const auto byte = mode == "ascii" ? cards::ascii_byte_for(punches) : cards::byte_for(punches);
     if (!byte) {
       throw damage(
           "column {} has the punches {:03X}, which are no character; -o punch=binary shows them",
@@ -135,15 +136,19 @@ class DeckEntry final : public WholeImageEntry {
     const double share = deck.share_of_characters();
     const std::string mode =
         options.text(option::punch, share == 1 || share == 0 ? "ebcdic" : "binary");
-    info.charset = ebcdic();
+    info.charset = mode == "ascii" ? ascii() : ebcdic();
     if (mode == "binary") info.format.lrecl = info.format.blksize = 2 * columns;
     if (mode == "binary" && !options.has(option::punch))
       info.note = "some punches are no characters, so it is read as column binary";
     Card closing{};
     std::ranges::transform(ebcdic()->from_latin1(end_of_deck), closing.begin(), cards::punches_for);
-    const bool is_closed = image()->size() >= deck.card_size &&
-                           image()->size() % deck.card_size == 0 &&
-                           deck.card(deck.cards() - 1) == closing;
+    const bool is_whole =
+        image()->size() >= deck.card_size && image()->size() % deck.card_size == 0;
+    const Card last = is_whole ? deck.card(deck.cards() - 1) : Card{};
+    const bool has_ascii_end = cards::ascii_byte_for(last[0]) == end_of_ascii_deck;
+    if (has_ascii_end && mode == "ebcdic" && !options.has(option::punch))
+      info.note = "its last card is the one that ends a GCOS 6 deck; punch=ascii reads such a deck";
+    const bool is_closed = mode == "ascii" ? has_ascii_end : last == closing;
     return std::make_shared<BlockedFile>(
         info, numbered_blocks(deck.cards() - (is_closed ? 1 : 0), [deck, mode](uint64_t index) {
           return NumberedBlock{read_card(deck.card(index), mode)};
@@ -186,8 +191,10 @@ Volume open(std::span<const Medium> media, const Options& options) {
 const System card_deck_system{
     .name = "cards",
     .reads =
-        "card decks as column images (h16, h80) or text; EBCDIC, column binary and compressed code",
-    .evidence = "real media for h16 and text; the rest from an emulator's source",
+        "card decks as column images (h16, h80) or text; EBCDIC, Hollerith-ASCII, column binary "
+        "and compressed code",
+    .evidence =
+        "real media for h16 and text; ASCII from the manual; the rest from an emulator's source",
     .bid = bid,
     .open = open,
     .options = options_of_decks,

@@ -37,7 +37,7 @@ bool has_plain_blocks(const Options& options) {
 
 struct TapeFile final : SplicedEntry {
   const Content& content() {
-    if (!read_content) read_content.emplace(read_partitions(extents[0]));
+    if (!read_content) read_content.emplace(read_partitions(extents));
     return *read_content;
   }
 
@@ -49,7 +49,7 @@ struct TapeFile final : SplicedEntry {
     if (!is_plain) return content().open_file(options);
     Options own = options;
     if (own.text(option::rt) == "s") own.set(option::rt, "u");  // there a block is the record
-    return open_records(plain_characters(extents[0]), own);
+    return open_records(plain_characters(extents), own);
   }
 
   bool is_plain = false;
@@ -60,25 +60,30 @@ struct TapeFile final : SplicedEntry {
 class LabeledTape final : public SplicedTape {
  public:
   LabeledTape(const Reel& reel, bool is_plain)
-      : SplicedTape(reel.tape), code_(reel.code), serial_(reel.serial()), is_plain_(is_plain) {
+      : SplicedTape(reel.tape), code_(reel.code), serial_(reel.serial()), is_plain_(is_plain) {}
+
+  // It also finds the place for a new file, which only a set of one reel takes.
+  SplicedReel read(const Reel& reel) {
+    SplicedReel found{reel.tape, reel.serial(), reel.set_name()};
     for (const ReelFile& part : reel.files) {
       const auto file = std::make_shared<TapeFile>();
-      file->is_plain = is_plain;
-      file->adopt(tape, part);
+      file->is_plain = is_plain_;
+      file->adopt(reel, part);
       file->begin = part.header.begin;
-      file->end = part.is_whole() && !part.is_past_end && !is_plain ? part.trailer.end : 0;
+      file->end = part.is_whole() && !part.is_past_end && !is_plain_ ? part.trailer.end : 0;
       // A tape without files has one without a name or data.
       const bool is_placeholder =
           reel.files.size() == 1 && file->file_name.empty() && part.data.blocks == 0;
-      if (listing.entries.empty() && !is_placeholder)
+      if (found.files.empty() && !is_placeholder)
         first_sequence_ =
             std::max<uint64_t>(part.file_label().number(hdr1::sequence).value_or(1), 1);
-      if (!is_placeholder) listing.add(file);
+      if (!is_placeholder) found.files.push_back(file);
       if (file->end != 0)
         vacancy =
             is_placeholder ? Field{file->begin, file->end - file->begin} : Field{file->end, 0};
       if (file->end == 0 && !part.is_past_end) vacancy.reset();
     }
+    return found;
   }
 
   std::string stored_name(const std::string& name) const override {
@@ -205,13 +210,23 @@ Volume open_unlabeled(const std::shared_ptr<Tape>& tape, const Options& options)
 Volume open(std::span<const Medium> media, const Options& options) {
   const auto& tape = media.front().require_tape();
   const auto code = labels::code_of_label(tape->reader()->read().data, "VOL1");
+  if (!code && media.size() > 1)
+    fail(ErrorKind::usage, "CYBER tapes without labels do not form sets; open them one by one");
   if (!code) return open_unlabeled(tape, options);
-  const Reel reel = read_reel(tape, code, options.has(option::salvage));
-  Volume volume{.root = std::make_shared<LabeledTape>(reel, has_plain_blocks(options)),
-                .serial = shown_text(reel.serial()),
-                .oddities = reel.oddities,
-                .damage = reel.damage};
-  labels::describe(reel.volume_labels, /*is_ansi=*/true, volume.labels);
+  std::vector<Reel> reels;
+  for (const auto& own : tapes_of(media))
+    reels.push_back(read_reel(own, code, options.has(option::salvage)));
+  const auto root = std::make_shared<LabeledTape>(reels.front(), has_plain_blocks(options));
+  Volume volume{.root = root};
+  std::vector<SplicedReel> set;
+  for (const Reel& reel : reels) {
+    ReelNotes(volume, *reel.tape, reels.size()).add(reel);
+    set.push_back(root->read(reel));
+  }
+  root->listing = join_files(set, options, volume);
+  const Reel& first = *std::ranges::find(reels, set.front().tape, &Reel::tape);
+  volume.serial = shown_text(first.serial());
+  labels::describe(first.volume_labels, /*is_ansi=*/true, volume.labels);
   return volume;
 }
 
@@ -242,6 +257,7 @@ const System cyber_tape_system{
     .bid = bid,
     .open = open,
     .create = create,
+    .joins_sets = true,
     .options = options_of_cyber,
 };
 

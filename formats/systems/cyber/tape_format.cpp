@@ -38,8 +38,8 @@ std::optional<Pru> parse(ByteView block, Recording recording) {
 
 class CharacterBlocks final : public BlockSource {
  public:
-  CharacterBlocks(TapeExtent extent, Recording recording, bool has_trailers)
-      : blocks_({std::move(extent)}), recording_(recording), has_trailers_(has_trailers) {}
+  CharacterBlocks(std::vector<TapeExtent> extents, Recording recording, bool has_trailers)
+      : blocks_(std::move(extents)), recording_(recording), has_trailers_(has_trailers) {}
 
   std::unique_ptr<BlockCursor> blocks(const Bookmark& from) const override {
     return std::make_unique<Cursor>(*this, from);
@@ -88,6 +88,74 @@ class CharacterBlocks final : public BlockSource {
   bool has_trailers_;
 };
 
+// A logical record may go on from one reel to the next.
+class PartitionReader {
+ public:
+  void read(const TapeExtent& extent) {
+    uint64_t last_number = 0;
+    open_.push_back({extent.tape, extent.begin, extent.begin});
+    for (const auto reader = extent.tape ? extent.tape->reader(extent.begin) : nullptr;
+         reader && reader->position() < extent.end;) {
+      const TapeItem item = reader->read();
+      if (!recording_) recording_ = find_trailer(item.data).value_or(guess_recording(item.data));
+      const auto pru = parse(item.data, *recording_);
+      // Reading the record reports a block that has no trailer.
+      const uint64_t number = pru && pru->trailer ? bits_of(*pru->trailer, 35, 12) : 0;
+      if (number > 0 && last_number > 0 && number != last_number + 1)
+        open_.back().fault_after = fmt::format("block {} follows block {}", number, last_number);
+      last_number = number;
+      const bool starts_record = !has_open_record();
+      open_.back().end = reader->position();
+      if (pru) take(*pru, starts_record);
+    }
+    if (open_.back().fault_after.empty()) open_.back().fault_after = extent.fault_after;
+  }
+
+  std::vector<Partition> finish() {
+    if (has_open_record()) {
+      if (open_.back().fault_after.empty())
+        open_.back().fault_after = "it is cut off before its end of record";
+      close();
+    }
+    return std::move(partitions_);
+  }
+
+ private:
+  bool has_open_record() const {
+    return std::ranges::any_of(open_, [](const TapeExtent& extent) {
+      return extent.begin < extent.end || !extent.fault_after.empty();
+    });
+  }
+
+  void take(const Pru& pru, bool starts_record) {
+    if (record_.words == 0)
+      record_.start = to_characters(
+          pru.words.part({0, std::min(pru.size, LogicalRecord::start_size / word_size)}),
+          word_bits);
+    record_.words += pru.size;
+    if (pru.size == pru_words) return;
+    record_.level = bits_of(*pru.trailer, 3, 0);
+    const bool ends_file = pru.size == 0 && record_.level == end_of_file_level;
+    const TapeExtent next{open_.back().tape, open_.back().end, open_.back().end};
+    if (!ends_file || !starts_record) close();
+    if (ends_file) partitions_.emplace_back();
+    record_ = {};
+    open_ = {next};
+  }
+
+  void close() {
+    limits::require_entries(partitions_.size() + partitions_.back().size());
+    record_.characters =
+        std::make_shared<CharacterBlocks>(open_, recording_.value_or(Recording::nine_track), true);
+    partitions_.back().push_back(std::move(record_));
+  }
+
+  std::vector<Partition> partitions_ = std::vector<Partition>(1);
+  std::optional<Recording> recording_;
+  LogicalRecord record_;
+  std::vector<TapeExtent> open_;  // of `record_`
+};
+
 }  // namespace
 
 std::optional<Recording> find_trailer(ByteView block) {
@@ -101,54 +169,16 @@ bool is_full_si_block(ByteView block) {
   return block.size() == pru_words * word_bits / 8 || block.size() == pru_words * word_size;
 }
 
-std::vector<Partition> read_partitions(const TapeExtent& extent) {
-  std::vector<Partition> partitions(1);
-  std::optional<Recording> recording;
-  uint64_t last_number = 0;
-  LogicalRecord record;
-  TapeExtent own{extent.tape, extent.begin};
-  const auto close = [&](uint64_t end, const std::string& fault) {
-    limits::require_entries(partitions.size() + partitions.back().size());
-    own.end = end;
-    if (own.fault_after.empty()) own.fault_after = fault;
-    record.characters = std::make_shared<CharacterBlocks>(
-        std::exchange(own, {extent.tape, end}), recording.value_or(Recording::nine_track), true);
-    partitions.back().push_back(std::exchange(record, {}));
-  };
-  for (const auto reader = extent.tape->reader(extent.begin); reader->position() < extent.end;) {
-    const TapeItem item = reader->read();
-    if (!recording) recording = find_trailer(item.data).value_or(guess_recording(item.data));
-    const auto pru = parse(item.data, *recording);
-    // Reading the record reports a block that has no trailer.
-    const uint64_t number = pru && pru->trailer ? bits_of(*pru->trailer, 35, 12) : 0;
-    if (number > 0 && last_number > 0 && number != last_number + 1)
-      own.fault_after = fmt::format("block {} follows block {}", number, last_number);
-    last_number = number;
-    if (!pru) continue;
-    if (record.words == 0)
-      record.start = to_characters(
-          pru->words.part({0, std::min(pru->size, LogicalRecord::start_size / word_size)}),
-          word_bits);
-    record.words += pru->size;
-    if (pru->size == pru_words) continue;
-    record.level = bits_of(*pru->trailer, 3, 0);
-    const bool ends_file = pru->size == 0 && record.level == end_of_file_level;
-    if (!ends_file || item.position > own.begin || !own.fault_after.empty())
-      close(reader->position(), "");
-    if (ends_file) partitions.emplace_back();
-    record = {};
-    own.begin = reader->position();
-  }
-  if (own.begin < extent.end || !extent.fault_after.empty())
-    close(extent.end, extent.fault_after.empty() ? "it is cut off before its end of record"
-                                                 : extent.fault_after);
-  return partitions;
+std::vector<Partition> read_partitions(std::span<const TapeExtent> extents) {
+  PartitionReader reader;
+  for (const TapeExtent& extent : extents) reader.read(extent);
+  return reader.finish();
 }
 
-std::shared_ptr<BlockSource> plain_characters(const TapeExtent& extent) {
-  const std::vector<Bytes> first = sample_blocks(TapeBlocks({extent}), 1);
+std::shared_ptr<BlockSource> plain_characters(const std::vector<TapeExtent>& extents) {
+  const std::vector<Bytes> first = sample_blocks(TapeBlocks(extents), 1);
   return std::make_shared<CharacterBlocks>(
-      extent, first.empty() ? Recording::nine_track : guess_recording(first[0]), false);
+      extents, first.empty() ? Recording::nine_track : guess_recording(first[0]), false);
 }
 
 uint64_t write_text(TapeWriter& writer, const RecordFile& lines, Recording recording) {

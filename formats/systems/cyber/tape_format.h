@@ -11,11 +11,11 @@ std::optional<Recording> find_trailer(ByteView block);
 // Whether it has the size of a full block of the SI format, which has none.
 bool is_full_si_block(ByteView block);
 
-// `extent` is the data of one file on the tape.
-std::vector<Partition> read_partitions(const TapeExtent& extent);
+// `extents` are the data of one file, on each of its reels.
+std::vector<Partition> read_partitions(std::span<const TapeExtent> extents);
 
 // The blocks of the S and L formats, to which the system adds nothing, as characters.
-std::shared_ptr<BlockSource> plain_characters(const TapeExtent& extent);
+std::shared_ptr<BlockSource> plain_characters(const std::vector<TapeExtent>& extents);
 
 // Writes lines as one logical record, and returns how many blocks it took.
 uint64_t write_text(TapeWriter& writer, const RecordFile& lines, Recording recording);

@@ -9,8 +9,10 @@ namespace legacyfs::gcos6 {
 
 namespace conventions {
 
-// In sector 0. Only a volume that has it is assumed to follow the rest.
-constexpr std::string_view signature = "legacyfs gcos6 conventions 1";
+// In sector 0, with a version after it. Only a volume that has it is assumed to follow the rest.
+// A volume keeps its version, so that the release which made it can still change it.
+constexpr std::string_view signature = "legacyfs gcos6 conventions ";
+constexpr unsigned version = 2;
 
 constexpr unsigned first_sector_number = 0;
 constexpr unsigned first_slot_number = 1;  // in links; a free slot is all zeros
@@ -25,8 +27,9 @@ constexpr bool pads_odd_records = true;
 constexpr size_t interval_size = 512;
 
 // An indexed file's index portion is the next entry, under the same name. A link record is line 0.
-// An index entry has the highest key of its interval, and then that interval's number; the last
-// has a key of all ones. Only general overflow has an inventory: a byte of free units for each
+// A fine index entry has the lowest key of the next interval, which takes an equal key, and then
+// its own interval's number; the last has a key of all ones. In version 1 it has its own interval's
+// highest key instead. Only general overflow has an inventory: a byte of free units for each
 // interval, in the last intervals of the index portion.
 constexpr unsigned local_overflow_every = 8;
 constexpr unsigned percent_free_at_load = 15;

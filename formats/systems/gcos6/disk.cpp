@@ -30,7 +30,11 @@ Disk::Disk(const Medium& medium) {
   if (sectors_per_logical() == 0)
     throw damage("the volume header gives logical sectors of no size");
   if (sectors_.count > 0x10000) extent_unit = sectors_per_logical();
-  is_ours_ = as_text(disk_->read({0, 0, 1}).data).starts_with(conventions::signature);
+  const Bytes first = disk_->read({0, 0, 1}).data;
+  for (unsigned known = 1; known <= conventions::version; ++known) {
+    if (as_text(first).starts_with(fmt::format("{}{}", conventions::signature, known) + '\0'))
+      version_ = known;
+  }
 }
 
 Run Disk::area(Field field) const {

@@ -43,7 +43,9 @@ class Disk {
   size_t sector_size() const { return sector_size_; }
   uint64_t sectors_per_logical() const { return number(header::sectors_per_logical); }
   Run sectors() const { return sectors_; }
-  bool is_ours() const { return is_ours_; }
+  // Of our conventions; 0 for a volume from elsewhere, or from a later release.
+  unsigned version() const { return version_; }
+  bool is_ours() const { return version_ > 0; }
 
   // Physical sectors in a unit of an extent: 1, or on the largest drives a logical sector's.
   uint64_t extent_unit = 1;
@@ -56,7 +58,7 @@ class Disk {
   Bytes header_;
   size_t sector_size_ = 0;
   Run sectors_{};
-  bool is_ours_ = false;
+  unsigned version_ = 0;
 };
 
 // Bytes that lie in runs of sectors.

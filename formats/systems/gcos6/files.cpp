@@ -4,8 +4,11 @@
 #include "formats/model/directory_writer.h"
 #include "formats/records/access/keyed_file.h"
 #include "formats/records/blocking/blocked_file.h"
+#include "formats/systems/gcos6/area.h"
 #include "formats/systems/gcos6/conventions.h"
+#include "formats/systems/gcos6/description.h"
 #include "formats/systems/gcos6/indexed_layout.h"
+#include "formats/systems/gcos6/option_keys.h"
 #include "formats/systems/gcos6/organizations.h"
 #include "formats/text/catalog.h"
 
@@ -25,19 +28,13 @@ std::shared_ptr<RecordFile> open_unknown(const File& file) {
                                        }));
 }
 
-std::shared_ptr<RecordFile> open_area(const File& file) {
-  FileInfo info = info_of(file, Organization::other);
-  info.other_organization = "IDS";
-  return open_lines(file, std::move(info), /*is_area=*/true);
-}
-
 class FileEntry final : public Entry {
  public:
   FileEntry(File own, std::optional<File> index_portion)
       : file(std::move(own)), index(std::move(index_portion)) {}
 
   std::string name() const override { return file.name(); }
-  Attributes attributes() const override { return file.describe(); }
+  Attributes attributes() const override { return describe(file); }
 
   std::shared_ptr<Directory> open_directory(const Options&) override {
     if (file.type() != file_type::directory) return nullptr;
@@ -47,10 +44,10 @@ class FileEntry final : public Entry {
 
   std::shared_ptr<RecordFile> open_file(const Options& options) override {
     switch (file.type()) {
-      case file_type::sequential: return open_sequential(file);
-      case file_type::relative: return open_relative(file);
+      case file_type::sequential: return open_sequential(file, options);
+      case file_type::relative: return open_relative(file, options);
       case file_type::indexed_data: return open_indexed(file, index, options.has(option::salvage));
-      case file_type::area: return open_area(file);
+      case file_type::area: return area::open(file, options);
       case file_type::fixed:
       case file_type::fixed | file_type::expandable:
       case file_type::deletable:
@@ -62,6 +59,13 @@ class FileEntry final : public Entry {
   File file;
   std::optional<File> index;
 };
+
+bool is_known_type(uint64_t type) {
+  const uint64_t fixed_kind = type & ~file_type::expandable;
+  return type == file_type::sequential || type == file_type::relative ||
+         type == file_type::indexed_data || fixed_kind == file_type::fixed ||
+         fixed_kind == file_type::deletable;
+}
 
 FileEntry& entry_of(Entry& entry) { return static_cast<FileEntry&>(entry); }
 
@@ -128,7 +132,7 @@ class Files final : public WritableDirectory {
   void require_rewritable(Entry& entry) const override {
     if (entry_of(entry).file.type() == file_type::area)
       fail(ErrorKind::read_only, "I-D-S/II areas are only read: their hash and schema are unknown");
-    if (entry.open_file({})->info().organization == Organization::other)
+    if (!is_known_type(entry_of(entry).file.type()))
       fail(ErrorKind::read_only, "its type is unknown");
   }
 
@@ -182,16 +186,18 @@ class Files final : public WritableDirectory {
     const FileInfo& info = file.records.info();
     if (replaced != nullptr && !file.has_new_format &&
         entry_of(*replaced).file.type() == file_type::sequential) {
-      load_sequential(entry_of(*replaced).file, file.records);
+      load_sequential(entry_of(*replaced).file, file.records, file.options);
       return {std::make_shared<FileEntry>(entry_of(*replaced))};
     }
     if (replaced != nullptr) remove(*replaced);
     const bool is_indexed = info.organization == Organization::indexed;
-    const uint64_t type = is_indexed                                    ? file_type::indexed_data
-                          : info.organization == Organization::relative ? file_type::relative
-                          : info.organization == Organization::fixed_relative
-                              ? file_type::fixed | file_type::expandable
-                              : file_type::sequential;
+    const bool is_deletable = file.options.has(option::live) && file.options.has(option::dead);
+    const uint64_t type =
+        is_indexed                                    ? file_type::indexed_data
+        : info.organization == Organization::relative ? file_type::relative
+        : info.organization == Organization::fixed_relative
+            ? (is_deletable ? file_type::deletable : file_type::fixed) | file_type::expandable
+            : file_type::sequential;
     const File own = add(file.name, type, info.format);
     const auto entry = std::make_shared<FileEntry>(
         own,
@@ -199,11 +205,20 @@ class Files final : public WritableDirectory {
     if (is_indexed) {
       load_indexed(own, *entry->index, file.records);
     } else if (type == file_type::sequential) {
-      load_sequential(own, file.records);
+      load_sequential(own, file.records, file.options);
     } else {
-      load_slots(*entry->open_file({}), file);
+      load_slots(*entry->open_file(file.options), file);
     }
     return {entry};
+  }
+
+  std::optional<Change> change_record(Entry& entry, uint64_t number, std::optional<ByteView> record,
+                                      const Options& options) override {
+    const FileEntry& own = entry_of(entry);
+    if (own.file.type() != file_type::sequential ||
+        !change_sequential(own.file, number, record, options))
+      return std::nullopt;
+    return Change{std::make_shared<FileEntry>(own)};
   }
 
   Change remove(Entry& entry) override {

@@ -12,9 +12,21 @@ namespace {
 
 using namespace gcos6;
 
+void require_header_value(const std::string& value) {
+  if (parse_number(value, 16).value_or(UINT64_MAX) > 0xFFFF)
+    fail(ErrorKind::usage, "'{}' is no number of up to four hex digits", value);
+}
+
 constexpr OptionSpec options_of_gcos6[] = {
     {option::live, "HEX", OptionSpec::Scope::file,
-     "the header of a live record in a deletable fixed-relative file"},
+     "the header of a live record in a deletable fixed-relative file", require_header_value},
+    {option::dead, "HEX", OptionSpec::Scope::file,
+     "that of a deleted one; with both, new fixed-relative files are deletable",
+     require_header_value},
+    {option::simplekeys, "", OptionSpec::Scope::file,
+     "name GCOS 6 records by their interval and line, in hex"},
+    {option::rectype, "N", OptionSpec::Scope::file,
+     "show only that record type of an I-D-S/II area; 4000 is the CALC headers"},
 };
 
 // No field says whether extents count physical or logical sectors; the first intervals do.
@@ -59,7 +71,8 @@ Volume open(std::span<const Medium> media, const Options&) {
                                                                         : conventions::cartridge)
                                                 .name)},
                      {"cylinders", std::to_string(cylinders)},
-                     {"conventions", disk->is_ours() ? "ours" : "probed"}},
+                     {"conventions", disk->is_ours() ? "ours" : "probed"},
+                     {"conventions_version", std::to_string(disk->version())}},
           .space = [disk, allocation] {
             Space space{disk->sectors().count * disk->sector_size()};
             try {
@@ -106,7 +119,8 @@ void create(const BlankMedium& blank, const NewVolume& volume) {
   write_be(label, header::first_user_sector, next);
   for (uint64_t bit = 0; bit < next / device.sectors_per_logical; ++bit)
     map[bit / 8] |= 0x80 >> bit % 8;
-  disk->write_run(conventions::first_sector_number, as_bytes(conventions::signature));
+  disk->write_run(conventions::first_sector_number,
+                  as_bytes(fmt::format("{}{}", conventions::signature, conventions::version)));
   disk->write_run(header::sector, label);
   disk->write_run(read_be(label, {header::bit_map.offset, 2}), map);
 }

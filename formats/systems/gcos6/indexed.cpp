@@ -127,7 +127,7 @@ class IndexedFile final : public RecordFile, public RecordStore {
     Pages pages(data_);
     const Place place = find(pages, id, /*stays_at_home=*/true);
     write_be(pages.record(place.before), next_record, read_be(pages.record(place.at), next_record));
-    pages.record(place.at).clear();
+    pages[interval_in(place.at)].remove(place.at & 0xFF);
     for (const uint64_t address : {place.before, place.at}) save(pages, interval_in(address));
   }
 
@@ -224,11 +224,15 @@ class IndexedFile final : public RecordFile, public RecordStore {
     walk.address = read_be(pages.record(walk.address), next_record);
   }
 
-  // An entry's key bounds its interval from above. Which interval takes an equal key is unknown,
-  // but the chain leads on from the earlier one.
+  // An entry's key bounds its interval from above. Where it is unknown which interval takes an
+  // equal key, the chain leads on from the earlier one.
   uint64_t home_of(ByteView key) const {
     constexpr int most_levels = 8;
     if (!index_) return 1;
+    const bool next_takes_equal = has_keys_of_next_intervals(data_.file());
+    const auto is_passed = [&](ByteView bound) {
+      return as_text(bound) < as_text(key) || (next_takes_equal && same_bytes(bound, key));
+    };
     uint64_t number = root_;
     for (int level = 0; level < most_levels; ++level) {
       const Bytes bytes = index_->read(number);
@@ -241,7 +245,7 @@ class IndexedFile final : public RecordFile, public RecordStore {
                                      entry_size;
       if (count == 0) throw damage("interval {} of the index is empty", number);
       size_t at = index_header_size;
-      for (size_t i = 1; i < count && as_text(slice(bytes, {at, key_.size})) < as_text(key); ++i)
+      for (size_t i = 1; i < count && is_passed(slice(bytes, {at, key_.size})); ++i)
         at += entry_size;
       number = read_be(bytes, {at + key_.size, pointer_size});
       if (is_fine) return number;

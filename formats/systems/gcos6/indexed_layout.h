@@ -25,6 +25,11 @@ constexpr Field next_inventory{8, 4};
 constexpr size_t index_header_size = 12;
 constexpr size_t pointer_size = 4;
 
+// Whether we made its index with the lowest key of the next interval in each fine entry.
+inline bool has_keys_of_next_intervals(const File& file) {
+  return file.directory().disk()->version() >= 2;
+}
+
 // The two portions may each hold a field, with zero in the other.
 inline uint64_t shared_information(const File& data, const std::optional<File>& index,
                                    Field field) {

@@ -31,6 +31,7 @@ IndexEntries load_data(Intervals& data, const RecordFile& records, Field key, ui
     auto line = page.add(chained_record(record, 0), page.lines.size() > 1 ? reserve : 0);
     if (!line && page.lines.size() > 1) {
       close_page(false);
+      if (has_keys_of_next_intervals(data.file())) entries.back().first = key_in(record, key);
       line = page.add(chained_record(record, 0));
     }
     if (!line)
@@ -41,6 +42,16 @@ IndexEntries load_data(Intervals& data, const RecordFile& records, Field key, ui
   close_page(true);
   last = number - 1;
   return entries;
+}
+
+// The smallest from `least` on that needs no more than the four levels that GCOS allows.
+size_t index_interval_size(size_t least, size_t key_size, uint64_t entries) {
+  constexpr size_t unit = 256;
+  for (size_t size = least; size <= length_bits; size += unit) {
+    const uint64_t each = (size - index_header_size) / (key_size + pointer_size);
+    if (each * each * each * each >= entries) return size;
+  }
+  fail(ErrorKind::too_long, "its index would have more than four levels");
 }
 
 // Writes one level after interval `last`, and returns the entries for the level above.
@@ -127,9 +138,7 @@ std::shared_ptr<RecordFile> open_lines(const File& file, FileInfo info, bool is_
 void load_indexed(const File& data, const File& index, const RecordFile& records) {
   const Field key = *records.info().key;
   Intervals data_intervals(data);
-  Intervals index_intervals(index);
   const uint64_t old_data_count = data_intervals.count();
-  const uint64_t old_index_count = index_intervals.count();
   uint64_t last = 0;
   IndexEntries entries = load_data(data_intervals, records, key, last);
   data_intervals.end_at(last, old_data_count);
@@ -137,6 +146,10 @@ void load_indexed(const File& data, const File& index, const RecordFile& records
   data.set_information(information::free_at_load,
                        data_intervals.size() * conventions::percent_free_at_load / 100);
 
+  index.set(entry::interval_size,
+            index_interval_size(index.interval_size(), key.size, entries.size()) / 256);
+  Intervals index_intervals(index);
+  const uint64_t old_index_count = index_intervals.count();
   last = 0;
   unsigned levels = 0;
   do {

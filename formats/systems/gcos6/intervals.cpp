@@ -7,7 +7,6 @@ namespace {
 
 constexpr Field lowest_free_line{8, 2};
 constexpr Field highest_line{10, 2};
-constexpr size_t most_lines = 256;
 
 size_t room_of(const Bytes& record) {
   return round_up(record.size(), conventions::pads_odd_records ? 2 : 1);
@@ -78,6 +77,11 @@ std::optional<size_t> LinedInterval::add(Bytes record, size_t reserve) {
   lines.resize(std::max(lines.size(), line + 1));
   lines[line] = std::move(record);
   return line;
+}
+
+void LinedInterval::remove(size_t line) {
+  lines.at(line).clear();
+  while (!lines.empty() && lines.back().empty()) lines.pop_back();
 }
 
 Bytes LinedInterval::to_bytes() const {

@@ -18,6 +18,9 @@ constexpr Field record_length{2, 2};  // counts the header
 constexpr uint64_t length_bits = 0x3FFF;
 constexpr uint64_t live = 0x1000;
 
+// An address, such as a simple key, has 8 bits for the line.
+constexpr size_t most_lines = 256;
+
 class Intervals {
  public:
   explicit Intervals(File file)
@@ -58,6 +61,8 @@ class LinedInterval {
   size_t available() const;
   // The line that the record got, or nothing if it does not fit with `reserve` bytes to spare.
   std::optional<size_t> add(Bytes record, size_t reserve = 0);
+  // The highest line that is left holds a record.
+  void remove(size_t line);
   Bytes to_bytes() const;
 
  private:

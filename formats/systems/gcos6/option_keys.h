@@ -5,5 +5,8 @@
 namespace legacyfs::option {
 
 inline constexpr OptionKey live{"live"};
+inline constexpr OptionKey dead{"dead"};
+inline constexpr OptionKey simplekeys{"simplekeys"};
+inline constexpr OptionKey rectype{"rectype"};
 
 }  // namespace legacyfs::option

@@ -8,10 +8,14 @@ namespace legacyfs::gcos6 {
 
 FileInfo info_of(const File& file, Organization organization);
 
-std::shared_ptr<RecordFile> open_sequential(const File& file);
-void load_sequential(const File& file, const RecordFile& records);
+std::shared_ptr<RecordFile> open_sequential(const File& file, const Options& options);
+// Where `records` start with those that it has, the others are added and no record moves.
+void load_sequential(const File& file, const RecordFile& records, const Options& options);
+// As DirectoryWriter::change_record.
+bool change_sequential(const File& file, uint64_t number, std::optional<ByteView> record,
+                       const Options& options);
 
-std::shared_ptr<RecordFile> open_relative(const File& file);
+std::shared_ptr<RecordFile> open_relative(const File& file, const Options& options);
 std::shared_ptr<RecordFile> open_fixed_relative(const File& file, const Options& options);
 // For both; `file` is empty. A copy brings the numbers of its records.
 void load_slots(RecordFile& file, const NewFile& records);

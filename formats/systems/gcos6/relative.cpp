@@ -1,4 +1,3 @@
-#include "devices/base/strings.h"
 #include "formats/records/access/slot_file.h"
 #include "formats/systems/gcos6/intervals.h"
 #include "formats/systems/gcos6/option_keys.h"
@@ -8,19 +7,56 @@
 namespace legacyfs::gcos6 {
 namespace {
 
+constexpr size_t relative_header_size = 4;
+
+size_t slots_in(const Intervals& intervals, size_t stride) {
+  return (intervals.size() - interval::header_size) / stride;
+}
+
+// How many slots of the first intervals have the header of a live record, at that stride.
+size_t count_live_slots(const Intervals& intervals, size_t stride) {
+  constexpr uint64_t intervals_to_judge_by = 64;
+  size_t count = 0;
+  try {
+    for (uint64_t number = 1; number <= std::min(intervals.count(), intervals_to_judge_by);
+         ++number) {
+      const Bytes bytes = intervals.read(number, /*may_be_blank=*/true);
+      for (size_t at = interval::header_size; at + stride <= bytes.size(); at += stride) {
+        const bool is_live = read_be(bytes, record_status.shifted(at)) == live &&
+                             read_be(bytes, record_length.shifted(at)) <= stride;
+        count += is_live ? 1 : 0;
+      }
+    }
+  } catch (const Error& error) {
+    if (!error.is_in_medium()) throw;
+  }
+  return count;
+}
+
+// Whether a slot of odd size is padded is unknown; the right stride finds more records.
+size_t stride_of(const File& file, const Options& options, std::string& note) {
+  const size_t exact = relative_header_size + file.number(entry::record_size);
+  if (exact % 2 == 0 || file.directory().disk()->is_ours()) return exact;
+  if (options.has(option::align)) return options.text(option::align) == "word" ? exact + 1 : exact;
+  const Intervals intervals(file);
+  const size_t as_exact = count_live_slots(intervals, exact);
+  const size_t as_padded = count_live_slots(intervals, exact + 1);
+  if (as_exact == as_padded)
+    note = "its slots have an odd size, and are taken not to be padded; align=word pads them";
+  return as_padded > as_exact ? exact + 1 : exact;
+}
+
 // Every slot has room for the largest record, behind a header.
 class RelativeFile final : public SlotFile {
  public:
-  explicit RelativeFile(const File& file)
-      : SlotFile(info_of(file, Organization::relative)),
+  RelativeFile(const File& file, FileInfo info, size_t stride)
+      : SlotFile(std::move(info)),
         intervals_(file),
-        stride_(header_size + file.number(entry::record_size)),
-        per_interval_((intervals_.size() - interval::header_size) / stride_) {
-    if (per_interval_ == 0) throw damage("its records are larger than its control intervals");
-  }
+        stride_(stride),
+        per_interval_(slots_in(intervals_, stride)) {}
 
  private:
-  static constexpr size_t header_size = 4;
+  static constexpr size_t header_size = relative_header_size;
 
   uint64_t interval_of(uint64_t number) const { return (number - 1) / per_interval_ + 1; }
   size_t offset_of(uint64_t number) const {
@@ -77,16 +113,21 @@ class RelativeFile final : public SlotFile {
   size_t per_interval_;
 };
 
-// Records run on across sectors. A deletable one has a header, whose values are unknown.
+// The manual does not give the values of a deletable record's header.
+struct SlotHeaders {
+  size_t size = 0;
+  std::optional<uint64_t> live;
+  std::optional<uint64_t> dead;
+};
+
+// Records run on across sectors.
 class FixedRelativeFile final : public SlotFile {
  public:
-  FixedRelativeFile(const File& file, FileInfo info, size_t header_size,
-                    std::optional<uint64_t> live_header)
+  FixedRelativeFile(File file, FileInfo info, const SlotHeaders& headers)
       : SlotFile(std::move(info)),
-        file_(file),
-        header_size_(header_size),
-        stride_(header_size + this->info().format.lrecl),
-        live_header_(live_header) {}
+        file_(std::move(file)),
+        headers_(headers),
+        stride_(headers.size + this->info().format.lrecl) {}
 
  private:
   uint64_t slots() const override {
@@ -94,52 +135,95 @@ class FixedRelativeFile final : public SlotFile {
   }
 
   std::optional<Bytes> read_slot(uint64_t number) const override {
-    if (number * stride_ > file_.number(entry::valid_bytes))
-      throw damage("the file ends inside it");
+    if (number * stride_ > file_.number(entry::valid_bytes)) {
+      throw damage("the file ends inside it{}",
+                   headers_.size == 0 ? "; lrecl= gives the size that it was written with" : "");
+    }
     const Bytes slot = file_.area().read((number - 1) * stride_, stride_);
-    if (header_size_ > 0 && live_header_ && read_be(slot, {0, header_size_}) != live_header_)
-      return std::nullopt;
-    return to_bytes(slice_from(slot, header_size_));
+    const uint64_t header = read_be(slot, {0, headers_.size});
+    if (headers_.live && headers_.dead && header != headers_.live && header != headers_.dead)
+      throw damage("its header is {:04X}, which is neither live= nor dead=", header);
+    if (header == headers_.dead || (headers_.live && header != headers_.live)) return std::nullopt;
+    return to_bytes(slice_from(slot, headers_.size));
   }
 
   void write_slot(uint64_t number, ByteView record) override {
-    if (number > slots() + 1)
-      fail(ErrorKind::not_permitted,
-           "a fixed-relative file has no empty slots; its next record is {}", slots() + 1);
-    if (header_size_ > 0 && !live_header_ && number > slots())
+    const uint64_t count = slots();
+    if (number > count + 1 && !headers_.dead) {
+      fail(
+          ErrorKind::not_permitted, "{}; its next record is {}",
+          headers_.size > 0 ? "empty slots need dead=" : "a fixed-relative file has no empty slots",
+          count + 1);
+    }
+    if (headers_.size > 0 && !headers_.live && (number > count || !read_slot(number)))
       fail(ErrorKind::not_permitted, "the header of a live record is unknown; live= can give it");
+    if (number > UINT32_MAX / stride_)
+      fail(ErrorKind::no_space, "there can be no record {}", number);
     file_.grow_to(number * stride_);
-    Bytes header(live_header_ ? header_size_ : 0);
-    write_be(header, {0, header.size()}, header.empty() ? 0 : *live_header_);
-    file_.area().write((number - 1) * stride_, header);
-    file_.area().write((number - 1) * stride_ + header_size_, record);
-    if (number > slots()) file_.set(entry::valid_bytes, number * stride_);
+    const Area area = file_.area();
+    for (uint64_t skipped = count + 1; skipped < number; ++skipped) {
+      area.write((skipped - 1) * stride_, Bytes(stride_));
+      write_header(area, skipped, *headers_.dead);
+    }
+    if (headers_.live) write_header(area, number, *headers_.live);
+    area.write((number - 1) * stride_ + headers_.size, record);
+    if (number > count) file_.set(entry::valid_bytes, number * stride_);
+  }
+
+  void empty_slot(uint64_t number) override {
+    if (headers_.size == 0) return SlotFile::empty_slot(number);
+    if (!headers_.dead)
+      fail(ErrorKind::not_permitted,
+           "the header of a deleted record is unknown; dead= can give it");
+    write_header(file_.area(), number, *headers_.dead);
+  }
+
+  void write_header(const Area& area, uint64_t number, uint64_t value) const {
+    Bytes header(headers_.size);
+    write_be(header, {0, header.size()}, value);
+    area.write((number - 1) * stride_, header);
   }
 
   File file_;
-  size_t header_size_;
+  SlotHeaders headers_;
   size_t stride_;
-  std::optional<uint64_t> live_header_;
 };
 
 }  // namespace
 
-std::shared_ptr<RecordFile> open_relative(const File& file) {
-  return std::make_shared<RelativeFile>(file);
+std::shared_ptr<RecordFile> open_relative(const File& file, const Options& options) {
+  FileInfo info = info_of(file, Organization::relative);
+  const size_t stride = stride_of(file, options, info.note);
+  const size_t slots = slots_in(Intervals(file), stride);
+  if (slots == 0) throw damage("its records are larger than its control intervals");
+  if (options.has(option::simplekeys)) {
+    if (slots > most_lines)
+      fail(ErrorKind::unsupported, "its intervals have more lines than a simple key counts");
+    info.lines_per_interval = slots;
+  }
+  return std::make_shared<RelativeFile>(file, std::move(info), stride);
 }
 
+// A program may open a nondeletable file with another record size, and leave it so. Only where the
+// entry's size cannot be right does lrecl= count, since that is also for new files.
 std::shared_ptr<RecordFile> open_fixed_relative(const File& file, const Options& options) {
   const bool is_deletable = (file.type() & ~file_type::expandable) == file_type::deletable;
-  const auto live_header = parse_number(options.text(option::live), 16);
-  if (file.number(entry::record_size) == 0) throw damage("its entry gives records of no size");
-  const FileInfo info{
-      .format = {.kind = RecordFormat::Kind::fixed, .lrecl = file.number(entry::record_size)},
-      .organization = Organization::fixed_relative,
-      .charset = ascii(),
-      .note = is_deletable && !live_header ? "the header of a live record is unknown, so deleted "
-                                             "ones are shown too; live= can give it"
-                                           : ""};
-  return std::make_shared<FixedRelativeFile>(file, info, is_deletable ? 2 : 0, live_header);
+  size_t size = file.number(entry::record_size);
+  if (!is_deletable && (size == 0 || file.number(entry::valid_bytes) % size != 0))
+    size = options.number(option::lrecl).value_or(size);
+  if (size == 0) throw damage("its entry gives records of no size");
+  const SlotHeaders headers = is_deletable ? SlotHeaders{2, options.number(option::live, 16),
+                                                         options.number(option::dead, 16)}
+                                           : SlotHeaders();
+  if (headers.live && headers.live == headers.dead)
+    fail(ErrorKind::usage, "live= and dead= must differ");
+  FileInfo info{.format = {.kind = RecordFormat::Kind::fixed, .lrecl = size},
+                .organization = Organization::fixed_relative,
+                .charset = ascii()};
+  if (is_deletable && !headers.live && !headers.dead)
+    info.note =
+        "the header of a live record is unknown, so deleted ones are shown too; live= can give it";
+  return std::make_shared<FixedRelativeFile>(file, std::move(info), headers);
 }
 
 void load_slots(RecordFile& file, const NewFile& records) {

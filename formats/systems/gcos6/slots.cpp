@@ -4,43 +4,48 @@
 
 #include "devices/base/strings.h"
 #include "formats/systems/gcos6/conventions.h"
-#include "formats/text/catalog.h"
 
 namespace legacyfs::gcos6 {
 namespace {
 
-constexpr Field record_id{0, 2};
 constexpr uint64_t remote_extents = 0xFFFE;
-constexpr uint64_t descriptors = 0xFFFC;
 constexpr uint64_t lowest_record_id = 0xFFF8;
 // The last extent of an entry or of remote extents is a link instead if its count is 0.
 constexpr Field next_link{28, 2};
 constexpr size_t first_extent_in_entry = 20;
 constexpr size_t extent_size = 4;
-constexpr std::pair<const char*, Field> access_links[] = {
+constexpr AccessLink access_links[] = {
     {"acl", {8, 2}}, {"common_file_acl", {12, 2}}, {"common_directory_acl", {14, 2}}};
 
+bool is_additional(ByteView slot) {
+  return read_be(slot, record_id) >= lowest_record_id || profile_kind(slot) != nullptr;
+}
+
 uint64_t link_in(ByteView slot) {
+  if (profile_kind(slot) != nullptr) return 0;
   const bool has_extents =
       read_be(slot, record_id) == remote_extents || read_be(slot, record_id) < lowest_record_id;
   return has_extents && read_be(slot, next_link.shifted(2)) != 0 ? 0 : read_be(slot, next_link);
 }
 
-// How names are packed is unknown.
-std::string describe_grant(ByteView record) {
-  std::string rights;
-  for (const auto& [bit, letter] : {std::pair(2, 'r'), {4, 'w'}, {8, 'e'}, {1, 'n'}}) {
-    if ((record[31] & bit) != 0) rights += letter;
+}  // namespace
+
+// The manual prints these types without a radix.
+const char* profile_kind(ByteView record) {
+  constexpr std::tuple<uint64_t, uint64_t, const char*> kinds[] = {{0x8002, 8002, "user"},
+                                                                   {0x8003, 8003, "form"},
+                                                                   {0x8004, 8004, "transaction"},
+                                                                   {0x8006, 8006, "report queue"}};
+  const uint64_t id = read_be(record, record_id);
+  for (const auto& [in_hex, in_decimal, name] : kinds) {
+    if (id == in_hex || id == in_decimal) return name;
   }
-  return fmt::format("{}.{}.{}:{}", to_hex(slice(record, {18, 8})), to_hex(slice(record, {10, 8})),
-                     to_hex(slice(record, {26, 2})), rights);
+  return nullptr;
 }
 
-std::span<const std::pair<const char*, Field>> access_links_of(uint64_t type) {
+std::span<const AccessLink> access_links_of(uint64_t type) {
   return std::span(access_links).first(type == file_type::directory ? 3 : 1);
 }
-
-}  // namespace
 
 Slots::Slots(std::shared_ptr<Disk> disk, std::shared_ptr<Allocation> allocation,
              std::optional<File> owner)
@@ -88,8 +93,7 @@ size_t Slots::misfits() {
     }
   }
   for (size_t slot = 0; slot < slots_.size(); ++slot)
-    count +=
-        read_be(slots_[slot], record_id) >= lowest_record_id && reached.count(slot) != 1 ? 1 : 0;
+    count += is_additional(slots_[slot]) && reached.count(slot) != 1 ? 1 : 0;
   return count;
 }
 
@@ -120,7 +124,7 @@ std::vector<size_t> Slots::chain(uint64_t link) const {
   std::vector<size_t> found;
   for (; link != 0; link = link_in(slots_[found.back()])) {
     const size_t slot = link - first_number_;
-    if (slot >= slots_.size() || read_be(slots_[slot], record_id) < lowest_record_id) {
+    if (slot >= slots_.size() || !is_additional(slots_[slot])) {
       throw legacyfs::damage("it links to directory record {}, which is no additional record",
                              link);
     }
@@ -163,16 +167,29 @@ size_t Slots::add(const Bytes& bytes) {
   return slot;
 }
 
+void for_each_file(const std::shared_ptr<Slots>& directory,
+                   const std::function<void(const File&)>& visit) {
+  uint64_t directories = 0;
+  const std::function<void(const std::shared_ptr<Slots>&)> walk = [&](const auto& own) {
+    if (own->damage()) throw Error(*own->damage());
+    if (++directories > own->disk()->sectors().count)
+      throw damage("there are more directories than sectors");
+    for (const File& file : own->files()) {
+      visit(file);
+      if (file.type() == file_type::directory && file.area().size() > 0)
+        walk(std::make_shared<Slots>(own->disk(), nullptr, file));
+    }
+  };
+  walk(directory);
+}
+
 void find_used_runs(const std::shared_ptr<Slots>& directory, std::vector<Run>& runs) {
-  if (directory->damage()) throw Error(*directory->damage());
-  for (const File& file : directory->files()) {
+  for_each_file(directory, [&](const File& file) {
     const Area area = file.area();
     runs.insert(runs.end(), area.runs().begin(), area.runs().end());
     if (runs.size() > directory->disk()->sectors().count)
       throw damage("there are more extents than sectors");
-    if (file.type() == file_type::directory)
-      find_used_runs(std::make_shared<Slots>(directory->disk(), nullptr, file), runs);
-  }
+  });
 }
 
 std::string File::name() const {
@@ -186,10 +203,16 @@ size_t File::interval_size() const {
   return number(entry::interval_size) * 256;
 }
 
+std::vector<Bytes> File::additional_records() const {
+  std::vector<Bytes> records;
+  for (const size_t slot : directory().chain(link_in(directory()[slot_])))
+    records.push_back(directory()[slot]);
+  return records;
+}
+
 uint64_t File::information(Field field) const {
-  for (const size_t slot : directory().chain(link_in(directory()[slot_]))) {
-    if (read_be(directory()[slot], record_id) == information::id)
-      return read_be(directory()[slot], field);
+  for (const Bytes& record : additional_records()) {
+    if (read_be(record, record_id) == information::id) return read_be(record, field);
   }
   return 0;
 }
@@ -204,42 +227,10 @@ Area File::area() const {
     }
   };
   add(directory()[slot_], first_extent_in_entry);
-  for (const size_t slot : directory().chain(link_in(directory()[slot_]))) {
-    if (read_be(directory()[slot], record_id) == remote_extents)
-      add(directory()[slot], extent_size);
+  for (const Bytes& record : additional_records()) {
+    if (read_be(record, record_id) == remote_extents) add(record, extent_size);
   }
   return {directory().disk(), std::move(runs)};
-}
-
-Attributes File::describe() const {
-  Attributes attributes = {{"type", fmt::format("{:04X}", type())}};
-  try {
-    std::string joined_descriptors;
-    for (const size_t slot : directory().chain(link_in(directory()[slot_]))) {
-      const Bytes& record = directory()[slot];
-      if (read_be(record, record_id) == descriptors)
-        joined_descriptors += to_hex(slice(record, {2, 26})) + to_hex(slice(record, {30, 2}));
-      if (read_be(record, record_id) != information::id) continue;
-      attributes.emplace_back("information", to_hex(record));
-      for (const auto& [name, field] : {std::pair("allocated", information::allocated),
-                                        {"growth", information::growth},
-                                        {"most_allowed", information::most_allowed}}) {
-        attributes.emplace_back(name, std::to_string(read_be(record, field)));
-      }
-      for (const auto& [name, link] : access_links_of(type())) {
-        std::vector<std::string> grants;
-        for (const size_t grant : directory().chain(read_be(record, link)))
-          grants.push_back(describe_grant(directory()[grant]));
-        if (!grants.empty()) attributes.emplace_back(name, join(grants, " "));
-      }
-    }
-    if (!joined_descriptors.empty())
-      attributes.emplace_back("record_descriptors", joined_descriptors);
-    attributes.emplace_back("extents", std::to_string(area().runs().size()));
-  } catch (const Error& error) {
-    attributes.emplace_back("label_damage", error.what());
-  }
-  return attributes;
 }
 
 void File::set_name(const std::string& name) const {
@@ -267,7 +258,7 @@ void File::set_information(Field field, uint64_t value) const {
   set_runs(area().runs(), directory().add(record));
 }
 
-// Remote extents are made anew, and follow the entry's other additional records.
+// Remote extents are made anew, and follow the entry's other additional records, but for a profile.
 void File::set_runs(const std::vector<Run>& runs, std::optional<size_t> new_information) const {
   Slots& slots = directory();
   std::vector<size_t> others;
@@ -275,6 +266,11 @@ void File::set_runs(const std::vector<Run>& runs, std::optional<size_t> new_info
   for (const size_t slot : slots.chain(link_in(slots[slot_]))) {
     read_be(slots[slot], record_id) == remote_extents ? slots.write(slot, Bytes(slot_size))
                                                       : others.push_back(slot);
+  }
+  std::optional<size_t> profile;
+  if (!others.empty() && profile_kind(slots[others.back()]) != nullptr) {
+    profile = others.back();
+    others.pop_back();
   }
   const uint64_t unit = slots.disk()->extent_unit;
   size_t next = 0;
@@ -293,15 +289,16 @@ void File::set_runs(const std::vector<Run>& runs, std::optional<size_t> new_info
     write_be(bytes, next_link, to ? slots.link_to(*to) : 0);
     slots.write(std::exchange(last, to.value_or(last)), bytes);
   };
-  fill(slot_, first_extent_in_entry, !others.empty());
+  fill(slot_, first_extent_in_entry, !others.empty() || profile);
   for (const size_t slot : others) link(slot);
   if (!others.empty()) link(std::nullopt);
   while (next < runs.size()) {
     Bytes record(slot_size);
     write_be(record, record_id, remote_extents);
     link(slots.add(record));
-    fill(last, extent_size, false);
+    fill(last, extent_size, profile.has_value());
   }
+  if (profile) link(profile);
   const uint64_t logical_size = slots.disk()->sector_size() * slots.disk()->sectors_per_logical();
   if (std::ranges::any_of(others, [&](size_t slot) {
         return read_be(slots[slot], record_id) == information::id;

@@ -45,6 +45,17 @@ constexpr Field inventory_unit{23, 1};
 constexpr Field index_root{24, 4};
 }  // namespace information
 
+// Every additional record starts with its kind.
+constexpr Field record_id{0, 2};
+// One of a MOD 200 profile has no link, and so ends its chain. Null for another record.
+const char* profile_kind(ByteView record);
+
+struct AccessLink {
+  const char* name;
+  Field link;  // in the information record
+};
+std::span<const AccessLink> access_links_of(uint64_t type);
+
 class Slots;
 
 // An entry in a directory. Copies stand for the same one.
@@ -63,8 +74,8 @@ class File {
   uint64_t information(Field field) const;
   // Throws ErrorKind::damaged for a bad chain of additional records.
   Area area() const;
-  // Information records and access lists.
-  Attributes describe() const;
+  // Its additional records, less access lists. Throws as `area` does.
+  std::vector<Bytes> additional_records() const;
 
   void set_name(const std::string& name) const;
   void set(Field field, uint64_t value) const;
@@ -121,6 +132,9 @@ class Slots : public std::enable_shared_from_this<Slots> {
   unsigned first_number_ = 1;
 };
 
+// Calls `visit` with every file under `directory`. Throws the damage of a directory.
+void for_each_file(const std::shared_ptr<Slots>& directory,
+                   const std::function<void(const File&)>& visit);
 // The extents of every file under `directory`.
 void find_used_runs(const std::shared_ptr<Slots>& directory, std::vector<Run>& runs);
 

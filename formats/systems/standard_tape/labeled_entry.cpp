@@ -3,6 +3,7 @@
 #include "devices/base/strings.h"
 #include "formats/records/blocking/blocked_file.h"
 #include "formats/records/blocking/descriptors.h"
+#include "formats/records/blocking/undescribed_file.h"
 #include "formats/systems/standard_tape/new_labels.h"
 #include "formats/text/catalog.h"
 
@@ -14,7 +15,22 @@ using Kind = RecordFormat::Kind;
 namespace hdr1 = labels::hdr1;
 namespace hdr2 = labels::hdr2;
 
-std::optional<BlockLayout> layout_in(const Label& label, bool is_ansi) {
+// Honeywell leaves the columns around IBM's control character free for any text.
+bool has_asa_control(const ReelFile& file, const Reel& reel) {
+  const Label& label = file.format_label();
+  if (label.text(hdr2::control) != "A") return false;
+  if (reel.code != ascii() || is_for_ibm(file.file_label())) return true;
+  const auto is_letter = [&](size_t offset) {
+    return std::isalpha(static_cast<uint8_t>(label.characters()[offset])) != 0;
+  };
+  return !is_honeywell_version(reel) &&
+         !(is_letter(hdr2::control.offset - 1) && is_letter(hdr2::control.offset + 1));
+}
+
+std::optional<BlockLayout> layout_in(const ReelFile& file, const Reel& reel,
+                                     const Options& options) {
+  const Label& label = file.format_label();
+  const bool is_ansi = reel.code == ascii();
   const std::string letter = label.text(hdr2::record_format);
   if (letter.empty() || std::string_view("FVUDS").find(letter) == std::string_view::npos) return {};
   RecordFormat format = RecordFormat::parse(letter);
@@ -24,10 +40,10 @@ std::optional<BlockLayout> layout_in(const Label& label, bool is_ansi) {
   if (format.is_fixed() && format.lrecl == 0) format.lrecl = format.blksize;
   if (format.is_fixed() && format.lrecl == 0) return std::nullopt;
 
-  const std::string control = label.text(hdr2::control);
-  if (control == "A") format.control = RecordFormat::Control::asa;
-  if (control == "M" && !is_ansi) format.control = RecordFormat::Control::machine;
-  const size_t prefix_size = is_ansi ? label.number(hdr2::prefix_length).value_or(0) : 0;
+  if (has_asa_control(file, reel)) format.control = RecordFormat::Control::asa;
+  if (label.text(hdr2::control) == "M" && !is_ansi) format.control = RecordFormat::Control::machine;
+  const auto stated_prefix = is_ansi ? label.number(hdr2::prefix_length) : std::nullopt;
+  const size_t prefix_size = stated_prefix.value_or(options.number(option::prefix).value_or(0));
   if (is_ansi) {
     format.blocked = may_be_blocked(format);
   } else if (format.kind != Kind::decimal) {
@@ -35,7 +51,9 @@ std::optional<BlockLayout> layout_in(const Label& label, bool is_ansi) {
     format.blocked = attribute == "B" || attribute == "R";
     format.spanned = attribute == "S" || attribute == "R";
   }
-  return BlockLayout{.format = format, .prefix_size = prefix_size, .is_caret_padded = is_ansi};
+  return BlockLayout{.format = format,
+                     .prefix_size = prefix_size,
+                     .pad = is_ansi ? std::optional(ansi_padding) : std::nullopt};
 }
 
 // Honeywell writes V for the standard's D, and leaves the digits out of the record length.
@@ -47,6 +65,17 @@ void settle_ansi_v(BlockLayout& layout, const BlockSource& source) {
   if (is_binary) return;
   layout.format.kind = Kind::decimal;
   layout.format.lrecl += descriptor_size;
+  layout.block_unit = honeywell_word;
+}
+
+// On other makers' tapes a prefix may be anything.
+void settle_serials(BlockLayout& layout, const BlockSource& source, const Reel& reel) {
+  if (layout.prefix_size != serial_size) return;
+  const std::vector<Bytes> first = sample_blocks(source, 2);
+  layout.first_serial = first_serial_in(first);
+  if (!layout.first_serial && is_honeywell_version(reel) && !first.empty() &&
+      parse_number(as_text(first[0]).substr(0, serial_size)) > 1U)
+    layout.first_serial = 1;
 }
 
 // Some backup programs declare F and then write blocks of any length. One misfit is damage, but a
@@ -55,7 +84,7 @@ bool contradicts_fixed_label(const BlockLayout& layout, const BlockSource& sourc
   constexpr size_t blocks_to_judge_by = 8;
   const auto is_misfit = [&](const Bytes& block) {
     return (block.size() - layout.prefix_size) % layout.format.lrecl != 0 &&
-           !(layout.is_caret_padded && as_text(block).ends_with(ansi_padding));
+           !(layout.pad && as_text(block).ends_with(ansi_padding));
   };
   if (!std::ranges::all_of(sample_blocks(source, 1), is_misfit)) return false;
   const std::vector<Bytes> blocks = sample_blocks(source, blocks_to_judge_by);
@@ -63,6 +92,13 @@ bool contradicts_fixed_label(const BlockLayout& layout, const BlockSource& sourc
 }
 
 }  // namespace
+
+SetFile SetFile::alone(std::shared_ptr<const Tape> tape, ReelFile file) {
+  SetFile whole{.extents = {{std::move(tape), file.data.begin, file.data.end, file.fault()}},
+                .blocks = file.data.blocks};
+  whole.first = std::move(file);
+  return whole;
+}
 
 std::string LabeledEntry::name() const { return file_.first.file_label().text(hdr1::file_name); }
 
@@ -83,11 +119,12 @@ Attributes LabeledEntry::attributes() const {
 std::shared_ptr<RecordFile> LabeledEntry::open_file(const Options& options) {
   const auto source = std::make_shared<TapeBlocks>(file_.extents);
   const bool is_ansi = reel_->code == ascii();
-  auto layout = layout_in(file_.first.format_label(), is_ansi);
+  auto layout = layout_in(file_.first, *reel_, options);
   if (!layout) return open_undescribed_file(source, reel_->code, options);
 
   FileInfo info{.charset = reel_->code};
   if (is_ansi && layout->format.kind == Kind::variable) settle_ansi_v(*layout, *source);
+  if (is_ansi) settle_serials(*layout, *source, *reel_);
   if (layout->format.is_fixed() && contradicts_fixed_label(*layout, *source)) {
     info.note = fmt::format("its label says {} {}, which its blocks do not fit; each is one record",
                             layout->format.recfm(), layout->format.lrecl);
@@ -95,17 +132,6 @@ std::shared_ptr<RecordFile> LabeledEntry::open_file(const Options& options) {
   }
   info.format = layout->format;
   return std::make_shared<BlockedFile>(std::move(info), source, *layout);
-}
-
-BlockLayout LabeledEntry::layout_for_writing(const Options& options) {
-  const auto file = std::static_pointer_cast<BlockedFile>(open_file(options));
-  const size_t prefix_size = file->layout().prefix_size;
-  for (const Bytes& first : sample_blocks(file->source(), prefix_size > 0 ? 1 : 0)) {
-    if (parse_number(as_text(slice(first, {0, prefix_size}))) != 1) {
-      fail(ErrorKind::not_permitted, "its blocks have a prefix whose meaning is unknown");
-    }
-  }
-  return file->layout();
 }
 
 }  // namespace legacyfs

@@ -1,10 +1,20 @@
 #pragma once
 
-#include "formats/labels/tape/reel_set.h"
+#include "formats/labels/tape/reel.h"
 #include "formats/model/volume.h"
 #include "formats/records/blocking/blocked_file.h"
 
 namespace legacyfs {
+
+// A file of a set of reels, with its parts joined.
+struct SetFile {
+  ReelFile first;  // the first part that is at hand
+  std::vector<TapeExtent> extents;
+  uint64_t blocks = 0;
+  size_t first_reel = 0;
+
+  static SetFile alone(std::shared_ptr<const Tape> tape, ReelFile file);
+};
 
 // A file on a tape with standard labels.
 class LabeledEntry final : public Entry {
@@ -18,8 +28,6 @@ class LabeledEntry final : public Entry {
   std::shared_ptr<RecordFile> open_file(const Options& options) override;
 
   const SetFile& file() const { return file_; }
-  // Throws ErrorKind::not_permitted if its blocks have a prefix other than their number.
-  BlockLayout layout_for_writing(const Options& options);
 
  private:
   std::shared_ptr<const Reel> reel_;

@@ -2,7 +2,8 @@
 
 #include "devices/base/strings.h"
 #include "formats/records/blocking/blocker.h"
-#include "formats/systems/standard_tape/new_labels.h"
+#include "formats/records/blocking/descriptors.h"
+#include "formats/records/blocking/undescribed_file.h"
 #include "formats/text/catalog.h"
 
 namespace legacyfs {
@@ -41,10 +42,23 @@ void relabel(TapeWriter& writer, LabelWriter& label_writer, const ReelFile& file
   label_writer.carry_over(file.trailer, edit);
 }
 
+// GCOS 6 writes the version H too, but with the standard's D. UFAS also writes version 3.
+bool is_from_ufas(const Reel& reel, std::span<const SetFile> files) {
+  const auto has_file = [&](std::string_view letter, std::string_view system_ending) {
+    return std::ranges::any_of(files, [&](const SetFile& file) {
+      return file.first.format_label().text(labels::hdr2::record_format) == letter &&
+             file.first.file_label().text(hdr1::system).ends_with(system_ending);
+    });
+  };
+  if (is_honeywell_version(reel)) return has_file("V", "") || !has_file("D", "");
+  return reel.code == ascii() && has_file("V", "HIS");
+}
+
 }  // namespace
 
 LabeledTape::LabeledTape(std::shared_ptr<std::vector<Reel>> reels, std::vector<SetFile> files)
     : reels_(std::move(reels)) {
+  is_for_ufas_ = is_from_ufas(reel(), files);
   for (SetFile& file : files) entries_.push_back(entry_for(std::move(file)));
 }
 
@@ -91,8 +105,33 @@ FileInfo LabeledTape::new_file(const Options& options, const Shape& shape) const
   constexpr FormatLimits ibm{.usual_block = 32760, .largest_block = 256 << 10};
   constexpr FormatLimits ansi{
       .usual_block = 2048, .largest_block = 99'999, .variable_kind = RecordFormat::Kind::decimal};
-  return {.format = choose_format(options, shape, reel().code == ascii() ? ansi : ibm),
-          .charset = reel().code};
+  if (reel().code != ascii())
+    return {.format = choose_format(options, shape, ibm), .charset = reel().code};
+  RecordFormat format = choose_format(options, shape, ansi);
+  // The block length of a label counts the prefix and the fill. One that is given leaves them room.
+  const BlockLayout layout = new_layout(format, options).blocks;
+  const size_t least = format.spanned ? 0 : format.lrecl;
+  if (format.kind != RecordFormat::Kind::undefined &&
+      (!options.has(option::blksize) || format.blksize < least + layout.prefix_size))
+    format.blksize = round_up(format.blksize + layout.prefix_size, layout.block_unit);
+  constexpr size_t largest_ufas_block = 16380;
+  if (is_for_ufas_ && format.blksize > largest_ufas_block) {
+    fail(ErrorKind::too_long, "it needs blocks of {} bytes, and UFAS reads at most {}",
+         format.blksize, largest_ufas_block);
+  }
+  return {.format = format, .charset = reel().code};
+}
+
+// UFAS numbers the blocks of a UFF tape unless it is told not to. Format U stays as it is given.
+NewLayout LabeledTape::new_layout(const RecordFormat& format, const Options& options) const {
+  NewLayout layout{{.format = format}, reel().code == ascii(), is_for_ufas_};
+  const bool is_numbered =
+      is_for_ufas_ && is_honeywell_version(reel()) && format.kind != RecordFormat::Kind::undefined;
+  layout.blocks.prefix_size =
+      options.number(option::prefix).value_or(is_numbered ? serial_size : 0);
+  if (layout.is_ansi) layout.blocks.pad = ansi_padding;
+  if (is_for_ufas_) layout.blocks.block_unit = honeywell_word;
+  return layout;
 }
 
 Change LabeledTape::store(const NewFile& file, Entry* replaced) {
@@ -110,10 +149,9 @@ std::optional<Change> LabeledTape::append(const NewFile& file, Entry& entry) {
 ReelFile LabeledTape::write_new_file(TapeWriter& writer, const NewFile& file,
                                      uint64_t sequence) const {
   LabelWriter label_writer(*reel().tape, writer, reel().code);
-  ReelFile part{.header = label_writer.write(make_header(file, reel(), sequence))};
-  const BlockLayout layout{.format = file.records.info().format,
-                           .is_caret_padded = reel().code == ascii()};
-  part.data = write_data(writer, {.begin = writer.position()}, file.records, layout);
+  const NewLayout layout = new_layout(file.records.info().format, file.options);
+  ReelFile part{.header = label_writer.write(make_header(file, layout, reel(), sequence))};
+  part.data = write_data(writer, {.begin = writer.position()}, file.records, layout.blocks);
   part.trailer = label_writer.write(make_trailer(file, part.header.labels, part.data.blocks));
   return part;
 }
@@ -143,16 +181,17 @@ Change LabeledTape::add(const NewFile& file) {
 
 Change LabeledTape::rewrite_data(const NewFile& file, Entry& entry, Kept kept) {
   const TapeSection old = part_of(entry).data;
-  const bool is_ansi = reel().code == ascii();
-  const RecordFormat& format = file.records.info().format;
-  const BlockLayout layout =
-      file.has_new_format ? BlockLayout{.format = format, .is_caret_padded = is_ansi}
-                          : static_cast<LabeledEntry&>(entry).layout_for_writing(file.options);
-  const bool suits_ibm = is_ansi && is_for_ibm(part_of(entry).file_label());
+  const NewLayout fresh = new_layout(file.records.info().format, file.options);
+  BlockLayout layout =
+      file.has_new_format
+          ? fresh.blocks
+          : layout_for_rewriting(static_cast<BlockedFile&>(*entry.open_file(file.options)));
+  if (is_for_ufas_) layout.block_unit = honeywell_word;
+  const bool suits_ibm = fresh.is_ansi && !is_for_ufas_ && is_for_ibm(part_of(entry).file_label());
   const auto renew = [&](Label& label) {
     if (file.modified || kept == Kept::nothing)
       set_in_file_label(label, hdr1::created, labels::date_digits(file.time()));
-    if (file.has_new_format) set_format(label, format, is_ansi);
+    if (file.has_new_format) set_format(label, fresh);
     if (suits_ibm) make_ansi_label_for_ibm(label, layout.format);
   };
   return rewrite_file(entry, renew, [&](TapeWriter& writer) {
@@ -203,7 +242,7 @@ std::vector<LabeledEntry*> LabeledTape::files_with_former_code() const {
   std::vector<LabeledEntry*> found;
   for (const auto& entry : entries_) {
     const ReelFile& file = part_of(*entry);
-    if (reel().code == ascii() && has_former_code(file.file_label()) &&
+    if (reel().code == ascii() && !is_for_ufas_ && has_former_code(file.file_label()) &&
         file.format_label().exists() && file.is_whole() && !file.is_past_end)
       found.push_back(entry.get());
   }

@@ -3,6 +3,7 @@
 #include "formats/labels/tape/label_writer.h"
 #include "formats/model/directory_writer.h"
 #include "formats/systems/standard_tape/labeled_entry.h"
+#include "formats/systems/standard_tape/new_labels.h"
 
 namespace legacyfs {
 
@@ -45,6 +46,7 @@ class LabeledTape final : public WritableDirectory {
   size_t index_of(const Entry& entry) const;
   std::shared_ptr<LabeledEntry> entry_for(SetFile file) const;
   std::vector<LabeledEntry*> files_with_former_code() const;
+  NewLayout new_layout(const RecordFormat& format, const Options& options) const;
   ReelFile write_new_file(TapeWriter& writer, const NewFile& file, uint64_t sequence) const;
   Change add(const NewFile& file);
   Change rewrite_data(const NewFile& file, Entry& entry, Kept kept);
@@ -55,6 +57,7 @@ class LabeledTape final : public WritableDirectory {
 
   std::shared_ptr<std::vector<Reel>> reels_;
   std::vector<std::shared_ptr<LabeledEntry>> entries_;
+  bool is_for_ufas_ = false;
 };
 
 }  // namespace legacyfs

@@ -25,7 +25,8 @@ void set_ibm_fields(Label& label, const RecordFormat& format) {
             format.blocked ? (format.spanned ? "R" : "B") : (format.spanned ? "S" : ""));
 }
 
-Label format_label(const RecordFormat& format, bool is_ansi) {
+Label format_label(const NewLayout& layout) {
+  const RecordFormat& format = layout.blocks.format;
   constexpr size_t most_in_five_digits = 99'999;
   Label label = Label::blank("HDR2");
   label.set(hdr2::record_format, format.recfm().substr(0, 1));
@@ -34,8 +35,12 @@ Label format_label(const RecordFormat& format, bool is_ansi) {
   if (format.blksize > most_in_five_digits)
     label.set_number(hdr2::large_block_length, format.blksize);
   if (format.control == RecordFormat::Control::asa) label.set(hdr2::control, "A");
-  if (is_ansi) {
-    label.set_number(hdr2::prefix_length, 0);
+  if (layout.is_for_ufas && format.kind == Kind::decimal && !format.spanned) {
+    label.set(hdr2::record_format, "V");
+    label.set_number(hdr2::record_length, format.longest_record());
+  }
+  if (layout.is_ansi) {
+    label.set_number(hdr2::prefix_length, layout.blocks.prefix_size);
     return label;
   }
   if (format.control == RecordFormat::Control::machine) label.set(hdr2::control, "M");
@@ -50,8 +55,13 @@ bool is_format_label(const Label& label) { return label.id() == "HDR2" || label.
 
 }  // namespace
 
-std::vector<Label> make_header(const NewFile& file, const Reel& reel, uint64_t sequence) {
-  const bool is_ansi = reel.code == ascii();
+bool is_honeywell_version(const Reel& reel) {
+  return reel.code == ascii() && reel.volume_labels.find("VOL1").text(labels::vol1::version) == "H";
+}
+
+std::vector<Label> make_header(const NewFile& file, const NewLayout& layout, const Reel& reel,
+                               uint64_t sequence) {
+  const bool is_ansi = layout.is_ansi;
   Label first = Label::blank("HDR1");
   first.set(hdr1::file_name, file.name);
   first.set(hdr1::file_set, reel.serial());
@@ -63,11 +73,14 @@ std::vector<Label> make_header(const NewFile& file, const Reel& reel, uint64_t s
   first.set(hdr1::accessibility, is_ansi ? "" : "0");
   first.set_number(hdr1::block_count, 0);
   first.set(hdr1::system, own_system_code);
-  std::vector<Label> header = {first, format_label(file.records.info().format, is_ansi)};
+  std::vector<Label> header = {first, format_label(layout)};
   labels::restore(file.labels, is_ansi, {"HDR", "UHL"}, header);
   // The system code of a copy says how to read its HDR2 only if that was an ANSI label too.
   const bool is_from_ansi_tape = file.label("file_set") && !file.label("job_step");
-  if (is_ansi && (!is_from_ansi_tape || is_for_ibm(header[0]))) {
+  if (layout.is_for_ufas) {
+    if (file.records.info().format.control != RecordFormat::Control::none)
+      header[0].set(hdr1::system, own_system_code);  // only then is the control character heeded
+  } else if (is_ansi && (!is_from_ansi_tape || is_for_ibm(header[0]))) {
     for (Label& label : header) make_ansi_label_for_ibm(label, file.records.info().format);
   }
   // Without HDR2 the blocks are the records, which is what U says too.
@@ -114,9 +127,9 @@ bool may_be_blocked(const RecordFormat& format) {
   return format.is_variable() || format.blksize >= 2 * format.lrecl;
 }
 
-void set_format(Label& label, const RecordFormat& format, bool is_ansi) {
+void set_format(Label& label, const NewLayout& layout) {
   if (!is_format_label(label)) return;
-  const Label fresh = format_label(format, is_ansi);
+  const Label fresh = format_label(layout);
   for (const Field field :
        {hdr2::record_format, hdr2::block_length, hdr2::record_length, hdr2::control,
         hdr2::block_attribute, hdr2::prefix_length, hdr2::large_block_length}) {

@@ -23,26 +23,48 @@ Bid bid(const Medium& medium, const std::shared_ptr<const CodePage>& code) {
   return {Score::none, fmt::format("no {} VOL1 or HDR1", code_name)};
 }
 
+// Sorts `reels` into the order of their set, and moves their files out of them.
+std::vector<SetFile> take_files(std::vector<Reel>& reels, const Options& options, Volume& volume) {
+  std::vector<ReelOfSet> described;
+  for (const Reel& reel : reels) {
+    described.push_back({reel.tape, reel.serial(), reel.set_name()});
+    for (const ReelFile& file : reel.files)
+      described.back().parts.push_back(reel.part_of_set(file));
+  }
+  JoinedSet set = join_reels(described, options, volume);
+  std::vector<SetFile> files;
+  for (JoinedFile& joined : set.files) {
+    const JoinedFile::Place first = joined.parts.front();
+    files.push_back(
+        {std::move(reels[first.reel].files[first.part]), std::move(joined.extents), joined.blocks,
+         static_cast<size_t>(std::ranges::find(set.order, first.reel) - set.order.begin())});
+  }
+  std::vector<Reel> sorted;
+  for (const size_t index : set.order) sorted.emplace_back(std::move(reels[index])).files = {};
+  reels = std::move(sorted);
+  return files;
+}
+
 Volume open(std::span<const Medium> media, const Options& options,
             const std::shared_ptr<const CodePage>& code) {
   std::vector<Reel> reels;
   for (const Medium& medium : media) {
     reels.push_back(read_reel(medium.require_tape(), code, options.has(option::salvage)));
   }
-  std::vector<SetFile> files = join_reels(reels);
+  Volume volume;
+  std::vector<SetFile> files = take_files(reels, options, volume);
 
   const auto root =
       std::make_shared<LabeledTape>(std::make_shared<std::vector<Reel>>(reels), std::move(files));
-  Volume volume{.root = root,
-                .serial = shown_text(reels.front().serial()),
-                .flaws = [root] { return root->flaws(); },
-                .mend = [root] { return root->mend(); }};
+  volume.root = root;
+  volume.serial = shown_text(reels.front().serial());
+  volume.flaws = [root] { return root->flaws(); };
+  volume.mend = [root] { return root->mend(); };
   labels::describe(reels.front().volume_labels, code == ascii(), volume.labels);
   for (const Reel& reel : reels) {
-    const std::string prefix = reels.size() > 1 ? reel.tape->image().path() + ": " : "";
-    for (const std::string& oddity : reel.oddities) volume.oddities.push_back(prefix + oddity);
-    for (const std::string& oddity : reel.file_oddities) volume.oddities.push_back(prefix + oddity);
-    for (const std::string& fault : reel.damage) volume.damage.push_back(prefix + fault);
+    const ReelNotes notes(volume, *reel.tape, reels.size());
+    notes.add(reel);
+    for (const std::string& oddity : reel.file_oddities) notes.oddity(oddity);
   }
   return volume;
 }
@@ -75,6 +97,26 @@ const System ansi_tape_system{
     .create =
         [](const BlankMedium& blank, const NewVolume& volume) {
           initialise_tape(*blank.tape(), ascii(), volume.serial, volume.labels);
+        },
+    .joins_sets = true,
+};
+
+// A name for `create`. Such a tape opens as ansi-tape, which goes by the version in VOL1.
+const System uff_tape_system{
+    .name = "uff-tape",
+    .reads = "Honeywell's version H of the ANSI labels; it is recognised as ansi-tape",
+    .writes = "as ansi-tape, with block serial numbers and blocks of whole words",
+    .evidence = "the manual only",
+    .bid =
+        [](const Medium&, const Options&) {
+          return Bid{Score::none, "it is ansi-tape"};
+        },
+    .open = ansi_tape_system.open,
+    .create =
+        [](const BlankMedium& blank, const NewVolume& volume) {
+          Attributes labels = volume.labels;
+          labels.emplace_back("label_version", "H");
+          initialise_tape(*blank.tape(), ascii(), volume.serial, labels);
         },
     .joins_sets = true,
 };

@@ -7,5 +7,6 @@ namespace legacyfs {
 
 extern const System ibm_tape_system;
 extern const System ansi_tape_system;
+extern const System uff_tape_system;
 
 }  // namespace legacyfs

@@ -11,10 +11,9 @@ Bid bid(const Medium& medium, const Options&) {
 }
 
 Volume open(std::span<const Medium> media, const Options& options) {
-  const auto files = std::make_shared<UnlabeledFiles>();
-  Volume volume{.root = files};
-  for (const Medium& medium : media)
-    files->add_reel(medium.require_tape(), options.has(option::salvage), volume);
+  Volume volume;
+  const auto files = std::make_shared<UnlabeledFiles>(tapes_of(media), options, volume);
+  volume.root = files;
   if (files->list().entries.empty() && !volume.oddities.empty()) {
     fail(ErrorKind::unsupported, "the tape has no file: {}", volume.oddities.front());
   }

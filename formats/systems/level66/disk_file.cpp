@@ -1,8 +1,10 @@
 #include "devices/base/strings.h"
 #include "formats/model/whole_image.h"
-#include "formats/records/blocking/blocked_file.h"
-#include "formats/systems/level66/gfrc.h"
+#include "formats/records/access/spooled_records.h"
+#include "formats/systems/level66/gfrc/file.h"
+#include "formats/systems/level66/gfrc/writer.h"
 #include "formats/systems/level66/level66.h"
+#include "formats/systems/level66/llinks.h"
 #include "formats/text/catalog.h"
 
 // GFRC disk files in host files: bare, or as the University of Waterloo's archiver wrapped them.
@@ -10,8 +12,6 @@ namespace legacyfs {
 namespace {
 
 using namespace level66;
-
-constexpr size_t llink_frames = llink * word_bits / 8;
 
 // By word of each block of the wrapper.
 constexpr size_t payload_offset = 1;  // in the right half; the left is 1
@@ -21,16 +21,11 @@ constexpr size_t time_of_file = 4;
 constexpr Field owner{7, 4};
 constexpr size_t path_start = 11;
 
-std::shared_ptr<RecordFile> open_disk_file(const std::shared_ptr<BlockSource>& blocks,
-                                           const Options& options) {
-  const std::vector<Bytes> first = sample_blocks(*blocks, 1);
-  if (const auto layout = first.empty() ? std::nullopt : probe_gfrc(first[0], /*is_on_disk=*/true))
-    return GfrcFile::open(blocks, *layout, options);
-  return std::make_shared<BlockedFile>(
-      FileInfo{.charset = ascii(),
-               .note = "it is no GFRC file, so each record is 320 packed words",
-               .is_text = false},
-      blocks);
+void write_disk_file(ImageFile& image, const RecordFile& records, const Traits& traits) {
+  uint64_t size = 0;
+  write_gfrc(records, traits, {.is_on_disk = true},
+             [&](ByteView block) { image.write(std::exchange(size, size + block.size()), block); });
+  image.resize(size);
 }
 
 class BareEntry final : public WholeImageEntry {
@@ -38,14 +33,33 @@ class BareEntry final : public WholeImageEntry {
   using WholeImageEntry::WholeImageEntry;
 
   std::shared_ptr<RecordFile> open_file(const Options& options) override {
-    return open_disk_file(
-        numbered_blocks(divide_up(image()->size(), llink_frames),
-                        [file = image()](uint64_t index) {
-                          return NumberedBlock{file->read(
-                              index * llink_frames,
-                              std::min(llink_frames, file->size() - index * llink_frames))};
-                        }),
-        options);
+    return open_llinks(llinks_of(image()), options);
+  }
+
+  Attributes attributes() const override {
+    const auto file = std::dynamic_pointer_cast<GfrcFile>(open_llinks(llinks_of(image()), {}));
+    return file ? file->describe() : Attributes();
+  }
+
+  bool is_writable() const override { return true; }
+
+  void write(const NewFile& file) override {
+    const auto old = std::dynamic_pointer_cast<GfrcFile>(open_file(file.options));
+    if (!old) fail(ErrorKind::not_permitted, "it is no GFRC file");
+    require_one_file();
+    write_disk_file(*image(), file.records, old->traits_for_rewriting());
+  }
+
+ private:
+  // What follows the end-of-file mark is mostly stale, but may be another file.
+  void require_one_file() const {
+    const auto llinks = llinks_of(image());
+    const auto cursor = llinks->blocks({.position = 1});
+    while (const auto block = cursor->next()) {
+      if (starts_disk_file(block->data))
+        fail(ErrorKind::not_permitted, "another file starts in {}, and would be lost",
+             cursor->place());
+    }
   }
 };
 
@@ -135,7 +149,7 @@ class ArchivedEntry final : public Entry {
       return NumberedBlock{
           pack_words(Words(block, word_bits).part(llinks[index].words), word_bits)};
     };
-    return open_disk_file(numbered_blocks(count, read), options);
+    return open_llinks(numbered_blocks(count, read), options);
   }
 
  private:
@@ -154,9 +168,7 @@ Bid bid_for_file(const Medium& medium, const Options&) {
   if (medium.has_container()) return {Score::none, "it has a container"};
   if (!wrapper_block(*medium.image, 0, 1).empty())
     return {Score::certain, "it starts with a block of Waterloo's archiver"};
-  const auto layout = probe_gfrc(
-      medium.image->read(0, std::min(llink_frames, medium.image->size())), /*is_on_disk=*/true);
-  if (layout && layout->recording == Recording::nine_track)
+  if (starts_disk_file(medium.image->read(0, std::min(llink_frames, medium.image->size()))))
     return {Score::plausible, "the control words of the first block add up"};
   return {Score::none, "no GFRC control words"};
 }
@@ -169,15 +181,21 @@ Volume open_bare_file(std::span<const Medium> media, const Options&) {
               Listing{.entries = {std::make_shared<ArchivedEntry>(image, 0)}})};
 }
 
+void create_bare_file(const BlankMedium& blank, const NewVolume&) {
+  write_disk_file(*blank.image, SpooledRecords(FileInfo()), {});
+}
+
 }  // namespace
 
 const System gfrc_file_system{
     .name = "gfrc-file",
     .reads = "a GFRC disk file, bare or in the wrapper of the Waterloo archive",
+    .writes = "a bare file, whole",
     .evidence =
         "real media; partitioned records and BCD print lines from the manual and Multics's source",
     .bid = bid_for_file,
     .open = open_bare_file,
+    .create = create_bare_file,
 };
 
 }  // namespace legacyfs

@@ -1,0 +1,108 @@
+#include "formats/systems/level66/uff/slot_geometry.h"
+
+namespace legacyfs::level66 {
+namespace {
+
+// Where intervals start on sectors, only their header tells how much of the last one is theirs.
+size_t interval_size_of(const Region& region, const Options& options) {
+  const size_t whole = 4 * region.stride;
+  const uint64_t sizes = region.read(0)[0];
+  const size_t stated = left_half(sizes) + right_half(sizes);
+  const bool leaves_rest_of_sector =
+      region.stride % sector_words == 0 && stated + interval_header_size < whole &&
+      stated + 4 * sector_words > whole && stated > 2 * interval_header_size;
+  const size_t given = options.number(option::blksize).value_or(0);
+  return given > 0               ? std::clamp(given, 2 * interval_header_size, whole)
+         : leaves_rest_of_sector ? stated
+                                 : whole;
+}
+
+// The manual's formula has slots of exactly a header and a record, but they may start on words.
+std::vector<size_t> possible_slot_sizes(size_t interval_size, const Options& options) {
+  const size_t lrecl = options.number(option::lrecl).value_or(0);
+  const std::string alignment = options.text(option::align);
+  std::vector<size_t> sizes;
+  for (size_t size = slot::header_size + 1; size + interval_header_size <= interval_size; ++size) {
+    const bool is_exact = alignment != "word" && size == slot::header_size + lrecl;
+    const bool is_rounded = alignment != "byte" && size == round_up(slot::header_size + lrecl, 4);
+    if (lrecl > 0 ? is_exact || is_rounded : alignment != "word" || size % 4 == 0)
+      sizes.push_back(size);
+  }
+  if (sizes.empty())
+    fail(ErrorKind::unsupported, "intervals of {} bytes hold no record of {}", interval_size,
+         lrecl);
+  return sizes;
+}
+
+// The headers of an interval that are not zero; nothing if one is no header.
+std::optional<std::vector<uint64_t>> headers_in(const Interval& interval,
+                                                const SlotGeometry& geometry) {
+  std::vector<uint64_t> headers;
+  for (size_t number = 0; number < geometry.slots(); ++number) {
+    const uint64_t header = word_at(interval, geometry.offset_of(number));
+    if (!slot::is_header(header, geometry.slot_size)) return std::nullopt;
+    if (header != 0) headers.push_back(header);
+  }
+  return headers;
+}
+
+bool is_in_use(uint64_t header) { return (header & slot::in_use) != 0; }
+
+// Keeps the slot sizes that find the most records, and returns the headers that one of them finds.
+// An interval that fits none is damaged, and decides nothing.
+std::vector<uint64_t> keep_fitting(std::vector<size_t>& sizes, const Interval& interval,
+                                   size_t interval_size) {
+  std::vector<size_t> kept;
+  std::vector<uint64_t> best;
+  const auto rank = [](const std::vector<uint64_t>& headers) {
+    return std::pair(std::ranges::count_if(headers, is_in_use), headers.size());
+  };
+  for (const size_t size : sizes) {
+    const auto headers = headers_in(interval, {interval_size, size});
+    if (!headers || rank(*headers) < rank(best)) continue;
+    if (rank(*headers) > rank(best)) kept.clear();
+    kept.push_back(size);
+    best = *headers;
+  }
+  if (!kept.empty()) sizes = std::move(kept);
+  return best;
+}
+
+// Best is a size that the interval's header bears out. Then come one that the longest record fills,
+// that of UFAS's usual 80 bytes, and one of whole words.
+size_t likeliest(const std::vector<size_t>& sizes, uint64_t interval_header, size_t longest) {
+  return std::ranges::max(sizes, {}, [&](size_t size) {
+    const bool is_borne_out = left_half(interval_header) % size == interval_header_size % size &&
+                              right_half(interval_header) < size;
+    return std::tuple(is_borne_out, size == round_up(slot::header_size + longest, 4),
+                      size == slot::header_size + longest, size == slot::header_size + 80,
+                      size % 4 == 0, size);
+  });
+}
+
+}  // namespace
+
+SlotGeometry find_geometry(const Region& region, const Options& options) {
+  constexpr size_t intervals_to_judge_by = 256;
+  SlotGeometry geometry{.interval_size = interval_size_of(region, options)};
+  std::vector<size_t> sizes = possible_slot_sizes(geometry.interval_size, options);
+  size_t longest = 0;
+  for (uint64_t index = 0, judged = 0; index < region.count() && judged < intervals_to_judge_by &&
+                                       (sizes.size() > 1 || geometry.status == 0);
+       ++index) {
+    const Interval interval = region.read(index);
+    if (std::all_of(interval.begin() + 2, interval.end(), std::logical_not())) continue;
+    ++judged;
+    for (const uint64_t header : keep_fitting(sizes, interval, geometry.interval_size)) {
+      longest = std::max<size_t>(longest, right_half(header));
+      if (is_in_use(header)) geometry.status = header & slot::in_use;
+    }
+  }
+  geometry.slot_size = likeliest(sizes, region.read(0)[0], longest);
+  if (sizes.size() > 1)
+    geometry.doubt = options.has(option::lrecl) ? "align= says whether slots start on words"
+                                                : "lrecl= gives the size of the largest record";
+  return geometry;
+}
+
+}  // namespace legacyfs::level66
