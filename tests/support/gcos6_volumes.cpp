@@ -45,6 +45,21 @@ Bytes foreign_gcos6_volume() {
   return disk;
 }
 
+Bytes gcos6_volume_with_area() {
+  Bytes disk = foreign_gcos6_volume();
+  const auto slot = [](size_t number) { return gcos6_sector(11) + 32 * (number - 1); };
+  put(disk, slot(8) + 28, hex("0009 0000"));
+  put(disk, slot(10),
+      hex("FFFD 0002 0000 0000 0000 0000 02 14 00000000 00000001 03 01 0002 0002 000A 0028"));
+  put(disk, slot(11),
+      hex("FFFC 0007 0200 0000000D 00000001 00000028 00020008 70050014 0009 000B 0000"));
+  put(disk, slot(12), hex("FFFC 00000000 00000029 00000050"));
+  put(disk, gcos6_sector(54),
+      padded(hex("01000000 00000001 0000 0001 0FA00008 0002 0002 0007000A 0001 0001 4B31"), 252) +
+          hex("0014 000C"));
+  return disk;
+}
+
 namespace {
 
 // An indexed file with records in overflow, and each other organisation that we write.
@@ -64,6 +79,8 @@ Bytes written_gcos6_volume() {
 
 const AddFixtures gcos6_volumes("gcos6", {
                                              {"gcos6.img", "", foreign_gcos6_volume},
+                                             {"gcos6-area.img", "simplekeys,rectype=7",
+                                              gcos6_volume_with_area},
                                              {"gcos6-written.img", "", written_gcos6_volume},
                                          });
 

@@ -8,6 +8,8 @@ namespace legacyfs::test {
 // the bit map has 0 for "in use", low bit first. It has the files SEQ, REL, FIXED, INDEXED and
 // AREA, and the directory SUB.
 Bytes foreign_gcos6_volume();
+// The same, where AREA has descriptors of the record types 7 and 9, a CALC header and a record.
+Bytes gcos6_volume_with_area();
 size_t gcos6_sector(size_t number);
 
 }  // namespace legacyfs::test

@@ -76,9 +76,16 @@ WordList uff_relative_file() {
 // Line 0 is the dummy record, and the last word has the offsets of both lines.
 WordList uff_indexed_file() {
   return uff_file([](uint64_t number) {
-    return WordList{32 << 18, number,     1, 0,
-                    0,        4,          0, word_of("KEY" + std::to_string(10 - number)),
-                    0,        5 << 18 | 3};
+    return WordList{32 << 18,
+                    number,
+                    1,
+                    0,
+                    3 << 9 | 1,
+                    4,
+                    number > 1 ? (number - 1) << 9 | 1 : 0,
+                    word_of("KEY" + std::to_string(10 - number)),
+                    0,
+                    5 << 18 | 3};
   });
 }
 
@@ -99,6 +106,7 @@ const AddFixtures gfrc_media("gfrc",
                                   [] { return waterloo_file(gfrc_text_block()); }},
                                  {"gfrc-print.tap", "", gfrc_print_tape},
                                  written_fixture("gfrc-tape", "simh"),
+                                 written_fixture("uff-tape", "simh"),
                              });
 const AddFixtures seven_track_tapes("p7b", {written_fixture("gfrc-tape", "p7b"),
                                             written_fixture("series2000-tape", "p7b")});
@@ -108,6 +116,7 @@ const AddFixtures word_files(
                {"sequential.uff", "", [] { return frames36(uff_sequential_file()); }},
                {"relative.uff", "", [] { return frames36(uff_relative_file()); }},
                {"indexed.uff", "key=0:4", [] { return frames36(uff_indexed_file()); }},
+               {"chained.uff", "order=chain", [] { return frames36(uff_indexed_file()); }},
                {"pages.isp", "key=0:2", [] { return frames36(isp_file()); }},
            });
 

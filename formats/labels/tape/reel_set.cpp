@@ -54,16 +54,8 @@ class Joiner {
 
   JoinedSet join(Volume& volume) {
     for_each_pair([&](size_t a, size_t b) { require_one_set(reels_[a], reels_[b]); });
-    for_each_pair([&](size_t a, size_t b) {
-      if (!may_link(a, b) || !mismatch(reels_[a], reels_[b]).empty()) return;
-      next_[a] = b;
-      is_linked_[b] = true;
-    });
-    for_each_pair([&](size_t a, size_t b) {
-      if (may_link(a, b))
-        fail(ErrorKind::usage, "{} does not go on from {}: {}; -o join takes it all the same",
-             path_of(reels_[b]), path_of(reels_[a]), mismatch(reels_[a], reels_[b]));
-    });
+    link(Gaps::none);
+    link(Gaps::allowed);
     // The second round is for reels that lead to each other.
     for (const bool takes_linked : {false, true}) {
       for (const size_t reel : sorted_) {
@@ -74,6 +66,22 @@ class Joiner {
   }
 
  private:
+  enum class Gaps { none, allowed };
+
+  // A reel that fits by its name and number but by no serial must not be left over in silence.
+  void link(Gaps gaps) {
+    for_each_pair([&](size_t a, size_t b) {
+      if (!may_link(a, b, gaps) || !mismatch(reels_[a], reels_[b]).empty()) return;
+      next_[a] = b;
+      is_linked_[b] = true;
+    });
+    for_each_pair([&](size_t a, size_t b) {
+      if (may_link(a, b, gaps))
+        fail(ErrorKind::usage, "{} does not go on from {}: {}; -o join takes it all the same",
+             path_of(reels_[b]), path_of(reels_[a]), mismatch(reels_[a], reels_[b]));
+    });
+  }
+
   template <typename Visit>
   void for_each_pair(const Visit& visit) const {
     for (const size_t a : sorted_) {
@@ -93,13 +101,14 @@ class Joiner {
   }
 
   // Whether both are still free, and `b` starts with a later part of the file that ends `a`.
-  bool may_link(size_t a, size_t b) const {
+  bool may_link(size_t a, size_t b, Gaps gaps) const {
     const FilePart* last = unfinished_part(reels_[a]);
     if (last == nullptr || next_[a] || is_linked_[b] || reels_[b].parts.empty()) return false;
     const FilePart& first = reels_[b].parts.front();
     if (last->section == FilePart::unlabeled) return first.section == last->section && b == a + 1;
     return first.name == last->name && first.sequence == last->sequence &&
-           first.section > last->section;
+           (gaps == Gaps::allowed ? first.section > last->section
+                                  : first.section == last->section + 1);
   }
 
   // Why the serials say that `b` is from another recording; empty if they do not.

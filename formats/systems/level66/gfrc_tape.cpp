@@ -1,3 +1,5 @@
+#include <mutex>
+
 #include "devices/base/strings.h"
 #include "formats/labels/tape/spliced_tape.h"
 #include "formats/records/blocking/blocked_file.h"
@@ -66,12 +68,15 @@ struct GfrcEntry final : SplicedEntry {
   }
 
   Attributes attributes() const override {
+    std::call_once(has_codes, [&] { codes = open_gfrc({})->describe(); });
     Attributes all = labels;
-    for (auto& code : open_gfrc({})->describe()) all.push_back(std::move(code));
+    all.insert(all.end(), codes.begin(), codes.end());
     return all;
   }
 
   Recording recording = Recording::seven_track;
+  mutable std::once_flag has_codes;
+  mutable Attributes codes;
 };
 
 std::shared_ptr<GfrcEntry> read_labeled_file(TapeReader& reader, const std::shared_ptr<Tape>& reel,

@@ -64,8 +64,10 @@ class Reading {
                                        : Fit::ragged_pads,
               *found);
       } else if (const auto other = is_pad_given ? std::nullopt : counted(lrecl, last)) {
-        const bool is_telling = has_whole_pads(*other) && last != hbcd_blank && last != 0;
-        offer(is_telling ? Fit::whole_other_pads : Fit::ragged_pads, *other);
+        constexpr size_t shortest_telling_run = 4;
+        if (has_whole_pads(*other) && blocks_.back().last_run >= shortest_telling_run &&
+            last != hbcd_blank && last != 0)
+          offer(Fit::whole_other_pads, *other);
       }
     }
   }
@@ -115,8 +117,10 @@ class Reading {
   uint64_t characters_ = 0;
 };
 
+// The trailer counts the blocks of every banner, even if only one is wanted.
 std::vector<Reading> readings_of(const Census& census, const Options& options) {
   Blocking start = given_blocking(options);
+  start.takes_any_banner = true;
   std::vector<Reading> readings = {Reading(census, start)};
   if (options.has(option::banner)) return readings;
   start.banner = usual_banner;
@@ -132,7 +136,8 @@ void describe(Blocking& blocking, const Census& census, bool is_lrecl_known,
     notes.push_back(
         fmt::format("its counts and padding show records of {}, which lrecl= and pad= override",
                     blocking.lrecl));
-  } else if (!is_lrecl_known && !Reading(census, blocking).is_unblocked()) {
+  } else if (!is_lrecl_known &&
+             (census.stated_records == 0 || census.stated_records > census.blocks.size())) {
     notes.emplace_back(
         "its labels do not show a record length, so each block is a record; lrecl= gives one");
   }
@@ -253,6 +258,10 @@ Blocking find_blocking(const Census& census, const Options& options) {
   }
   if (!found)
     found = lrecl > 0 ? readings.front().fixed(lrecl, true) : readings.front().unblocked();
+  if (const Blocking given = given_blocking(options); !given.takes_any_banner) {
+    found->banner = given.banner;
+    found->takes_any_banner = false;
+  }
   if (!census.blocks.empty()) describe(*found, census, lrecl > 0, options);
   return *found;
 }

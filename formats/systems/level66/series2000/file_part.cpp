@@ -37,7 +37,7 @@ std::shared_ptr<RecordFile> TapeFile::open_file(const Options& options) {
     uint64_t bannered = 0;
     for (size_t block = 0; block < counts.blocks.size(); ++block) {
       bannered += is_banner(counts.blocks[block].first) ? 1 : 0;
-      if (own.is_data(counts.blocks[block].first))
+      if (!own.banner || is_banner(counts.blocks[block].first))
         last = {.ordinal = block + 1, .part = static_cast<uint32_t>(index)};
     }
     if (own.banner && counts.stated_blocks == bannered && bannered > 0)

@@ -194,7 +194,9 @@ class Series2000Tape final : public SplicedTape {
     Counts counts;
     Bytes block;
     const auto flush = [&] {
-      if (format.is_fixed()) block.resize(std::max(format.blksize, format.lrecl), blocking.pad);
+      if (format.is_fixed())
+        block.resize(std::max<size_t>(format.blksize / format.lrecl, 1) * format.lrecl,
+                     blocking.pad);
       if (blocking.banner) block.insert(block.begin(), *blocking.banner);
       if (is_trailer(hbcd_label(block)))
         fail(ErrorKind::bad_record, "record {} would be taken for a label", counts.records);

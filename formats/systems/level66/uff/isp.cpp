@@ -60,7 +60,8 @@ PageWalk walk_page(std::span<const uint64_t> page, size_t at, size_t unit) {
   return walk;
 }
 
-// Whether the utilization record has a pointer is unknown. The wrong walk goes astray.
+// Whether the utilization record has a pointer is unknown. The wrong walk goes astray, or
+// swallows records.
 bool has_utilization_pointer(std::span<const uint64_t> page, size_t unit, uint64_t last_page) {
   if (page.size() <= after_utilization) return false;
   const auto faults = [&](size_t start) {
@@ -68,8 +69,8 @@ bool has_utilization_pointer(std::span<const uint64_t> page, size_t unit, uint64
     const auto is_astray = [&](const PageRecord& record) {
       return right_half(record.pointer) > last_page;
     };
-    return std::pair(walk.overruns || walk.leaves_data,
-                     std::ranges::count_if(walk.records, is_astray));
+    return std::tuple(walk.overruns || walk.leaves_data,
+                      std::ranges::count_if(walk.records, is_astray), -std::ssize(walk.records));
   };
   return page[after_utilization] == 0 || faults(after_utilization + 1) < faults(after_utilization);
 }

@@ -75,8 +75,8 @@ size_t likeliest(const std::vector<size_t>& sizes, uint64_t interval_header, siz
     const bool is_borne_out = left_half(interval_header) % size == interval_header_size % size &&
                               right_half(interval_header) < size;
     return std::tuple(is_borne_out, size == round_up(slot::header_size + longest, 4),
-                      size == slot::header_size + longest, size == slot::header_size + 80,
-                      size % 4 == 0, size);
+                      size == slot::header_size + 80, size % 4 == 0,
+                      size == slot::header_size + longest, size);
   });
 }
 
