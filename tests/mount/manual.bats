@@ -39,6 +39,7 @@ run_page() {
 @test "the commands of the format pages work" {
   printf '%-80s' HELLO | iconv -t IBM037 >master.bin
   same "$(run_page formats/tapes)" HELLO
+  same "$(run_page formats/level66 | xargs)" "PAYROLL TOTAL 12"
   run_page formats/gcos6
   same "$(legacyfs info cartridge.img --json | jq -r .system)" gcos6-disk
 }

@@ -251,7 +251,7 @@ const System cyber_tape_system{
     .name = "cyber-tape",
     .reads =
         "CDC NOS and NOS/BE tapes in I, SI, S and L format; PFDUMP; MODIFY and UPDATE libraries; "
-        "actual-key files",
+        "actual-key files; sets of labeled reels",
     .writes = "create, replace, rename and delete text files of a labeled I-format tape",
     .evidence = "no real media; the manuals, and other programs' source",
     .bid = bid,
