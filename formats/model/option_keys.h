@@ -46,6 +46,7 @@ inline constexpr OptionKey force{"force"};
 inline constexpr OptionKey pad{"pad"};
 inline constexpr OptionKey prefix{"prefix"};
 inline constexpr OptionKey align{"align"};
+inline constexpr OptionKey live{"live"};
 inline constexpr OptionKey blocks{"blocks"};
 inline constexpr OptionKey bdw{"bdw"};
 inline constexpr OptionKey rdw{"rdw"};

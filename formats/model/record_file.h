@@ -105,6 +105,10 @@ struct FileInfo {
 
   // 0 where records are known by their numbers.
   size_t key_size() const { return key ? key->size : detached_key_size; }
+  // Whether a copy must bring the numbers of the records, since slots may be empty.
+  bool has_slots() const {
+    return organization == Organization::relative || organization == Organization::fixed_relative;
+  }
   // The organisation as IBM's DSORG names it, or else as its own system does.
   std::string_view dsorg() const;
 };

@@ -63,7 +63,7 @@ Attributes FileNode::attributes() {
     attributes = format_attributes(*info);
     attributes.emplace_back(xattr::codepage, info->charset->name());
     if (!info->note.empty()) add("note", info->note);
-    if (info->organization == Organization::relative) {
+    if (info->has_slots()) {
       // The kernel passes no value of 64 KiB or more.
       if (const std::string numbers = describe_numbers(*version->records());
           numbers.size() < 0x10000)

@@ -278,8 +278,7 @@ void Committer::move(Name& source, const Target& target, Process process) {
   if (target.replaced() != nullptr && !target.folder->member_info())
     payload.has_new_format = !is_same_format(info, target.replaced()->stored_records()->info()) ||
                              info.charset != target.replaced()->info()->charset;
-  if (info.organization == Organization::relative)
-    set_value(payload.labels, "numbers", describe_numbers(*payload.records));
+  if (info.has_slots()) set_value(payload.labels, "numbers", describe_numbers(*payload.records));
   if (moved->touched() && !source.slot) payload.date = moved->touched()->tv_sec;
 
   // The file keeps its identity unless something stays behind: an alias, or the source itself until

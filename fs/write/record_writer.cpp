@@ -10,6 +10,19 @@
 
 namespace legacyfs {
 
+namespace {
+
+uint64_t number_at(const RecordFile& file, uint64_t position) {
+  uint64_t number = 0;
+  uint64_t passed = 0;
+  for_each_id(file, [&](ByteView id, ByteView) {
+    if (passed++ == position) number = number_of_id(id);
+  });
+  return number;
+}
+
+}  // namespace
+
 void check_record(const FileInfo& file, const std::string& name, ByteView record, uint64_t number) {
   if (number > 1)
     fail(ErrorKind::too_long, "it is one record, and holds no second line or further bytes");
@@ -108,10 +121,10 @@ Change RecordWriter::rewrite_sequential_file(ByteView id, bool exists,
   const uint64_t place = keyed ? keyed->position_of(id) : number_of_id(id) - 1;
   const Name& name = require_changeable_file();
   const auto writer = writer_of(*name.folder);
-  // A key gives a position, which is no simple key.
   const bool has_simple_keys = stored->info().lines_per_interval > 0;
-  if (exists && !(keyed && has_simple_keys)) {
-    if (auto done = writer->change_record(*name.slot->entry, place + 1, record, file_.options()))
+  if (exists) {
+    const uint64_t number = keyed && has_simple_keys ? number_at(*stored, place) : place + 1;
+    if (auto done = writer->change_record(*name.slot->entry, number, record, file_.options()))
       return *done;
   }
   if (has_simple_keys && !keyed) {

@@ -105,9 +105,7 @@ void KeyedFile::require_unique_keys() const {
 }
 
 void KeyedFile::require_sequential_base() const {
-  if (info().organization == Organization::indexed ||
-      info().organization == Organization::relative ||
-      info().organization == Organization::fixed_relative) {
+  if (info().organization == Organization::indexed || info().has_slots()) {
     fail(ErrorKind::not_permitted,
          "it is not changed while key= or salvage shows it in another order than its own");
   }

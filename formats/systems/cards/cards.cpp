@@ -79,6 +79,31 @@ Bytes read_card(const Card& card, std::string_view mode) {
   return record;
 }
 
+// A last /* closes an EBCDIC deck. An ASCII one ends at its first end-of-file card.
+uint64_t count_data_cards(const PunchedDeck& deck, std::string_view mode, const Options& options,
+                          std::string& note) {
+  const uint64_t whole = deck.image->size() / deck.card_size;
+  const auto ends_ascii_deck = [&](uint64_t index) {
+    return cards::ascii_byte_for(deck.card(index)[0]) == end_of_ascii_deck;
+  };
+  if (mode == "ascii") {
+    uint64_t end = 0;
+    while (end < whole && !ends_ascii_deck(end)) ++end;
+    if (end == whole || (end + 1 < deck.cards() && options.has(option::salvage)))
+      return deck.cards();
+    if (end + 1 < deck.cards())
+      note = fmt::format("{} cards follow its end-of-file card; salvage shows them",
+                         deck.cards() - end - 1);
+    return end;
+  }
+  if (whole == 0 || whole < deck.cards()) return deck.cards();
+  if (mode == "ebcdic" && !options.has(option::punch) && ends_ascii_deck(whole - 1))
+    note = "its last card is the one that ends a GCOS 6 deck; punch=ascii reads such a deck";
+  Card closing{};
+  std::ranges::transform(ebcdic()->from_latin1(end_of_deck), closing.begin(), cards::punches_for);
+  return deck.card(whole - 1) == closing ? whole - 1 : whole;
+}
+
 std::vector<std::string> lines_of(const ImageFile& image) {
   if (image.size() > limits::user_text_file_size) {
     fail(ErrorKind::unsupported, "a text deck may have {} bytes", limits::user_text_file_size);
@@ -140,19 +165,10 @@ class DeckEntry final : public WholeImageEntry {
     if (mode == "binary") info.format.lrecl = info.format.blksize = 2 * columns;
     if (mode == "binary" && !options.has(option::punch))
       info.note = "some punches are no characters, so it is read as column binary";
-    Card closing{};
-    std::ranges::transform(ebcdic()->from_latin1(end_of_deck), closing.begin(), cards::punches_for);
-    const bool is_whole =
-        image()->size() >= deck.card_size && image()->size() % deck.card_size == 0;
-    const Card last = is_whole ? deck.card(deck.cards() - 1) : Card{};
-    const bool has_ascii_end = cards::ascii_byte_for(last[0]) == end_of_ascii_deck;
-    if (has_ascii_end && mode == "ebcdic" && !options.has(option::punch))
-      info.note = "its last card is the one that ends a GCOS 6 deck; punch=ascii reads such a deck";
-    const bool is_closed = mode == "ascii" ? has_ascii_end : last == closing;
-    return std::make_shared<BlockedFile>(
-        info, numbered_blocks(deck.cards() - (is_closed ? 1 : 0), [deck, mode](uint64_t index) {
-          return NumberedBlock{read_card(deck.card(index), mode)};
-        }));
+    const uint64_t count = count_data_cards(deck, mode, options, info.note);
+    return std::make_shared<BlockedFile>(info, numbered_blocks(count, [deck, mode](uint64_t index) {
+                                           return NumberedBlock{read_card(deck.card(index), mode)};
+                                         }));
   }
 
  private:

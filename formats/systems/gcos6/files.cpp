@@ -191,7 +191,9 @@ class Files final : public WritableDirectory {
     }
     if (replaced != nullptr) remove(*replaced);
     const bool is_indexed = info.organization == Organization::indexed;
-    const bool is_deletable = file.options.has(option::live) && file.options.has(option::dead);
+    const auto copied_type = parse_number(file.label("type").value_or(""), 16).value_or(0);
+    const bool is_deletable = file.options.has(option::live) && file.options.has(option::dead) &&
+                              (copied_type & ~file_type::expandable) != file_type::fixed;
     const uint64_t type =
         is_indexed                                    ? file_type::indexed_data
         : info.organization == Organization::relative ? file_type::relative

@@ -13,13 +13,14 @@ namespace {
 using namespace gcos6;
 
 void require_header_value(const std::string& value) {
-  if (parse_number(value, 16).value_or(UINT64_MAX) > 0xFFFF)
-    fail(ErrorKind::usage, "'{}' is no number of up to four hex digits", value);
+  if (parse_number(value, 16).value_or(UINT64_MAX) > 0x3FFFF)
+    fail(ErrorKind::usage, "'{}' is no hex number of up to 18 bits", value);
 }
 
 constexpr OptionSpec options_of_gcos6[] = {
     {option::live, "HEX", OptionSpec::Scope::file,
-     "the header of a live record in a deletable fixed-relative file", require_header_value},
+     "the header of a live record in a deletable fixed-relative file, or its status in ISP",
+     require_header_value},
     {option::dead, "HEX", OptionSpec::Scope::file,
      "that of a deleted one; with both, new fixed-relative files are deletable",
      require_header_value},

@@ -4,7 +4,6 @@
 
 namespace legacyfs::option {
 
-inline constexpr OptionKey live{"live"};
 inline constexpr OptionKey dead{"dead"};
 inline constexpr OptionKey simplekeys{"simplekeys"};
 inline constexpr OptionKey rectype{"rectype"};

@@ -37,13 +37,13 @@ size_t count_live_slots(const Intervals& intervals, size_t stride) {
 size_t stride_of(const File& file, const Options& options, std::string& note) {
   const size_t exact = relative_header_size + file.number(entry::record_size);
   if (exact % 2 == 0 || file.directory().disk()->is_ours()) return exact;
-  if (options.has(option::align)) return options.text(option::align) == "word" ? exact + 1 : exact;
   const Intervals intervals(file);
   const size_t as_exact = count_live_slots(intervals, exact);
   const size_t as_padded = count_live_slots(intervals, exact + 1);
-  if (as_exact == as_padded)
+  if (as_exact != as_padded) return as_padded > as_exact ? exact + 1 : exact;
+  if (!options.has(option::align))
     note = "its slots have an odd size, and are taken not to be padded; align=word pads them";
-  return as_padded > as_exact ? exact + 1 : exact;
+  return options.text(option::align) == "word" ? exact + 1 : exact;
 }
 
 // Every slot has room for the largest record, behind a header.
@@ -150,10 +150,11 @@ class FixedRelativeFile final : public SlotFile {
   void write_slot(uint64_t number, ByteView record) override {
     const uint64_t count = slots();
     if (number > count + 1 && !headers_.dead) {
-      fail(
-          ErrorKind::not_permitted, "{}; its next record is {}",
-          headers_.size > 0 ? "empty slots need dead=" : "a fixed-relative file has no empty slots",
-          count + 1);
+      fail(ErrorKind::not_permitted, "{}; its next record is {}",
+           headers_.size > 0
+               ? "empty slots need dead="
+               : "a fixed-relative file has no empty slots unless it is made with live= and dead=",
+           count + 1);
     }
     if (headers_.size > 0 && !headers_.live && (number > count || !read_slot(number)))
       fail(ErrorKind::not_permitted, "the header of a live record is unknown; live= can give it");
@@ -223,6 +224,9 @@ std::shared_ptr<RecordFile> open_fixed_relative(const File& file, const Options&
   if (is_deletable && !headers.live && !headers.dead)
     info.note =
         "the header of a live record is unknown, so deleted ones are shown too; live= can give it";
+  if (headers.live && file.number(entry::valid_bytes) > 0 &&
+      sample_records(FixedRelativeFile(file, info, headers), 1).empty())
+    info.note = "no record was found with the header that live= gives";
   return std::make_shared<FixedRelativeFile>(file, std::move(info), headers);
 }
 

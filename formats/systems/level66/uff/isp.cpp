@@ -17,17 +17,34 @@ size_t size_unit_of(std::span<const uint64_t> start) {
                                                         : 0;
 }
 
-// In words; 0 if no second page is found and no option gives it.
+// Whether the first pages of that size carry the next numbers, or are unused.
+bool has_numbered_pages(const WordImage& image, size_t size, uint64_t first) {
+  constexpr uint64_t pages_to_judge_by = 16;
+  for (uint64_t page = 1; page <= pages_to_judge_by && page * size < image.size(); ++page) {
+    const uint64_t control = image.read(page * size, 1)[0];
+    if (left_half(control) != left_half(first) + page && (control != 0 || page == 1)) return false;
+  }
+  return true;
+}
+
+// In words; 0 if no second page is found and no option gives it. A pointer or a record's control
+// word may look like that of page 2, so the later pages and the size field count too.
 size_t page_size_of(const WordImage& image, const Options& options) {
   constexpr size_t largest_page = 4032;
   if (options.number(option::blksize) > 6 * utilization_words)
     return *options.number(option::blksize) / 6;
   const std::vector<uint64_t> words = image.read(0, largest_page + 1);
+  std::vector<size_t> sizes;
   for (size_t size = llink; size < words.size(); size += sector_words) {
     if (left_half(words[size]) == left_half(words[0]) + 1 && right_half(words[size]) <= 6 * size)
-      return size;
+      sizes.push_back(size);
   }
-  return words.size() <= largest_page ? words.size() : 0;
+  if (words.size() <= largest_page) sizes.push_back(words.size());
+  if (sizes.empty()) return 0;
+  return std::ranges::max(sizes, {}, [&](size_t size) {
+    const bool is_stated = right_half(words[0]) == size || right_half(words[0]) == 6 * size;
+    return std::tuple(is_stated, size < words.size() && has_numbered_pages(image, size, words[0]));
+  });
 }
 
 struct PageRecord {
@@ -72,7 +89,19 @@ bool has_utilization_pointer(std::span<const uint64_t> page, size_t unit, uint64
     return std::tuple(walk.overruns || walk.leaves_data,
                       std::ranges::count_if(walk.records, is_astray), -std::ssize(walk.records));
   };
-  return page[after_utilization] == 0 || faults(after_utilization + 1) < faults(after_utilization);
+  const uint64_t word = page[after_utilization];
+  return word == 0 || (right_half(word) <= last_page && right_half(word) >= left_half(page[0])
+                           ? faults(after_utilization + 1) <= faults(after_utilization)
+                           : faults(after_utilization + 1) < faults(after_utilization));
+}
+
+// That of the first record, unless that is not zero and most have another.
+uint64_t likely_live_status(std::vector<uint64_t> statuses) {
+  if (statuses.empty() || statuses.front() == 0) return 0;
+  const uint64_t first = statuses.front();
+  std::ranges::sort(statuses);
+  const uint64_t median = statuses[statuses.size() / 2];
+  return 2 * std::ranges::count(statuses, median) > std::ssize(statuses) ? median : first;
 }
 
 // A pointer is an offset and a page. The offset may count words or characters, and lead to the
@@ -105,8 +134,7 @@ Survey survey_isp(const WordImage& image, const Options& options) {
                          .organization = Organization::indexed,
                          .charset = vendor_page("gbcd")},
                 .unit_bits = 6};
-  std::optional<uint64_t> usual_status;
-  size_t unusual = 0;
+  std::vector<uint64_t> statuses;
   for (uint64_t start = 0, number = left_half(image.read(0, 1)[0]);
        start < image.size() && !survey.damage; start += size, ++number) {
     const std::vector<uint64_t> page = image.read(start, size);
@@ -120,19 +148,20 @@ Survey survey_isp(const WordImage& image, const Options& options) {
     const PageWalk walk =
         walk_page(page, start > 0 ? 1 : after_utilization + (has_pointer ? 1 : 0), unit);
     for (const PageRecord& record : walk.records) {
-      if (!usual_status) usual_status = record.status;
-      unusual += record.status == usual_status ? 0 : 1;
+      statuses.push_back(record.status);
       survey.links.push_back({number, record.word, record.pointer, survey.places.size()});
-      survey.places.push_back({{6 * (start + record.word + 1), record.characters},
-                               record.status == usual_status || options.has(option::salvage)});
+      survey.places.push_back({{6 * (start + record.word + 1), record.characters}});
     }
     if (walk.overruns) survey.damage = damage("a record runs past the end of page {}", number);
   }
+  const uint64_t live = options.number(option::live, 16).value_or(likely_live_status(statuses));
+  for (size_t i = 0; i < statuses.size(); ++i)
+    survey.places[i].is_live = statuses[i] == live || options.has(option::salvage);
   survey.info.note = fmt::format(
-      "status values are unknown, so {} records with another than the first's are taken as "
-      "deleted, "
-      "and need salvage",
-      unusual);
+      "status values are unknown, so {} records with another than {:X} in hex are taken as "
+      "deleted; "
+      "live= gives another, and salvage shows all",
+      std::ssize(statuses) - std::ranges::count(statuses, live), live);
   order_records(survey, pointer_readings(), options);
   return survey;
 }

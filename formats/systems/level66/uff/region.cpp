@@ -6,7 +6,17 @@
 namespace legacyfs::level66 {
 namespace {
 
+constexpr size_t smallest_interval = 8;
 constexpr size_t largest_interval = 4032;
+
+uint64_t first_word_in_use(const WordImage& image, uint64_t from) {
+  for (; from < image.size(); from += largest_interval) {
+    const std::vector<uint64_t> words = image.read(from, largest_interval);
+    const auto used = std::ranges::find_if_not(words, std::logical_not());
+    if (used != words.end()) return from + (used - words.begin());
+  }
+  return from;
+}
 
 bool is_interval_header(uint64_t sizes, size_t stride) {
   return left_half(sizes) > 0 && std::max(left_half(sizes), right_half(sizes)) <= 4 * stride;
@@ -25,8 +35,7 @@ size_t count_numbered(std::span<const uint64_t> words, size_t stride) {
 // An interval may be followed by the rest of its last sector, so `given` is only the least stride.
 std::optional<size_t> find_stride(std::span<const uint64_t> words, size_t given,
                                   size_t least_intervals) {
-  constexpr size_t smallest_interval = 8;
-  if (words[1] > 2 || !is_interval_header(words[0], largest_interval)) return std::nullopt;
+  if (!is_interval_header(words[0], largest_interval)) return std::nullopt;
   const size_t last =
       given > 0 ? std::min(round_up(given, sector_words), largest_interval) : largest_interval;
   for (size_t stride = std::max(smallest_interval, given); stride <= last; ++stride) {
@@ -42,15 +51,36 @@ std::optional<size_t> find_stride(std::span<const uint64_t> words, size_t given,
 std::optional<Region> find_region(const WordImage& image, const Options& options,
                                   size_t least_intervals) {
   const auto given_start = options.number(option::start);
-  const uint64_t first = std::min(given_start.value_or(1), image.size()) * sector_words;
+  uint64_t first = std::min(given_start.value_or(1), image.size()) * sector_words;
+  if (given_start) first = first_word_in_use(image, first);
   const std::vector<uint64_t> words = image.read(first, 4 * largest_interval);
   const uint64_t given = divide_up(options.number(option::blksize).value_or(0), 4);
   for (size_t at = 0; at + 1 < words.size() && at <= (given_start ? 0 : largest_interval);
        at += sector_words) {
-    if (const auto stride = find_stride(std::span(words).subspan(at), given, least_intervals))
-      return Region{image, first + at, *stride, words[at + 1]};
+    // A higher number is the first only after intervals that were never written.
+    const uint64_t number = words[at + 1];
+    if (number > 2 && !given_start &&
+        (at == 0 || words[at - 1] != 0 || number > at / smallest_interval))
+      continue;
+    const auto stride = find_stride(std::span(words).subspan(at), given, least_intervals);
+    if (!stride) continue;
+    const Region region{image, first + at, *stride, number};
+    if (number <= 2 || with_unwritten_start(region, options).first_number <= 2) return region;
   }
   return std::nullopt;
+}
+
+Region with_unwritten_start(Region region, const Options& options) {
+  const auto given_start = options.number(option::start);
+  const uint64_t earliest = given_start.value_or(1) * sector_words;
+  while (region.first_number > (given_start ? 0 : 1) && region.start >= earliest + region.stride &&
+         std::ranges::all_of(region.image.read(region.start - region.stride, region.stride),
+                             std::logical_not())) {
+    region.start -= region.stride;
+    --region.first_number;
+    ++region.first_written;
+  }
+  return region;
 }
 
 bool Region::is_written(std::span<const uint64_t> header, uint64_t index) const {

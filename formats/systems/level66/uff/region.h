@@ -15,10 +15,13 @@ struct Region {
   uint64_t start, stride;  // in words
   uint64_t first_number;
   std::string fault;  // why intervals are missing at the end
+  uint64_t first_written = 0;
 
   uint64_t count() const { return (image.size() - start) / stride; }
   uint64_t start_of(uint64_t index) const { return start + index * stride; }
   Interval read(uint64_t index) const { return image.read(start_of(index), stride); }
+  // The first word of the first interval that was written.
+  uint64_t usual_sizes() const { return image.read(start_of(first_written), 1)[0]; }
   // False for one that was never written. Throws ErrorKind::damaged if it has another number.
   bool is_written(std::span<const uint64_t> header, uint64_t index) const;
   Error within(const Error& error, uint64_t index) const;
@@ -33,9 +36,12 @@ struct Region {
 std::optional<Region> find_region(const WordImage& image, const Options& options,
                                   size_t least_intervals);
 
+// With the intervals of zeros before it: back to start=, or else to the number 1.
+Region with_unwritten_start(Region region, const Options& options);
+
 // Each organisation says whether the region looks like it, and opens it.
 Survey survey_sequential(const Region& region);
-bool looks_indexed(const Region& region);
+bool looks_indexed(const Region& region, const Options& options);
 Survey survey_indexed(const Region& region, const Options& options);
 bool looks_relative(const Region& region, const Options& options);
 std::shared_ptr<RecordFile> open_relative(const Region& region, const Options& options);

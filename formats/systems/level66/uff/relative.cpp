@@ -91,7 +91,7 @@ class RelativeFile final : public SlotFile {
     const uint64_t index = interval_of(number);
     std::vector<uint64_t> header = region_.image.read(region_.start_of(index), 2);
     if (!region_.is_written(header, index))
-      header = {region_.image.read(region_.start, 1)[0], region_.first_number + index};
+      header = {region_.usual_sizes(), region_.first_number + index};
     const uint64_t active = left_half(header[0]);
     const uint64_t uncounted = active % geometry_.slot_size == 0 ? interval_header_size : 0;
     const uint64_t needed = offset_of(number) + geometry_.slot_size - uncounted;
@@ -112,7 +112,7 @@ class RelativeFile final : public SlotFile {
 // A deleted slot keeps its length, and so looks like the first record of a sequential file.
 bool looks_relative(const Region& region, const Options& options) {
   const uint64_t first = region.read(0)[2];
-  if (first == 0 || (first & slot::in_use) != 0) return true;
+  if (first == 0 || (first & slot::in_use) != 0 || region.first_number > 2) return true;
   Options own = options;
   own.erase(option::lrecl);
   return left_half(first) == 0 && find_geometry(region, own).status != 0;
@@ -123,9 +123,12 @@ std::shared_ptr<RecordFile> open_relative(const Region& region, const Options& o
   FileInfo info = region.info(Organization::relative);
   info.note += fmt::format(", each with {} slots for {} bytes", geometry.slots(),
                            geometry.slot_size - slot::header_size);
-  if (geometry.interval_size < 4 * region.stride && !options.has(option::blksize))
+  if (geometry.is_interval_size_guessed)
     info.note +=
         fmt::format(" in its first {} bytes, which blksize= overrides", geometry.interval_size);
+  if (region.first_written > 0 && !options.has(option::start))
+    info.note += fmt::format("; the first {} are zeros, and start= says where record 1 is",
+                             region.first_written);
   if (!geometry.doubt.empty())
     info.note += "; other slots would fit too, and give other record numbers: " + geometry.doubt;
   return std::make_shared<RelativeFile>(std::move(info), region, std::move(geometry), options);

@@ -3,18 +3,41 @@
 namespace legacyfs::level66 {
 namespace {
 
+constexpr size_t intervals_to_judge_by = 256;
+
 // Where intervals start on sectors, only their header tells how much of the last one is theirs.
-size_t interval_size_of(const Region& region, const Options& options) {
+// Nothing if it leaves no rest, or tells nothing.
+std::optional<size_t> stated_size_of(const Region& region) {
   const size_t whole = 4 * region.stride;
-  const uint64_t sizes = region.read(0)[0];
-  const size_t stated = left_half(sizes) + right_half(sizes);
-  const bool leaves_rest_of_sector =
+  const size_t stated = left_half(region.usual_sizes()) + right_half(region.usual_sizes());
+  const bool leaves_rest =
       region.stride % sector_words == 0 && stated + interval_header_size < whole &&
-      stated + 4 * sector_words > whole && stated > 2 * interval_header_size;
-  const size_t given = options.number(option::blksize).value_or(0);
-  return given > 0               ? std::clamp(given, 2 * interval_header_size, whole)
-         : leaves_rest_of_sector ? stated
-                                 : whole;
+      stated + interval_header_size + 4 * sector_words > whole && stated > 2 * interval_header_size;
+  return leaves_rest ? std::optional(stated) : std::nullopt;
+}
+
+// Where the last slot that holds a record ends, if intervals had all of their stride.
+size_t end_of_records(const Region& region, size_t slot_size) {
+  const SlotGeometry whole{4 * region.stride, slot_size};
+  size_t slots = 0;
+  for (uint64_t index = 0; index < std::min<uint64_t>(region.count(), intervals_to_judge_by);
+       ++index) {
+    const Interval interval = region.read(index);
+    for (size_t number = slots; number < whole.slots(); ++number) {
+      const uint64_t header = word_at(interval, whole.offset_of(number));
+      if ((header & slot::in_use) != 0 && slot::is_header(header, slot_size)) slots = number + 1;
+    }
+  }
+  return whole.offset_of(slots);
+}
+
+// The active size may leave out the interval's header. No guess may cut off a record.
+size_t settled_size(const Region& region, size_t stated, size_t slot_size) {
+  const uint64_t active = left_half(region.usual_sizes());
+  const size_t end = end_of_records(region, slot_size);
+  const size_t with_header = stated + interval_header_size;
+  if (end > with_header) return 4 * region.stride;
+  return end > stated || active % slot_size == 0 ? with_header : stated;
 }
 
 // The manual's formula has slots of exactly a header and a record, but they may start on words.
@@ -83,8 +106,13 @@ size_t likeliest(const std::vector<size_t>& sizes, uint64_t interval_header, siz
 }  // namespace
 
 SlotGeometry find_geometry(const Region& region, const Options& options) {
-  constexpr size_t intervals_to_judge_by = 256;
-  SlotGeometry geometry{.interval_size = interval_size_of(region, options)};
+  const size_t whole = 4 * region.stride;
+  const size_t given = options.number(option::blksize).value_or(0);
+  const auto stated = given > 0 ? std::nullopt : stated_size_of(region);
+  SlotGeometry geometry{.interval_size = given > 0
+                                             ? std::clamp(given, 2 * interval_header_size, whole)
+                                         : stated ? *stated + interval_header_size
+                                                  : whole};
   std::vector<size_t> sizes = possible_slot_sizes(geometry.interval_size, options);
   size_t longest = 0;
   for (uint64_t index = 0, judged = 0; index < region.count() && judged < intervals_to_judge_by &&
@@ -98,7 +126,13 @@ SlotGeometry find_geometry(const Region& region, const Options& options) {
       if (is_in_use(header)) geometry.status = header & slot::in_use;
     }
   }
-  geometry.slot_size = likeliest(sizes, region.read(0)[0], longest);
+  geometry.slot_size = likeliest(sizes, region.usual_sizes(), longest);
+  if (stated)
+    geometry.interval_size =
+        std::max(settled_size(region, *stated, geometry.slot_size), geometry.offset_of(1));
+  geometry.is_interval_size_guessed =
+      given == 0 && region.stride % sector_words == 0 &&
+      (stated || end_of_records(region, geometry.slot_size) < geometry.offset_of(geometry.slots()));
   if (sizes.size() > 1)
     geometry.doubt = options.has(option::lrecl) ? "align= says whether slots start on words"
                                                 : "lrecl= gives the size of the largest record";

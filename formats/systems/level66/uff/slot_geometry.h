@@ -21,7 +21,8 @@ struct SlotGeometry {
   size_t interval_size = 0;
   size_t slot_size = 0;  // with the header
   uint64_t status = 0;   // of a slot in use; 0 if there is none to show it
-  std::string doubt;     // which option decides, if the records do not
+  bool is_interval_size_guessed = false;
+  std::string doubt;  // which option decides, if the records do not
 
   size_t slots() const { return (interval_size - interval_header_size) / slot_size; }
   size_t offset_of(size_t slot) const { return interval_header_size + slot * slot_size; }

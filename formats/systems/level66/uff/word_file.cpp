@@ -22,10 +22,10 @@ constexpr OptionSpec options_of_uff[] = {
 std::shared_ptr<RecordFile> open_region(const Region& region, const Options& options) {
   if (region.count() == 0) throw damage("it ends inside its first control interval");
   const std::string wanted = to_lower(options.text(option::dsorg));
-  if (wanted.empty() ? looks_indexed(region) : wanted == "indexed" || wanted == "is")
+  if (wanted.empty() ? looks_indexed(region, options) : wanted == "indexed" || wanted == "is")
     return open_surveyed(region.image, survey_indexed(region, options), options);
   if (wanted.empty() ? looks_relative(region, options) : wanted == "relative" || wanted == "rr")
-    return open_relative(region, options);
+    return open_relative(with_unwritten_start(region, options), options);
   return open_surveyed(region.image, survey_sequential(region), options);
 }
 
