@@ -88,6 +88,8 @@ struct FileInfo {
   std::shared_ptr<const Carriage> carriage;
   // Tells the user when the records are not what the labels promise.
   std::string note;
+  // What only its records tell of it. They are shown with its labels.
+  Attributes details;
   // Where the system knows better than a look at the content.
   std::optional<bool> is_text;
   // For records that wrap a line of text: the line, or nothing. Such text cannot be written.

@@ -63,6 +63,7 @@ Attributes FileNode::attributes() {
     attributes = format_attributes(*info);
     attributes.emplace_back(xattr::codepage, info->charset->name());
     if (!info->note.empty()) add("note", info->note);
+    for (const auto& [name, value] : info->details) add(name, value);
     if (info->has_slots()) {
       // The kernel passes no value of 64 KiB or more.
       if (const std::string numbers = describe_numbers(*version->records());

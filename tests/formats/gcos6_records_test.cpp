@@ -40,7 +40,8 @@ TEST_CASE("records of odd length are padded as the volume or align= shows") {
 TEST_CASE("relative slots of odd size may be padded") {
   Bytes image = foreign_gcos6_volume();
   put(image, entry_at(1) + 14, hex("004B"));
-  CHECK(Opened(image).read(".views/records/REL/00000011") == "ELEVEN\n");
+  CHECK(Opened(image, GENERATE("", "align=byte")).read(".views/records/REL/00000011") ==
+        "ELEVEN\n");
 }
 
 TEST_CASE("a simple key is an interval and a line and outlasts changes to other records") {
@@ -81,6 +82,8 @@ TEST_CASE("a deletable fixed-relative file takes the headers that options give")
   CHECK(opened.attribute("DEL", "type") == "0F85");
   CHECK_THAT(str(opened.image()), Contains(str(hex("00084141 FFFF4242 00080000 FFFF4444"))));
   CHECK(Opened(opened.image(), GENERATE("live=FFFF", "dead=8")).read("DEL") == "BB\nDD\n");
+  opened.write("COPY", opened.read("DEL"), opened.tree().resolve("DEL")->attributes());
+  CHECK(opened.names(".views/records/COPY") == Names{"00000002", "00000004"});
   CHECK_FAILS(Opened(opened.image(), "live=FFFF,dead=0").read("DEL"), damaged,
               "0008, which is neither");
   CHECK_FAILS(Opened(opened.image(), "rw,live=FFFF").remove(".views/records/DEL/00000002"),
@@ -188,8 +191,20 @@ TEST_CASE("Hollerith-ASCII cards end with a group separator") {
   }
   CHECK(Opened(deck, "punch=ascii").read("image") == "Aa![\\\n/*\n");
   CHECK_THAT(Opened(deck).attribute("image", "note"), Contains("punch=ascii"));
+  CHECK(Opened(deck + deck, "punch=ascii").read("image") ==
+        Opened(deck, "punch=ascii").read("image"));
+  CHECK_THAT(Opened(deck + deck, "punch=ascii").attribute("image", "note"),
+             Contains("3 cards follow"));
+}
+
+TEST_CASE("a record that is removed by key= leaves the simple keys of the others") {
+  Opened opened(volume_with_sequential_file(
+                    hex("001A00E6 00000001 10000006 4242 10000006 4141 10000006 4343")),
+                "rw,simplekeys,key=0:2");
+  opened.remove(".views/records/SEQ/AA");
+  CHECK(Opened(opened.image(), "simplekeys").names(".views/records/SEQ") ==
+        Names{"00000100", "00000102"});
 }
 
 }  // namespace
-
 }  // namespace legacyfs::test

@@ -90,6 +90,24 @@ TEST_CASE("a save with a reel or a block missing loses only the files there and 
   CHECK(gap.read("F.d/ALICE/DB/OLD/PAGES") == "B2    \nA1    \n");
 }
 
-}  // namespace
+TEST_CASE("a save is still known when its start is lost") {
+  std::vector<WordList> blocks = numbered_save_blocks();
+  Bytes image = gfrc_file({}, blocks).simh();
+  const size_t task = as_text(image).find(str(frames36(blocks[1])));
+  for (const size_t length : {task - 1, task + frames36(blocks[1]).size() + 4})
+    image[length] |= 0x80;  // SIMH's error flag
+  for (const Bytes& tape : {image, save_reel({.serial = "22222", .reel = 2}, GENERATE(2, 4))}) {
+    const Opened opened(tape, "salvage,codepage=gbcd,view=text");
+    CHECK_THAT(opened.read("F"), !Contains("SWORDFISH"));
+    CHECK(Opened(tape, "salvage").read("F.d/ALICE/DB/SLOTS") == "AAAAA1\nAAAAA2\nAAAAA3\n");
+  }
+}
 
+TEST_CASE("a copy of a save is a save") {
+  Opened copy(created("gfrc-tape", "simh"), "rw");
+  copy.write(".views/rdw/G", Opened(save_reel({})).read("F"));
+  CHECK(Opened(copy.image()).read("G.d/BOB/BIG") == big_text());
+}
+
+}  // namespace
 }  // namespace legacyfs::test

@@ -207,6 +207,39 @@ TEST_CASE("a GFRC disk file is written in llinks with its end-of-file mark") {
               "another file starts in block 2");
 }
 
-}  // namespace
+TEST_CASE("small numbers in fixed records are no control words") {
+  const auto read = [](std::string_view block, const char* options) {
+    return Opened(gfrc_tape_of({gfrc_block(1, bcd_words(block))}), options).read("F");
+  };
+  CHECK(read("000100000101", "lrecl=6,codepage=gbcd") == "000100\n000101\n");
+  CHECK(read("001001001002001003001004", "recfm=F,lrecl=6,codepage=gbcd") ==
+        "001001\n001002\n001003\n001004\n");
+  CHECK(Opened(gfrc_tape_of({gfrc_block(1, gfrc_record(0200, bcd_words("CARD")))}),
+               "recfm=FB,lrecl=80")
+            .read("F") == "CARD\n");
+}
 
+TEST_CASE("later GFRC blocks are not lost or misread") {
+  std::vector<WordList> blocks;
+  for (uint64_t serial = 1; serial <= 40; ++serial)
+    blocks.push_back(gfrc_block(
+        serial, gfrc_record(serial < 40 ? 0600 : 0, ascii_words("line")) + WordList{0170000}));
+  CHECK_THAT(Opened(gfrc_tape_of(blocks)).read("F"), Catch::Matches("(line\n){40}"));
+
+  const auto segment = [](uint64_t serial, uint64_t codes) {
+    return gfrc_block(serial, gfrc_record(codes, ascii_words("part")));
+  };
+  CHECK_FAILS(
+      Opened(gfrc_tape_of({segment(1, 02600), segment(2, 04001), segment(3, 06003)})).read("F"),
+      damaged, "segment 3 of a partitioned record follows segment 1");
+}
+
+TEST_CASE("a copy of packed words becomes those words again") {
+  const WordList block = gfrc_block(1, gfrc_record(0100, {0777000000777, 0, 0400}));
+  Opened copy(created("gfrc-tape", "simh"), "rw");
+  copy.write(".views/rdw/F", Opened(gfrc_tape_of({block})).read("F"));
+  CHECK(words_between_marks(copy.image(), 2) == block);
+}
+
+}  // namespace
 }  // namespace legacyfs::test

@@ -85,6 +85,16 @@ TEST_CASE("Series 2000 reels join and need no labels") {
         "A\nB\nC\nD\nE\nF\nG\nH\nI\nJ\nK\n");
 }
 
-}  // namespace
+TEST_CASE("a run of one character is padding only where the counts leave nothing likelier") {
+  CHECK(Opened(series2000_reel({hbcd("ONE ") + pads(36, 011)}, 1, 1)).read("F") == "ONE\n");
+  CHECK(Opened(series2000_reel({hbcd("ABCDEFGH"), hbcd("XXXXXXXX")}, 2, 4)).read("F") ==
+        "ABCD\nEFGH\nXXXX\nXXXX\n");
+  CHECK_THAT(Opened(series2000_reel({hbcd("ONE ") + pads(8, 011)}, 1, 0), "lrecl=4")
+                 .attribute("F", "note"),
+             Contains("pad=11"));
+  CHECK_THAT(Opened(series2000_reel({hbcd("ONE TWO ")}, 1, 9), "lrecl=4").attribute("F", "note"),
+             Contains("counts 9 records"));
+}
 
+}  // namespace
 }  // namespace legacyfs::test

@@ -52,7 +52,7 @@ TEST_CASE("a new UFF tape has version H and numbered blocks of whole words") {
   const Opened blocks(opened.image(), "format=unlabeled-tape");
   CHECK(blocks.raw("FILE0001")[79] == 'H');
   CHECK(str(blocks.raw("FILE0001")).substr(160) ==
-        fmt::format("{:<50}{:<30}", "HDR2V0205600251", "06"));
+        fmt::format("{:<50}{:<30}", "HDR2V0204800251", "06"));
   CHECK(str(blocks.raw("FILE0002")) == "0000010008ONE 0007TWO^^^");
   opened.append("DATA", "SIX\n");
   CHECK_THAT(str(opened.image()), Contains("0000020007SIX^^^^^^^"));
@@ -91,6 +91,26 @@ TEST_CASE("prefix= passes over the bytes before each fixed record of a bare file
               "only with fixed");
 }
 
-}  // namespace
+TEST_CASE("what the manual leaves open on a UFF tape names its option") {
+  const Bytes undefined = uff_tape_of({asc("A LINE^^"), asc("FOUR")}, {.format = 'U'});
+  CHECK_THAT(Opened(undefined).attribute("DATA", "note"), Contains("pad=136"));
+  CHECK(Opened(undefined, "pad=136").read("DATA") == "A LINE\nFOUR\n");
 
+  const Bytes net_lengths = uff_tape_of({asc("0000010003ONE0003TWO")});
+  CHECK_FAILS(Opened(net_lengths).read("DATA"), damaged, "rdwlength=exclusive");
+  CHECK(Opened(net_lengths, "rdwlength=exclusive").read("DATA") == "ONE\nTWO\n");
+
+  const Opened later(
+      unlabeled_tape_of({asc("0000070007ONE"), asc("0000080007TWO"), asc("0000080007TWO")}),
+      "recfm=D");
+  CHECK_THAT(later.attribute("FILE0001", "note"), Contains("another reel"));
+  CHECK_FAILS(later.read("FILE0001"), damaged, "serial number 8");
+}
+
+TEST_CASE("IBM labels cannot say that blocks have a prefix") {
+  CHECK_FAILS(Opened(created("ibm-tape", "aws"), "rw,prefix=6").write("DATA", "ONE\n"),
+              not_permitted, "next mount");
+}
+
+}  // namespace
 }  // namespace legacyfs::test

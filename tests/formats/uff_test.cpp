@@ -167,6 +167,42 @@ TEST_CASE("an ISP file follows its pointers in words or characters") {
   CHECK(Opened(frames36(words), "order=chain").read("image") == "A     \nB     \nC     \n");
 }
 
-}  // namespace
+TEST_CASE("a UFF indexed interval may end inside a sector") {
+  std::vector<WordList> intervals;
+  const Bytes frames = chained_uff_file(4);
+  for (size_t at = 64; at < 64 + 3 * 13; at += 13)
+    intervals.push_back(Words(frames, 36).part({at, 13}));
+  CHECK(Opened(uff_image(64, intervals), GENERATE("order=chain", "order=chain,blksize=52"))
+            .read("image") == "KEY1\nKEY2\nKEY3\nKEY4\nKEY5\nKEY6\n");
+}
 
+TEST_CASE("the size of a lone UFF record is judged by the free space") {
+  const auto interval = [](uint64_t number) {
+    return WordList{48 << 18 | 12, number, 1, 0, 0, 12, 0} + ascii_words("LONE") +
+           WordList{0, 0, 0, 20 << 18 | 12};
+  };
+  const Bytes image = uff_image(12, {interval(1), interval(2), interval(3)});
+  CHECK(Opened(image).read("image") == "LONE\nLONE\nLONE\n");
+  CHECK(Opened(image, "rdwlength=exclusive").raw("image").size() == 36);
+}
+
+TEST_CASE(
+    "UFF relative records keep their numbers behind unwritten intervals and short active sizes") {
+  const auto interval = [](uint64_t number) {
+    return relative_interval(40 << 18, number, {"0123456789abcdef", "x"});
+  };
+  CHECK(record_names(uff_image(64, {interval(1), interval(2), interval(3)})).size() == 6);
+  const Bytes image = uff_image(64, {{}, {}, interval(3), interval(4), interval(5)});
+  CHECK(record_names(image, GENERATE("", "start=1,blksize=48")).front() == "00000005");
+}
+
+TEST_CASE("most ISP records show which status is live and live= overrides that") {
+  WordList words = isp_file();
+  words[64] |= 5;
+  std::ranges::copy(WordList{1 << 18} + bcd_words("C3"), &words[70]);
+  CHECK(Opened(frames36(words)).read("image") == "A1    \nC3    \n");
+  CHECK(Opened(frames36(words), "live=5").read("image") == "B2    \n");
+}
+
+}  // namespace
 }  // namespace legacyfs::test

@@ -168,7 +168,8 @@ std::shared_ptr<BlockedFile> open_bare_file(const std::shared_ptr<ImageFile>& im
                                      : guess_code_page({&start, 1})};
   const BareFraming framing = choose_framing(*image, *format, options);
   BlockLayout layout = layout_from_options(info, options);
-  layout.pad.reset();  // a bare file has no block ends
+  layout.length_counts_itself = true;  // the framing has dealt with any other length
+  layout.pad.reset();                  // a bare file has no block ends
   layout.has_block_descriptor = framing.unit == BareFraming::Unit::described_block;
   if (framing.unit == BareFraming::Unit::foreign_record) layout.format = {};
   return std::make_shared<BlockedFile>(info, make_bare_blocks(image, framing), layout);

@@ -38,7 +38,12 @@ class Deblocker final : public RecordCursor {
     try {
       if (block->fault.empty() || !block->data.empty()) cut(block->data, batch);
     } catch (const Error& error) {
-      report(batch, error.what());
+      const bool may_leave_out = layout_.block_unit > 1 && layout_.format.kind == Kind::decimal &&
+                                 layout_.length_counts_itself;
+      report(batch, std::string(error.what()) +
+                        (may_leave_out
+                             ? "; rdwlength=exclusive reads lengths that leave out their own digits"
+                             : ""));
     }
     if (!block->fault.empty()) unfinished_start_.reset();
     resume_offset_ = 0;
@@ -66,7 +71,7 @@ class Deblocker final : public RecordCursor {
       case Kind::variable: return cut_variable(block, batch);
       case Kind::decimal: return cut_segments(block, 0, batch);
       case Kind::stream: return cut_lines(block, batch);
-      case Kind::undefined: return batch.records.push_back(block);
+      case Kind::undefined: return batch.records.push_back(without_fill(block));
     }
   }
 
@@ -79,6 +84,13 @@ class Deblocker final : public RecordCursor {
 
   bool is_padding(ByteView bytes) const {
     return layout_.pad && is_filled_with(bytes, *layout_.pad);
+  }
+
+  ByteView without_fill(ByteView block) const {
+    for (size_t left = honeywell_word - 1; left > 0 && !block.empty() && is_padding(block.last(1));
+         --left)
+      block = block.first(block.size() - 1);
+    return block;
   }
 
   void cut_fixed(ByteView block, RecordBatch& batch) const {
@@ -125,8 +137,9 @@ class Deblocker final : public RecordCursor {
       }
       if (is_decimal && (is_filled_with(rest, ansi_padding) || is_padding(rest))) break;
       const RecordDescriptor descriptor =
-          is_decimal ? read_decimal_descriptor(rest, layout_.format.spanned)
-                     : read_binary_descriptor(rest);
+          is_decimal
+              ? read_decimal_descriptor(rest, layout_.format.spanned, layout_.length_counts_itself)
+              : read_binary_descriptor(rest);
       if (descriptor.length > rest.size()) {
         throw damage("the record at offset {} claims {} bytes, and {} are left", at,
                      descriptor.length, rest.size());

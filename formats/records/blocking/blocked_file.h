@@ -18,6 +18,7 @@ struct BlockLayout {
   std::optional<uint8_t> pad;        // what fills the end of a block; ANSI has '^'
   size_t block_unit = 1;             // blocks are filled to a multiple of this
   bool has_block_descriptor = true;  // for V
+  bool length_counts_itself = true;  // for D and S
   uint8_t newline = '\n';            // for STREAM
 };
 

@@ -30,6 +30,8 @@ class Blocker {
       case Kind::undefined:
         if (record.empty())
           fail(ErrorKind::bad_record, "format U cannot hold an empty record or line");
+        if (record.back() == layout_.pad)
+          fail(ErrorKind::bad_record, "the last character of a record would be taken for fill");
         room_for(record.size());
         block_.append(record);
         return flush();
@@ -42,7 +44,7 @@ class Blocker {
     if (block_.size() == 0) return;
     if (header_size_ > layout_.prefix_size)
       write_block_descriptor(block_.span().subspan(layout_.prefix_size));
-    if (layout_.pad && (format_.kind == Kind::decimal || format_.is_fixed())) {
+    if (layout_.pad && (format_.kind == Kind::decimal || !format_.is_variable())) {
       const size_t least = format_.kind == Kind::decimal ? shortest_tape_block : 0;
       block_.append(*layout_.pad,
                     round_up(std::max(least, block_.size()), layout_.block_unit) - block_.size());

@@ -59,9 +59,10 @@ RecordDescriptor read_binary_descriptor(ByteView bytes) {
   return {descriptor_size, length, binary_pieces[code]};
 }
 
-RecordDescriptor read_decimal_descriptor(ByteView bytes, bool spanned) {
+RecordDescriptor read_decimal_descriptor(ByteView bytes, bool spanned, bool counts_itself) {
   const ByteView field = leading(bytes, descriptor_size + (spanned ? 1 : 0));
-  const size_t length = parse_number(as_text(field.last(descriptor_size))).value_or(0);
+  const auto digits = parse_number(as_text(field.last(descriptor_size)));
+  const size_t length = digits ? *digits + (counts_itself ? 0 : field.size()) : 0;
   const size_t code = spanned ? field[0] - size_t{'0'} : 0;
   if (length < field.size() || code >= decimal_pieces.size()) {
     reject(field, "decimal record length");

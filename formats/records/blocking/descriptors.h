@@ -31,7 +31,7 @@ inline size_t length_of_whole_record(ByteView bytes) {
 }
 
 // ANSI's four digits, which follow a segment digit in spanned files.
-RecordDescriptor read_decimal_descriptor(ByteView bytes, bool spanned);
+RecordDescriptor read_decimal_descriptor(ByteView bytes, bool spanned, bool counts_itself = true);
 
 // `block` starts with room for it.
 void write_block_descriptor(ByteSpan block);

@@ -20,7 +20,8 @@ bool holds_whole_records(ByteView block, size_t lrecl) {
 
 // Six digits could as well be the start of a record, unless the blocks make no sense that way.
 bool needs_prefix(std::span<const Bytes> blocks, const RecordFormat& format) {
-  if (!format.is_fixed()) return format.kind == RecordFormat::Kind::decimal;
+  if (!format.is_fixed())
+    return format.kind == RecordFormat::Kind::decimal && as_text(blocks[0]).starts_with("0000");
   const auto fit_after = [&](size_t prefix) {
     return std::ranges::all_of(blocks, [&](const Bytes& block) {
       return holds_whole_records(slice_from(block, std::min(prefix, block.size())), format.lrecl);
@@ -33,21 +34,30 @@ bool needs_prefix(std::span<const Bytes> blocks, const RecordFormat& format) {
 
 std::optional<uint64_t> first_serial_in(std::span<const Bytes> first_blocks) {
   const auto first = first_blocks.empty() ? std::nullopt : serial_of(first_blocks[0]);
-  const bool counts_from_zero =
-      first == 0U && first_blocks.size() > 1 && serial_of(first_blocks[1]) == 1U;
-  return first == 1U || counts_from_zero ? first : std::nullopt;
+  const bool counts_on =
+      first && first_blocks.size() > 1 && serial_of(first_blocks[1]) == *first + 1;
+  return first == 1U || counts_on ? first : std::nullopt;
 }
 
 BlockLayout layout_from_options(const FileInfo& info, const Options& options) {
   BlockLayout layout{.format = info.format,
                      .prefix_size = options.number(option::prefix).value_or(0),
-                     .pad = options.number(option::pad, 8)};
+                     .pad = options.number(option::pad, 8),
+                     .length_counts_itself = options.text(option::rdwlength) != "exclusive"};
   if (layout.pad == ansi_padding) layout.block_unit = honeywell_word;
   if (info.format.kind == RecordFormat::Kind::stream) {
     Buffer newline;
     choose_charset(info.charset, options)->encode("\n", newline);
     layout.newline = newline.view().back();
   }
+  return layout;
+}
+
+BlockLayout labeled_layout(const RecordFormat& format, bool is_ansi, const Options& options) {
+  if (!is_ansi)
+    return {.format = format, .prefix_size = options.number(option::prefix).value_or(0)};
+  BlockLayout layout = layout_from_options({.format = format, .charset = ascii()}, options);
+  if (format.kind != RecordFormat::Kind::undefined) layout.pad = ansi_padding;
   return layout;
 }
 
@@ -59,18 +69,21 @@ std::shared_ptr<BlockedFile> open_undescribed_file(std::shared_ptr<const BlockSo
   const bool has_ansi_labels = labels == ascii();
   FileInfo info{.format = RecordFormat::from_options(options).value_or(RecordFormat{}),
                 .charset = labels ? std::move(labels) : guess_code_page(first)};
-  BlockLayout layout = layout_from_options(info, options);
+  BlockLayout layout = has_ansi_labels ? labeled_layout(info.format, /*is_ansi=*/true, options)
+                                       : layout_from_options(info, options);
   const auto serial = first_serial_in(first);
-  if (serial && !options.has(option::prefix) && needs_prefix(first, info.format)) {
+  const bool may_probe = serial && !options.has(option::prefix);
+  if (may_probe && needs_prefix(first, info.format)) {
     layout.prefix_size = serial_size;
+    if (!layout.pad) layout.pad = ansi_padding;
     info.note = "its blocks start with serial numbers, which are passed over; prefix=0 keeps them";
-  } else if (serial && !options.has(option::prefix) && first.size() > 1 &&
-             serial_of(first[1]) == *serial + 1) {
+  } else if (may_probe && serial <= 1U) {
     info.note = "its blocks may start with serial numbers; prefix=6 passes over them";
   }
   if (layout.prefix_size == serial_size) layout.first_serial = serial;
-  if (!layout.pad && (has_ansi_labels || (layout.first_serial && !info.note.empty())))
-    layout.pad = ansi_padding;
+  if (layout.first_serial > 1U)
+    info.note = fmt::format(
+        "its first block has the serial number {}, so its start may be on another reel", *serial);
   return std::make_shared<BlockedFile>(std::move(info), std::move(source), layout);
 }
 
@@ -82,6 +95,8 @@ BlockLayout layout_for_rewriting(const BlockedFile& file) {
       parse_number(as_text(slice(first[0], {0, layout.prefix_size}))) != 1) {
     fail(ErrorKind::not_permitted, "its blocks have a prefix whose meaning is unknown");
   }
+  if (!layout.length_counts_itself && layout.format.kind == RecordFormat::Kind::decimal)
+    fail(ErrorKind::not_permitted, "lengths that leave out their own digits are only read");
   // Its own blocks show whether its system fills them to a word.
   const auto is_in_words = [](const Bytes& block) { return block.size() % honeywell_word == 0; };
   const auto is_filled = [](const Bytes& block) { return as_text(block).ends_with(ansi_padding); };

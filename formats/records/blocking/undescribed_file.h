@@ -14,7 +14,11 @@ std::shared_ptr<BlockedFile> open_undescribed_file(std::shared_ptr<const BlockSo
 // The layout for a format that options describe.
 BlockLayout layout_from_options(const FileInfo& info, const Options& options);
 
-// The serial number of the first block, 0 or 1, if `first_blocks` start with such numbers.
+// The same under labels. With ANSI ones, ^ is fill in any format but U.
+BlockLayout labeled_layout(const RecordFormat& format, bool is_ansi, const Options& options);
+
+// The serial number of the first block, if `first_blocks` start with 1, or with numbers that follow
+// each other.
 std::optional<uint64_t> first_serial_in(std::span<const Bytes> first_blocks);
 
 // The layout in which to write `file` again.

@@ -36,11 +36,6 @@ class BareEntry final : public WholeImageEntry {
     return open_llinks(llinks_of(image()), options);
   }
 
-  Attributes attributes() const override {
-    const auto file = std::dynamic_pointer_cast<GfrcFile>(open_llinks(llinks_of(image()), {}));
-    return file ? file->describe() : Attributes();
-  }
-
   bool is_writable() const override { return true; }
 
   void write(const NewFile& file) override {

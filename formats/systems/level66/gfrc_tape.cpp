@@ -1,4 +1,3 @@
-#include <mutex>
 
 #include "devices/base/strings.h"
 #include "formats/labels/tape/spliced_tape.h"
@@ -47,9 +46,10 @@ struct GfrcEntry final : SplicedEntry {
     GfrcLayout layout = probe(first);
     const auto format = RecordFormat::from_options(options);
     if (format && format->kind == RecordFormat::Kind::variable) layout.has_record_control = true;
-    if (format && format->is_fixed() && options.has(option::recfm) && !layout.has_block_control)
+    if (format && format->is_fixed() && options.has(option::recfm) &&
+        !(layout.has_block_control && layout.has_one_kind))
       layout.has_record_control = false;
-    if (is_save(first, layout.recording, part.section > 1)) options.set(option::words, "");
+    if (is_save(*blocks(), layout.recording)) options.set(option::words, "");
     return GfrcFile::open(blocks(), layout, options);
   }
 
@@ -64,19 +64,10 @@ struct GfrcEntry final : SplicedEntry {
   std::shared_ptr<Directory> open_beside() override {
     const std::vector<Bytes> first = sample_blocks(*blocks(), blocks_to_probe);
     const Recording own = probe(first).recording;
-    return is_save(first, own, part.section > 1) ? open_save(blocks(), own) : nullptr;
-  }
-
-  Attributes attributes() const override {
-    std::call_once(has_codes, [&] { codes = open_gfrc({})->describe(); });
-    Attributes all = labels;
-    all.insert(all.end(), codes.begin(), codes.end());
-    return all;
+    return is_save(*blocks(), own) ? open_save(blocks(), own) : nullptr;
   }
 
   Recording recording = Recording::seven_track;
-  mutable std::once_flag has_codes;
-  mutable Attributes codes;
 };
 
 std::shared_ptr<GfrcEntry> read_labeled_file(TapeReader& reader, const std::shared_ptr<Tape>& reel,
@@ -189,9 +180,11 @@ class GfrcTape final : public SplicedTape {
            (model_.is_header() && model_.is_from_ufas() ? model_.binary(btl::sequence) : 1);
   }
 
-  // A copy that was edited to plain text is no print file any more.
+  // A copy of packed words becomes those words again. One that was edited to plain text is no print
+  // file any more.
   Traits traits_of_new(const NewFile& file) const {
     Options options = file.options;
+    if (holds_packed_words(file.records)) options.set(option::words, "");
     options.set(option::codepage, file.records.info().charset->name());
     if (file.records.info().format.is_fixed()) options.set(option::lrecl, "84");
     Traits traits = new_traits(options, model_.recording(), file.labels);
@@ -207,12 +200,14 @@ class GfrcTape final : public SplicedTape {
     const auto old = replaced != nullptr && !file.has_new_format && replaced->data.blocks > 0
                          ? static_cast<GfrcEntry*>(replaced)->open_gfrc(file.options)
                          : nullptr;
+    const Traits traits = old ? old->traits_for_rewriting() : traits_of_new(file);
+    GfrcLayout layout = old ? old->layout() : GfrcLayout{model_.recording()};
+    layout.is_unblocked = traits.form == Form::words && are_records_of_save(file.records);
     Counts counts;
-    write_gfrc(file.records, old ? old->traits_for_rewriting() : traits_of_new(file),
-               old ? old->layout() : GfrcLayout{model_.recording()}, [&](ByteView block) {
-                 writer.block(block);
-                 ++counts.blocks;
-               });
+    write_gfrc(file.records, traits, layout, [&](ByteView block) {
+      writer.block(block);
+      ++counts.blocks;
+    });
     return counts;
   }
 

@@ -42,8 +42,6 @@ std::optional<BlockLayout> layout_in(const ReelFile& file, const Reel& reel,
 
   if (has_asa_control(file, reel)) format.control = RecordFormat::Control::asa;
   if (label.text(hdr2::control) == "M" && !is_ansi) format.control = RecordFormat::Control::machine;
-  const auto stated_prefix = is_ansi ? label.number(hdr2::prefix_length) : std::nullopt;
-  const size_t prefix_size = stated_prefix.value_or(options.number(option::prefix).value_or(0));
   if (is_ansi) {
     format.blocked = may_be_blocked(format);
   } else if (format.kind != Kind::decimal) {
@@ -51,9 +49,9 @@ std::optional<BlockLayout> layout_in(const ReelFile& file, const Reel& reel,
     format.blocked = attribute == "B" || attribute == "R";
     format.spanned = attribute == "S" || attribute == "R";
   }
-  return BlockLayout{.format = format,
-                     .prefix_size = prefix_size,
-                     .pad = is_ansi ? std::optional(ansi_padding) : std::nullopt};
+  BlockLayout layout = labeled_layout(format, is_ansi, options);
+  if (is_ansi) layout.prefix_size = label.number(hdr2::prefix_length).value_or(layout.prefix_size);
+  return layout;
 }
 
 // Honeywell writes V for the standard's D, and leaves the digits out of the record length.
@@ -68,14 +66,23 @@ void settle_ansi_v(BlockLayout& layout, const BlockSource& source) {
   layout.block_unit = honeywell_word;
 }
 
-// On other makers' tapes a prefix may be anything.
-void settle_serials(BlockLayout& layout, const BlockSource& source, const Reel& reel) {
+// On other makers' tapes a prefix may be anything. On Honeywell's it counts from the file's start.
+void settle_serials(BlockLayout& layout, std::span<const Bytes> first, bool is_honeywell) {
   if (layout.prefix_size != serial_size) return;
-  const std::vector<Bytes> first = sample_blocks(source, 2);
   layout.first_serial = first_serial_in(first);
-  if (!layout.first_serial && is_honeywell_version(reel) && !first.empty() &&
+  if (layout.first_serial > 1U) layout.first_serial.reset();
+  if (!layout.first_serial && is_honeywell && !first.empty() &&
       parse_number(as_text(first[0]).substr(0, serial_size)) > 1U)
     layout.first_serial = 1;
+}
+
+// Nothing tells the fill of such a block from a record's own last characters.
+bool may_have_fill(const BlockLayout& layout, std::span<const Bytes> first) {
+  return layout.format.kind == Kind::undefined && !layout.pad &&
+         std::ranges::all_of(
+             first, [](const Bytes& block) { return block.size() % honeywell_word == 0; }) &&
+         std::ranges::any_of(
+             first, [](const Bytes& block) { return as_text(block).ends_with(ansi_padding); });
 }
 
 // Some backup programs declare F and then write blocks of any length. One misfit is damage, but a
@@ -124,11 +131,20 @@ std::shared_ptr<RecordFile> LabeledEntry::open_file(const Options& options) {
 
   FileInfo info{.charset = reel_->code};
   if (is_ansi && layout->format.kind == Kind::variable) settle_ansi_v(*layout, *source);
-  if (is_ansi) settle_serials(*layout, *source, *reel_);
+  constexpr size_t blocks_to_judge_by = 8;
+  const bool is_honeywell =
+      is_ansi && (is_honeywell_version(*reel_) || has_ufas_code(file_.first.file_label()));
+  if (is_honeywell || (is_ansi && layout->prefix_size == serial_size)) {
+    const std::vector<Bytes> first = sample_blocks(*source, blocks_to_judge_by);
+    settle_serials(*layout, first, is_honeywell);
+    if (may_have_fill(*layout, first))
+      info.note = "its blocks may end with ^ as fill, which pad=136 drops";
+  }
   if (layout->format.is_fixed() && contradicts_fixed_label(*layout, *source)) {
     info.note = fmt::format("its label says {} {}, which its blocks do not fit; each is one record",
                             layout->format.recfm(), layout->format.lrecl);
     layout->format = {.blksize = layout->format.blksize};
+    layout->pad.reset();
   }
   info.format = layout->format;
   return std::make_shared<BlockedFile>(std::move(info), source, *layout);

@@ -44,14 +44,15 @@ void relabel(TapeWriter& writer, LabelWriter& label_writer, const ReelFile& file
 
 // GCOS 6 writes the version H too, but with the standard's D. UFAS also writes version 3.
 bool is_from_ufas(const Reel& reel, std::span<const SetFile> files) {
-  const auto has_file = [&](std::string_view letter, std::string_view system_ending) {
-    return std::ranges::any_of(files, [&](const SetFile& file) {
-      return file.first.format_label().text(labels::hdr2::record_format) == letter &&
-             file.first.file_label().text(hdr1::system).ends_with(system_ending);
-    });
+  const auto letter_of = [](const SetFile& file) {
+    return file.first.format_label().text(labels::hdr2::record_format);
   };
-  if (is_honeywell_version(reel)) return has_file("V", "") || !has_file("D", "");
-  return reel.code == ascii() && has_file("V", "HIS");
+  if (is_honeywell_version(reel))
+    return std::ranges::count(files, "V", letter_of) > 0 ||
+           std::ranges::count(files, "D", letter_of) == 0;
+  return reel.code == ascii() && std::ranges::any_of(files, [&](const SetFile& file) {
+           return letter_of(file) == "V" && has_ufas_code(file.first.file_label());
+         });
 }
 
 }  // namespace
@@ -108,12 +109,15 @@ FileInfo LabeledTape::new_file(const Options& options, const Shape& shape) const
   if (reel().code != ascii())
     return {.format = choose_format(options, shape, ibm), .charset = reel().code};
   RecordFormat format = choose_format(options, shape, ansi);
-  // The block length of a label counts the prefix and the fill. One that is given leaves them room.
+  // The block length of a label counts the prefix and the fill, but for variable records under
+  // UFAS.
   const BlockLayout layout = new_layout(format, options).blocks;
-  const size_t least = format.spanned ? 0 : format.lrecl;
-  if (format.kind != RecordFormat::Kind::undefined &&
-      (!options.has(option::blksize) || format.blksize < least + layout.prefix_size))
-    format.blksize = round_up(format.blksize + layout.prefix_size, layout.block_unit);
+  const bool lacks_room = format.is_fixed()
+                              ? format.blksize % format.lrecl == 0
+                              : format.is_variable() && !is_for_ufas_ && !format.spanned &&
+                                    format.blksize < format.lrecl + layout.prefix_size;
+  if (lacks_room) format.blksize += layout.prefix_size;
+  if (format.is_fixed()) format.blksize = round_up(format.blksize, layout.block_unit);
   constexpr size_t largest_ufas_block = 16380;
   if (is_for_ufas_ && format.blksize > largest_ufas_block) {
     fail(ErrorKind::too_long, "it needs blocks of {} bytes, and UFAS reads at most {}",
@@ -122,14 +126,14 @@ FileInfo LabeledTape::new_file(const Options& options, const Shape& shape) const
   return {.format = format, .charset = reel().code};
 }
 
-// UFAS numbers the blocks of a UFF tape unless it is told not to. Format U stays as it is given.
+// UFAS numbers the blocks of a UFF tape unless it is told not to. Blocks of format U stay as
+// they are given, unless pad= says otherwise.
 NewLayout LabeledTape::new_layout(const RecordFormat& format, const Options& options) const {
-  NewLayout layout{{.format = format}, reel().code == ascii(), is_for_ufas_};
-  const bool is_numbered =
-      is_for_ufas_ && is_honeywell_version(reel()) && format.kind != RecordFormat::Kind::undefined;
-  layout.blocks.prefix_size =
-      options.number(option::prefix).value_or(is_numbered ? serial_size : 0);
-  if (layout.is_ansi) layout.blocks.pad = ansi_padding;
+  if (reel().code != ascii()) return {{.format = format}};
+  NewLayout layout{labeled_layout(format, /*is_ansi=*/true, options), true, is_for_ufas_};
+  if (is_for_ufas_ && is_honeywell_version(reel()) && !options.has(option::prefix) &&
+      layout.blocks.pad)
+    layout.blocks.prefix_size = serial_size;
   if (is_for_ufas_) layout.blocks.block_unit = honeywell_word;
   return layout;
 }

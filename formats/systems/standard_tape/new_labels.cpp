@@ -59,6 +59,10 @@ bool is_honeywell_version(const Reel& reel) {
   return reel.code == ascii() && reel.volume_labels.find("VOL1").text(labels::vol1::version) == "H";
 }
 
+bool has_ufas_code(const Label& file_label) {
+  return file_label.text(hdr1::system).ends_with("HIS");
+}
+
 std::vector<Label> make_header(const NewFile& file, const NewLayout& layout, const Reel& reel,
                                uint64_t sequence) {
   const bool is_ansi = layout.is_ansi;

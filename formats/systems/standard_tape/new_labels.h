@@ -8,6 +8,8 @@ namespace legacyfs {
 
 // Whether VOL1 has the version H, which both Level 66 and GCOS 6 write.
 bool is_honeywell_version(const Reel& reel);
+// Whether the system code is that of Level 66, such as SR2.0HIS.
+bool has_ufas_code(const labels::Label& file_label);
 
 // How a new file lies on a reel, and what its labels say of that.
 struct NewLayout {

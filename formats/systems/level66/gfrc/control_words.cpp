@@ -27,19 +27,46 @@ std::optional<size_t> end_by_block_control(const Words& words, const GfrcLayout&
   return count + 1;
 }
 
-bool record_controls_add_up(const Words& words, const GfrcLayout& layout) {
+// Small numbers in fixed records look much like control words, so on tape each field must be right.
+// A save has marks on records that are not empty.
+bool could_be_on_tape(const RecordControl& control, const GfrcLayout& layout) {
+  if (control.mark != 0)
+    return control.mark == RecordControl::end_of_file && layout.has_block_control;
+  return control.words > 0 &&
+         (control.segment > RecordControl::first || control.media <= media::ascii_card ||
+          control.media == media::ascii_report);
+}
+
+// Empty unless they add up to the block.
+std::vector<RecordControl> record_controls_in(const Words& words, const GfrcLayout& layout) {
   size_t at = layout.has_block_control ? 1 : 0;
   const size_t end =
       layout.has_block_control ? end_by_block_control(words, layout).value_or(0) : words.size();
-  if (end <= at) return false;
-  while (at < end) {
-    const RecordControl control = RecordControl::parse(words[at], layout.recording);
-    // Without a block control word to vouch for it, data must not pass for control words.
-    const bool is_odd = control.words == 0 || control.mark != 0;
-    if (words[at] == 0 || (is_odd && !layout.has_block_control)) return false;
-    at += 1 + control.words;
+  std::vector<RecordControl> controls;
+  for (; at < end; at += 1 + controls.back().words) {
+    controls.push_back(RecordControl::parse(words[at], layout.recording));
+    if (words[at] == 0 || (!layout.is_on_disk && !could_be_on_tape(controls.back(), layout)))
+      return {};
   }
-  return at == end;
+  return at == end ? controls : std::vector<RecordControl>();
+}
+
+// One damaged block does not make the control words of the others data.
+GfrcLayout with_record_controls(std::span<const Bytes> blocks, GfrcLayout layout) {
+  size_t fitting = 0;
+  for (const Bytes& block : blocks) {
+    auto controls = record_controls_in(Words(block, word_bits, layout.recording), layout);
+    if (controls.empty() || fitting++ > 0) continue;
+    std::erase_if(controls,
+                  [](const RecordControl& control) { return control.media == media::information; });
+    layout.has_one_kind = std::ranges::all_of(controls, [&](const RecordControl& control) {
+      return control.media == controls.front().media && control.report == controls.front().report;
+    });
+  }
+  layout.has_record_control =
+      2 * fitting > blocks.size() ||
+      (2 * fitting == blocks.size() && layout.has_block_control && layout.has_one_kind);
+  return layout;
 }
 
 // The first block has the number 1, unless it is damaged or a later reel counts on.
@@ -76,28 +103,17 @@ uint64_t RecordControl::word() const {
 bool starts_disk_file(ByteView first_llink) {
   const Words words(first_llink, word_bits);
   return words.size() > 0 && left_half(words[0]) == 1 &&
-         record_controls_add_up(words, {.is_on_disk = true});
+         !record_controls_in(words, {.is_on_disk = true}).empty();
 }
 
 GfrcLayout probe_tape_file(std::span<const Bytes> first_blocks, Recording recording) {
   if (first_blocks.empty()) return {recording};
-  const auto adds_up = [](const GfrcLayout& layout) {
-    return [layout](const Bytes& block) {
-      return record_controls_add_up(Words(block, word_bits, layout.recording), layout);
-    };
-  };
   for (const Recording tried : {recording, Recording::byte_mode}) {
-    GfrcLayout layout{tried};
-    layout.has_record_control = std::ranges::any_of(first_blocks, adds_up(layout));
-    if (has_block_controls(first_blocks, layout) &&
-        (tried == recording || layout.has_record_control))
-      return layout;
+    if (!has_block_controls(first_blocks, {tried})) continue;
+    const GfrcLayout layout = with_record_controls(first_blocks, {tried});
+    if (tried == recording || layout.has_record_control) return layout;
   }
-  // One damaged block among several does not make their control words data.
-  GfrcLayout layout{.recording = recording, .has_block_control = false};
-  const size_t fitting = std::ranges::count_if(first_blocks, adds_up(layout));
-  layout.has_record_control = 2 * fitting > first_blocks.size();
-  return layout;
+  return with_record_controls(first_blocks, {.recording = recording, .has_block_control = false});
 }
 
 ControlWalk::ControlWalk(const BlockSource& source, const GfrcLayout& layout, Bookmark from)
@@ -144,7 +160,8 @@ void ControlWalk::take_block(const Words& words, const Visit& visit) {
     } else if (control.words > 0) {
       visit(control, words, data);
     } else if (control.mark == RecordControl::end_of_file) {
-      has_ended_ = true;
+      has_ended_ = layout_.is_on_disk;  // only a tape mark ends a tape file
+      return;
     } else if (control.mark == 0) {
       throw damage("word {} is a record control word of no length and no mark", at - 1);
     }
@@ -172,6 +189,11 @@ void ControlWalk::join(const RecordControl& control, const std::vector<uint64_t>
       joined_.size() > limits::record_size / 6) {
     throw damage("the segments of a partitioned record are out of order");
   }
+  // What number the second segment has is unknown.
+  const unsigned number = control.media << 6 | control.report;
+  if (!is_first && last_segment_ && number != *last_segment_ + 1)
+    throw damage("segment {} of a partitioned record follows segment {}", number, *last_segment_);
+  last_segment_ = is_first ? std::nullopt : std::optional(number);
   if (is_first) first_ = control;
   joined_.insert(joined_.end(), data.begin(), data.end());
   if (control.segment != RecordControl::last) return;

@@ -61,6 +61,8 @@ struct GfrcLayout {
   bool is_on_disk = false;
   bool has_block_control = true;
   bool has_record_control = true;
+  bool has_one_kind = false;  // the first block's records share their codes, as data would not
+  bool is_unblocked = false;  // in writing: each record has a block of its own
 };
 
 // Whether a disk file that starts with this llink is GFRC.
@@ -92,6 +94,7 @@ class ControlWalk {
   std::unique_ptr<BlockCursor> blocks_;
   std::vector<uint64_t> joined_;
   RecordControl first_;
+  std::optional<unsigned> last_segment_;
 };
 
 }  // namespace legacyfs::level66

@@ -1,5 +1,6 @@
 #include "formats/systems/level66/gfrc/file.h"
 
+#include "formats/systems/level66/gfrc/looks.h"
 #include "formats/systems/level66/gfrc/print_line.h"
 #include "formats/systems/level66/gfrc/slews.h"
 #include "formats/text/six_bit.h"
@@ -46,7 +47,7 @@ class GfrcCursor final : public RecordCursor {
   }
 
   void add_text(const RecordControl& control, const Words& words, Field data) {
-    const bool is_ascii = traits_.is_ascii(control);
+    const bool is_ascii = traits_.is_ascii(control) || looks_like_ascii(control, words, data);
     if (is_ascii && traits_.form != Form::bytes)
       throw damage("an ASCII record follows BCD ones; -o codepage=ascii shows every record");
     if (is_printing_)
@@ -58,6 +59,14 @@ class GfrcCursor final : public RecordCursor {
     if (!is_ascii && traits_.form == Form::bytes)
       std::ranges::copy(gbcd_->to_latin1(bytes_.view().subspan(start)),
                         bytes_.span().subspan(start).begin());
+  }
+
+  bool looks_like_ascii(const RecordControl& control, const Words& words, Field data) const {
+    constexpr size_t telling_words = 3;
+    if (!traits_.judges_each_record || !media::is_open(control.media)) return false;
+    Looks looks;
+    looks.add_bytes(words, data);
+    return looks.is_ascii_text() && (traits_.form == Form::bytes || data.size >= telling_words);
   }
 
   void add_bcd(const Words& words, Field data) {
@@ -119,6 +128,11 @@ std::shared_ptr<GfrcFile> GfrcFile::open(std::shared_ptr<const BlockSource> bloc
                                          GfrcLayout layout, const Options& options) {
   Traits traits = find_traits(*blocks, layout, options);
   FileInfo info = traits.info();
+  if (traits.usual && traits.usual->words > 0 && traits.form != Form::words &&
+      layout.has_record_control) {
+    info.details = {{"media", fmt::format("{:o}", traits.usual->media)},
+                    {"report", fmt::format("{:o}", traits.usual->report)}};
+  }
   if (traits.fixed) info.format = *RecordFormat::from_options(options);
   return std::make_shared<GfrcFile>(std::move(info), std::move(blocks), layout, std::move(traits),
                                     Purpose::records);
@@ -134,14 +148,6 @@ std::shared_ptr<RecordFile> GfrcFile::for_printing() const {
   printed.carriage = mixed_slew_carriage(traits_.form == Form::bytes);
   return std::make_shared<GfrcFile>(std::move(printed), blocks_, layout_, traits_,
                                     Purpose::printing);
-}
-
-Attributes GfrcFile::describe() const {
-  if (!traits_.usual || traits_.usual->words == 0 || traits_.form == Form::words ||
-      !layout_.has_record_control)
-    return {};
-  return {{"media", fmt::format("{:o}", traits_.usual->media)},
-          {"report", fmt::format("{:o}", traits_.usual->report)}};
 }
 
 const Traits& GfrcFile::traits_for_rewriting() const {

@@ -23,8 +23,6 @@ class GfrcFile final : public RecordFile {
   std::shared_ptr<RecordFile> for_printing() const override;
 
   const GfrcLayout& layout() const { return layout_; }
-  // The media and report code that its first records share, if they are shown as characters.
-  Attributes describe() const;
   // Throws unless every record could be written again from what is shown of it.
   const Traits& traits_for_rewriting() const;
 

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "devices/base/strings.h"
+#include "formats/systems/level66/gfrc/looks.h"
 #include "formats/systems/level66/gfrc/print_line.h"
 #include "formats/systems/level66/gfrc/slews.h"
 #include "formats/systems/level66/option_keys.h"
@@ -11,41 +12,6 @@
 
 namespace legacyfs::level66 {
 namespace {
-
-// What the records that are not known to be ASCII look like, read as either character set.
-struct Looks {
-  size_t bytes = 0, printable = 0, controls = 0;
-  bool has_ninth_bit = false;
-  size_t characters = 0, blanks = 0, zeros = 0, rare_signs = 0;
-
-  void add_bytes(const Words& words, Field data) {
-    for (size_t at = data.offset; at < data.end(); ++at) {
-      for (const unsigned first : {0, 9, 18, 27}) {
-        const uint64_t byte = manual_bits(words[at], first, first + 8);
-        const bool is_printable = byte >= ' ' && byte <= '~';
-        ++bytes;
-        printable += is_printable ? 1 : 0;
-        controls += !is_printable && byte != 0 && byte != filler ? 1 : 0;
-        has_ninth_bit = has_ninth_bit || byte > 0xFF;
-      }
-    }
-  }
-
-  void add_characters(std::string_view text) {
-    characters += text.size();
-    blanks += std::ranges::count(text, ' ') + 1;
-    zeros += std::ranges::count(text, '0');
-    rare_signs += std::ranges::count_if(text, [](char c) {
-      return std::string_view("[]#@>?&<\\^_%!").find(c) != std::string_view::npos;
-    });
-  }
-
-  // BCD that is cut into nine bits gives a printable byte less than half of the time.
-  bool is_ascii_text() const { return printable > 9 * controls && 4 * printable > bytes; }
-  bool is_bcd_text() const {
-    return blanks * 16 > characters || (rare_signs == 0 && zeros * 2 < characters);
-  }
-};
 
 struct Sample {
   std::vector<RecordControl> kinds;  // the first record of each media and report code
@@ -115,11 +81,12 @@ void choose_form(Traits& traits, const Sample& sample, const Options& options) {
   const auto is_given_ascii = has_eight_bit_page(options);
   const bool has_open_media = sample.has(media::is_open);
   traits.is_open_media_ascii = is_given_ascii.value_or(sample.looks.is_ascii_text());
+  traits.judges_each_record = !has_open_media && !is_given_ascii;
   const bool is_ascii = sample.has(media::is_ascii) || traits.is_open_media_ascii;
   const bool has_bcd_media =
       sample.has([](unsigned code) { return code == media::bcd_card || media::is_print(code); });
   if (options.has(option::words) || sample.has_ninth_bit ||
-      (traits.is_open_media_ascii && sample.looks.has_ninth_bit)) {
+      (traits.is_open_media_ascii && sample.looks.has_ninth_bit())) {
     traits.form = Form::words;
     traits.notes.emplace_back("each record is its 36-bit words, packed as on a 9-track tape");
   } else if (!is_ascii && !has_bcd_media && !is_given_ascii && !sample.looks.is_bcd_text()) {
@@ -210,7 +177,8 @@ Traits find_traits(const BlockSource& blocks, const GfrcLayout& layout, const Op
   choose_form(traits, sample, options);
   if (kinds.size() > 1 && traits.form != Form::words)
     traits.notes.push_back(
-        "its records are of several kinds, which report= and words tell apart: " +
+        "its records are of several kinds, which report= and words tell apart, unless they are "
+        "data and need recfm=F: " +
         join(kinds, ", "));
   traits.shows_lines = traits.form != Form::words && traits.usual && sample.has_only_lines &&
                        options.number(option::media, 8) == traits.usual->media;
@@ -255,7 +223,7 @@ void require_uniform(const BlockSource& blocks, const GfrcLayout& layout, const 
     fail(ErrorKind::not_permitted, "it has records of other reports, which would be lost");
   }
   if (traits.form != Form::words && (whole.has_ninth_bit || whole.kinds.size() > 1 ||
-                                     (traits.is_open_media_ascii && whole.looks.has_ninth_bit))) {
+                                     (traits.is_open_media_ascii && whole.looks.has_ninth_bit()))) {
     fail(ErrorKind::not_permitted,
          "it has ninth bits or several kinds of record, which text would lose; write it with -o "
          "words");

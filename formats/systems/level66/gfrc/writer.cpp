@@ -11,13 +11,17 @@ struct WordRecord {
   std::vector<uint64_t> data;
 };
 
-WordRecord from_packed_words(ByteView record) {
+bool is_packed_words(ByteView record) {
   const Words words(record, word_bits);
-  if (words.size() < 2 ||
-      pack_words(words.part({0, words.size()}), word_bits) != to_bytes(record) ||
-      RecordControl::parse(words[0], Recording::nine_track).words != words.size() - 1) {
+  return words.size() >= 2 &&
+         RecordControl::parse(words[0], Recording::nine_track).words == words.size() - 1 &&
+         same_bytes(pack_words(words.part({0, words.size()}), word_bits), record);
+}
+
+WordRecord from_packed_words(ByteView record) {
+  if (!is_packed_words(record))
     fail(ErrorKind::bad_record, "a record must be a control word and the words that it counts");
-  }
+  const Words words(record, word_bits);
   return {RecordControl::parse(words[0], Recording::nine_track), words.part({1, words.size() - 1})};
 }
 
@@ -60,7 +64,9 @@ class GfrcWriter {
   void add(const WordRecord& record) {
     constexpr size_t longest_on_tape = 4093;
     const unsigned code = record.control.media;
-    if (record.data.size() > longest && (code == media::plain || code == media::ascii_line))
+    if (layout_.is_unblocked) flush();
+    if (record.data.size() > longest && !layout_.is_unblocked &&
+        (code == media::plain || code == media::ascii_line))
       return add_partitioned(record);
     const size_t most = layout_.is_on_disk ? longest : longest_on_tape;
     if (record.data.size() > most)
@@ -119,6 +125,14 @@ class GfrcWriter {
 };
 
 }  // namespace
+
+bool holds_packed_words(const RecordFile& records) {
+  const std::vector<Bytes> first = sample_records(records, 1);
+  if (first.empty() || !is_packed_words(first[0])) return false;
+  bool holds = true;
+  for_each_record(records, [&](ByteView record) { holds = holds && is_packed_words(record); });
+  return holds;
+}
 
 void write_gfrc(const RecordFile& records, const Traits& traits, const GfrcLayout& layout,
                 const std::function<void(ByteView)>& sink) {

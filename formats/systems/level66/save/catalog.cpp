@@ -11,8 +11,12 @@ constexpr uint64_t catalog = 0;
 constexpr uint64_t continuation = 1;
 constexpr uint64_t file = 2;
 constexpr uint64_t master = 6;
+constexpr uint64_t timed_passwords = 9;
+constexpr uint64_t reserved = 076;
 constexpr uint64_t free = 077;
 }  // namespace sector_type
+
+constexpr size_t control_words = 2;
 
 // By word of a sector. Word 0 has the type in bits 0-5, and the sector's own number.
 constexpr size_t previous_sector = 3;
@@ -74,8 +78,20 @@ std::optional<Timestamp> saved_date(const Words& words, size_t at) {
   return calendar_date(year_from_two_digits(digits % 100), digits / 10'000, digits / 100 % 100);
 }
 
+bool is_catalog_block(const Words& block) {
+  if (block.size() < sector_words || block.size() % sector_words != control_words ||
+      block[1] != (block.size() - control_words) << 18)
+    return false;
+  for (size_t start = control_words; start < block.size(); start += sector_words) {
+    const uint64_t type = manual_bits(block[start], 0, 5);
+    if (type < sector_type::reserved &&
+        (type > sector_type::timed_passwords || right_half(block[start]) == 0))
+      return false;
+  }
+  return true;
+}
+
 void SavedCatalogs::add_block(const Words& block) {
-  constexpr size_t control_words = 2;
   for (size_t start = control_words; start + sector_words <= block.size(); start += sector_words) {
     const uint64_t type = manual_bits(block[start], 0, 5);
     const uint64_t sector = right_half(block[start]);

@@ -15,6 +15,9 @@ std::string saved_name(const Words& words, size_t at);
 // MMDDYY
 std::optional<Timestamp> saved_date(const Words& words, size_t at);
 
+// Whether a block is one record of whole sectors, each with a known type and a number.
+bool is_catalog_block(const Words& block);
+
 // What the sector of a catalog or of a file says. Its password is never read.
 struct Description {
   uint64_t sector = 0;

@@ -13,6 +13,7 @@ constexpr size_t content_created = 6;
 constexpr size_t block_facts = 8;  // bit 0 continuation, 1-4 llinks here, 6-17 defective ones
 constexpr size_t file_llinks = 9;  // bits 12-35; bit 0 is set for a part of a file
 constexpr size_t content_name = 12;
+constexpr size_t name_by_manual = 10;  // Multics found tapes to differ
 
 constexpr uint64_t comes_later = 2;
 constexpr uint64_t not_saved = 4;
@@ -84,13 +85,14 @@ void ContentGatherer::add(const Words& block, const Bookmark& place) {
 // A file that was busy has a block without content, and comes again later.
 SavedContent& ContentGatherer::start_file(const Words& block) {
   const uint64_t code = manual_bits(block[record_code], 0, 3);
-  SavedContent fresh{.sector = left_half(block[description_sector]),
-                     .user = saved_name(block, saving_user),
-                     .name = saved_name(block, content_name),
-                     .created = saved_date(block, content_created),
-                     .stated_llinks = manual_bits(block[file_llinks], 12, 35),
-                     .is_awaited = code == comes_later,
-                     .notes = warnings_in(block)};
+  SavedContent fresh{
+      .sector = left_half(block[description_sector]),
+      .user = saved_name(block, saving_user),
+      .name = saved_name(block, block[content_name] != 0 ? content_name : name_by_manual),
+      .created = saved_date(block, content_created),
+      .stated_llinks = manual_bits(block[file_llinks], 12, 35),
+      .is_awaited = code == comes_later,
+      .notes = warnings_in(block)};
   const bool goes_on = manual_bits(block[block_facts], 0, 0) != 0;
   if (code == not_saved || (llinks_in(block) == 0 && fresh.stated_llinks > 0 && !fresh.is_awaited))
     fresh.notes.emplace_back("the save has no content for it");

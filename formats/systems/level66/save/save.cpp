@@ -13,9 +13,10 @@ constexpr size_t save_signature = 2;
 constexpr size_t kind_of_save = 11;  // in the left half
 constexpr size_t saved_user = 13;
 constexpr uint64_t user_save = 2;
+constexpr std::string_view save_id = "SAVHDR";
 
 bool is_task_block(const Words& block) {
-  return block.size() > saved_user + 1 && gbcd_text(block, {save_signature, 1}) == "SAVHDR";
+  return block.size() > saved_user + 1 && gbcd_text(block, {save_signature, 1}) == save_id;
 }
 
 // One follows the system master catalog, and one the other catalogs.
@@ -48,6 +49,7 @@ struct SaveScan {
     last_serial = serial;
     // Damage may have cost a separator.
     if (fault && is_content_block(block)) phase = Phase::contents;
+    if (fault && phase == Phase::start && is_catalog_block(block)) phase = Phase::master_catalog;
     if (phase == Phase::contents) {
       if (!is_separator(block)) contents.add(block, place);
     } else if (phase == Phase::start) {
@@ -205,10 +207,28 @@ class SaveDirectory final : public Directory {
 
 }  // namespace
 
-bool is_save(std::span<const Bytes> first_blocks, Recording recording, bool is_later_reel) {
-  const auto words = [&](size_t index) { return Words(first_blocks[index], word_bits, recording); };
-  return (first_blocks.size() > 1 && is_task_block(words(1))) ||
-         (is_later_reel && !first_blocks.empty() && is_content_block(words(0)));
+bool is_save(const BlockSource& blocks, Recording recording) {
+  constexpr int blocks_to_judge_by = 4;
+  const auto cursor = blocks.blocks();
+  bool has_lost_start = false;
+  for (int count = 0; count < (has_lost_start ? blocks_to_judge_by : 2); ++count) {
+    const auto block = cursor->next();
+    if (!block) break;
+    has_lost_start = has_lost_start || !block->fault.empty();
+    const Words words(block->data, word_bits, recording);
+    if (is_task_block(words) ||
+        (has_lost_start &&
+         (is_content_block(words) || is_separator(words) || is_catalog_block(words))))
+      return true;
+  }
+  return false;
+}
+
+bool are_records_of_save(const RecordFile& records) {
+  const std::vector<Bytes> first = sample_records(records, llink_frames);
+  if (first.size() < 2) return false;
+  const Words task(first[1], word_bits);
+  return task.size() >= save_signature && gbcd_text(task, {save_signature - 1, 1}) == save_id;
 }
 
 std::shared_ptr<Directory> open_save(std::shared_ptr<const BlockSource> blocks,

@@ -8,8 +8,10 @@
 // file.
 namespace legacyfs::level66 {
 
-// A later reel has no signature, but may start among the contents.
-bool is_save(std::span<const Bytes> first_blocks, Recording recording, bool is_later_reel);
+// Also where its first blocks are damaged, or on a reel that is missing.
+bool is_save(const BlockSource& blocks, Recording recording);
+// The same for records of packed words, each behind its control word.
+bool are_records_of_save(const RecordFile& records);
 
 // Users, their catalogs and their files. The tape is read when the directory is first listed.
 std::shared_ptr<Directory> open_save(std::shared_ptr<const BlockSource> blocks,

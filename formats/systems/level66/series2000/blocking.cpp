@@ -10,9 +10,22 @@ namespace {
 
 constexpr uint8_t hbcd_blank = 015;
 
-// How well a blocking explains the trailer's count, from worst to best. The digit 9 pads where
-// parity is even, and other characters may; but data can end in those too.
-enum class Fit { none, ragged_pads, unpadded, whole_other_pads, unblocked, whole_expected_pads };
+constexpr uint8_t even_parity_pad = 011;  // the digit 9
+constexpr size_t shortest_telling_run = 4;
+
+bool may_pad(uint8_t character) { return character != hbcd_blank && character != 0; }
+
+// How well a blocking explains the trailer's count, from worst to best. Any character may pad, but
+// data can end in a run of most, and even in one record of nines.
+enum class Fit {
+  none,
+  ragged_pads,
+  other_pads,
+  unpadded,
+  one_record_of_nines,
+  unblocked,
+  expected_pads
+};
 
 // The data blocks of a file as one reading of its banners has them.
 class Reading {
@@ -48,6 +61,11 @@ class Reading {
       return *found;
     Blocking blocking = start_;
     blocking.lrecl = lrecl;
+    if (census_.stated_records > 0)
+      blocking.note = fmt::format(
+          "its trailer counts {} records, which its blocks do not seem to hold; check lrecl= and "
+          "pad=",
+          census_.stated_records);
     return blocking;
   }
 
@@ -60,14 +78,16 @@ class Reading {
       if (!holds(lrecl)) continue;
       if (const auto found = counted(lrecl, start_.pad)) {
         offer(found->final_pads == 0U  ? Fit::unpadded
-              : has_whole_pads(*found) ? Fit::whole_expected_pads
+              : has_whole_pads(*found) ? Fit::expected_pads
                                        : Fit::ragged_pads,
               *found);
       } else if (const auto other = is_pad_given ? std::nullopt : counted(lrecl, last)) {
-        constexpr size_t shortest_telling_run = 4;
-        if (has_whole_pads(*other) && blocks_.back().last_run >= shortest_telling_run &&
-            last != hbcd_blank && last != 0)
-          offer(Fit::whole_other_pads, *other);
+        const size_t run = blocks_.back().last_run;
+        if (!has_whole_pads(*other) || run < shortest_telling_run || !may_pad(last)) continue;
+        offer(last != even_parity_pad ? Fit::other_pads
+              : run < 2 * lrecl       ? Fit::one_record_of_nines
+                                      : Fit::expected_pads,
+              *other);
       }
     }
   }
@@ -132,6 +152,7 @@ std::vector<Reading> readings_of(const Census& census, const Options& options) {
 void describe(Blocking& blocking, const Census& census, bool is_lrecl_known,
               const Options& options) {
   std::vector<std::string> notes;
+  if (!blocking.note.empty()) notes.push_back(blocking.note);
   if (!is_lrecl_known && blocking.lrecl > 0) {
     notes.push_back(
         fmt::format("its counts and padding show records of {}, which lrecl= and pad= override",
@@ -141,6 +162,14 @@ void describe(Blocking& blocking, const Census& census, bool is_lrecl_known,
     notes.emplace_back(
         "its labels do not show a record length, so each block is a record; lrecl= gives one");
   }
+  const BlockShape& last = census.blocks.back();
+  const bool drops_run = blocking.lrecl > 0 && last.last == blocking.pad;
+  if (!options.has(option::pad) && !drops_run && may_pad(last.last) &&
+      last.last_run >= std::max(blocking.lrecl, shortest_telling_run) &&
+      !(is_lrecl_known && blocking.final_pads))
+    notes.push_back(fmt::format(
+        "it ends in a run of one character, which pad={:o} and lrecl= take for pad records",
+        last.last));
   const bool shares_banner = std::ranges::all_of(census.blocks, [&](const BlockShape& block) {
     return is_banner(block.first) && block.first == census.blocks.front().first;
   });
