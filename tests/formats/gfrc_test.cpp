@@ -63,6 +63,11 @@ TEST_CASE("media 0 is ASCII or BCD by its content and codepage= overrides that")
   CHECK_THAT(Opened(ascii).attribute("F", "note"), Contains("codepage=gbcd"));
   CHECK(Opened(ascii, "codepage=gbcd").raw("F").size() == 24);
 
+  const Bytes zeroed =
+      gfrc_tape_of({gfrc_block(1, gfrc_record(0, {0101102103104, 0105000000000}))});
+  CHECK(Opened(zeroed).read("F") == "ABCDE\n");
+  CHECK(Opened(zeroed, "pad=177").raw("F").size() == 8);
+
   const Bytes bcd = gfrc_tape_of({gfrc_block(1, gfrc_record(0, bcd_words("PLAIN TEXT 1")))});
   CHECK(Opened(bcd).read("F") == "PLAIN TEXT 1\n");
   CHECK_THAT(Opened(bcd).attribute("F", "note"), Contains("codepage=ascii"));
@@ -211,7 +216,7 @@ TEST_CASE("small numbers in fixed records are no control words") {
   const auto read = [](std::string_view block, const char* options) {
     return Opened(gfrc_tape_of({gfrc_block(1, bcd_words(block))}), options).read("F");
   };
-  CHECK(read("000100000101", "lrecl=6,codepage=gbcd") == "000100\n000101\n");
+  CHECK(read("000100000101", "lrecl=6") == "000100\n000101\n");
   CHECK(read("001001001002001003001004", "recfm=F,lrecl=6,codepage=gbcd") ==
         "001001\n001002\n001003\n001004\n");
   CHECK(Opened(gfrc_tape_of({gfrc_block(1, gfrc_record(0200, bcd_words("CARD")))}),
@@ -225,6 +230,8 @@ TEST_CASE("later GFRC blocks are not lost or misread") {
     blocks.push_back(gfrc_block(
         serial, gfrc_record(serial < 40 ? 0600 : 0, ascii_words("line")) + WordList{0170000}));
   CHECK_THAT(Opened(gfrc_tape_of(blocks)).read("F"), Catch::Matches("(line\n){40}"));
+  blocks.back() = gfrc_block(40, gfrc_record(0700, ascii_words("go\v\1")));
+  CHECK_THAT(Opened(gfrc_tape_of(blocks), "view=print").read("F"), Catch::EndsWith("line\ngo\n"));
 
   const auto segment = [](uint64_t serial, uint64_t codes) {
     return gfrc_block(serial, gfrc_record(codes, ascii_words("part")));

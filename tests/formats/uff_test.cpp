@@ -192,6 +192,8 @@ TEST_CASE(
     return relative_interval(40 << 18, number, {"0123456789abcdef", "x"});
   };
   CHECK(record_names(uff_image(64, {interval(1), interval(2), interval(3)})).size() == 6);
+  CHECK(record_names(uff_image(64, {interval(1), {}, interval(3), interval(4), interval(5)}))
+            .size() == 8);
   const Bytes image = uff_image(64, {{}, {}, interval(3), interval(4), interval(5)});
   CHECK(record_names(image, GENERATE("", "start=1,blksize=48")).front() == "00000005");
 }

@@ -1,6 +1,14 @@
 #!/usr/bin/env bats
 load ../support/common
 
+@test "extract writes the files of a GCOS save, and restore makes a save again" {
+  fixture save.tap
+  legacyfs extract save.tap out
+  same "$(tail -1 out/F.d/BOB/BIG)" "LLINK 14"
+  legacyfs restore out copy.tap
+  legacyfs cat copy.tap F.d/BOB/BIG | cmp - out/F.d/BOB/BIG
+}
+
 @test "extract writes what the mount shows, and restore gives the same records" {
   for pair in sample.aws:tap spanned.aws:het ansi.tap:aws sample.ckd:cckd exchange.img:img gcos6.img:img \
     gfrc-tape.simh:tap series2000-tape.p7b:tap burroughs-tape.aws:tap burroughs-library.simh:aws cyber-tape.simh:tap; do

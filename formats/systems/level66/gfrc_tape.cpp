@@ -16,8 +16,6 @@ namespace {
 using namespace level66;
 using Scope = OptionSpec::Scope;
 
-constexpr size_t blocks_to_probe = 4;
-
 void require_report_code(const std::string& value) {
   if (parse_number(value, 8).value_or(UINT64_MAX) > 077)
     fail(ErrorKind::usage, "'{}' is no octal number up to 77", value);
@@ -34,7 +32,9 @@ constexpr OptionSpec options_of_gfrc[] = {
 
 struct GfrcEntry final : SplicedEntry {
   // Without labels, the first blocks must show the tracks.
-  GfrcLayout probe(std::span<const Bytes> first) const {
+  GfrcLayout probe() const {
+    constexpr size_t blocks_to_probe = 4;
+    const std::vector<Bytes> first = sample_blocks(*blocks(), blocks_to_probe);
     const bool has_wide_frames = std::ranges::any_of(
         first, [](const Bytes& block) { return guess_recording(block) == Recording::nine_track; });
     return probe_tape_file(first, has_wide_frames ? Recording::nine_track : recording);
@@ -42,14 +42,13 @@ struct GfrcEntry final : SplicedEntry {
 
   // A save stays packed words, since characters would show its passwords.
   std::shared_ptr<GfrcFile> open_gfrc(Options options) const {
-    const std::vector<Bytes> first = sample_blocks(*blocks(), blocks_to_probe);
-    GfrcLayout layout = probe(first);
+    GfrcLayout layout = probe();
     const auto format = RecordFormat::from_options(options);
     if (format && format->kind == RecordFormat::Kind::variable) layout.has_record_control = true;
     if (format && format->is_fixed() && options.has(option::recfm) &&
         !(layout.has_block_control && layout.has_one_kind))
       layout.has_record_control = false;
-    if (is_save(*blocks(), layout.recording)) options.set(option::words, "");
+    if (save) options.set(option::words, "");
     return GfrcFile::open(blocks(), layout, options);
   }
 
@@ -62,12 +61,12 @@ struct GfrcEntry final : SplicedEntry {
   }
 
   std::shared_ptr<Directory> open_beside() override {
-    const std::vector<Bytes> first = sample_blocks(*blocks(), blocks_to_probe);
-    const Recording own = probe(first).recording;
-    return is_save(*blocks(), own) ? open_save(blocks(), own) : nullptr;
+    return save ? open_save(blocks(), *save) : nullptr;
   }
+  bool may_hold_archive() const override { return !save; }
 
   Recording recording = Recording::seven_track;
+  std::optional<Recording> save;  // set if it is one
 };
 
 std::shared_ptr<GfrcEntry> read_labeled_file(TapeReader& reader, const std::shared_ptr<Tape>& reel,
@@ -292,6 +291,10 @@ Volume open_tape(std::span<const Medium> media, const Options& options) {
   for (const auto& reel : tapes_of(media))
     reels.push_back(files->read_reel(reel, options, ReelNotes(volume, *reel, media.size())));
   files->listing = join_files(reels, options, volume);
+  for (const auto& entry : files->listing.entries) {
+    auto& file = static_cast<GfrcEntry&>(*entry);
+    file.save = probe_save(*file.blocks());
+  }
   volume.serial = reels.front().serial;
   volume.labels = {{"volume_serial", volume.serial}};
   return volume;

@@ -87,7 +87,7 @@ class GfrcCursor final : public RecordCursor {
     if (control.last_bytes != 0) {
       bytes_.shrink_to(bytes_.size() - 4 + control.last_bytes);
     } else if (control.media != media::ascii_line) {
-      drop_last(filler, 4);
+      drop_last(media::is_open(control.media) ? traits_.fill : filler, 4);
     }
     // An empty line is stored as one filler.
     if (bytes_.size() == start + 1) drop_last(filler, 1);
@@ -143,7 +143,7 @@ std::unique_ptr<RecordCursor> GfrcFile::scan(const Bookmark& from) const {
 }
 
 std::shared_ptr<RecordFile> GfrcFile::for_printing() const {
-  if (!traits_.print_media || traits_.form == Form::words) return nullptr;
+  if (!layout_.has_record_control || traits_.form == Form::words) return nullptr;
   FileInfo printed = info();
   printed.carriage = mixed_slew_carriage(traits_.form == Form::bytes);
   return std::make_shared<GfrcFile>(std::move(printed), blocks_, layout_, traits_,

@@ -11,6 +11,8 @@ void Looks::add_bytes(const Words& words, Field data) {
       const uint64_t byte = manual_bits(word, first, first + 8);
       const bool is_printable = byte >= ' ' && byte <= '~';
       ++bytes_;
+      nuls_ += byte == 0 ? 1 : 0;
+      final_nuls_ += at + 1 == data.end() && manual_bits(word, first, 35) == 0 ? 1 : 0;
       printable_ += is_printable ? 1 : 0;
       controls_ += !is_printable && byte != 0 && byte != filler ? 1 : 0;
       has_ninth_bit_ = has_ninth_bit_ || byte > 0xFF;

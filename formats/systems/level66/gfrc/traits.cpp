@@ -77,7 +77,9 @@ std::optional<bool> has_eight_bit_page(const Options& options) {
                                                 &std::optional<char32_t>::has_value);
 }
 
-void choose_form(Traits& traits, const Sample& sample, const Options& options) {
+// lrecl= counts characters, so it says that fixed records are such.
+void choose_form(Traits& traits, const Sample& sample, const GfrcLayout& layout,
+                 const Options& options) {
   const auto is_given_ascii = has_eight_bit_page(options);
   const bool has_open_media = sample.has(media::is_open);
   traits.is_open_media_ascii = is_given_ascii.value_or(sample.looks.is_ascii_text());
@@ -89,7 +91,8 @@ void choose_form(Traits& traits, const Sample& sample, const Options& options) {
       (traits.is_open_media_ascii && sample.looks.has_ninth_bit())) {
     traits.form = Form::words;
     traits.notes.emplace_back("each record is its 36-bit words, packed as on a 9-track tape");
-  } else if (!is_ascii && !has_bcd_media && !is_given_ascii && !sample.looks.is_bcd_text()) {
+  } else if (!is_ascii && !has_bcd_media && !is_given_ascii && !sample.looks.is_bcd_text() &&
+             (layout.has_record_control || !options.has(option::lrecl))) {
     traits.form = Form::words;
     traits.notes.emplace_back(
         "it does not look like text, so each record is its 36-bit words, packed as on a 9-track "
@@ -174,12 +177,19 @@ Traits find_traits(const BlockSource& blocks, const GfrcLayout& layout, const Op
     kinds.push_back(fmt::format("media {:o} report {:o}", control.media, control.report));
     if (!traits.print_media && media::is_print(control.media)) traits.print_media = control.media;
   }
-  choose_form(traits, sample, options);
+  choose_form(traits, sample, layout, options);
   if (kinds.size() > 1 && traits.form != Form::words)
     traits.notes.push_back(
         "its records are of several kinds, which report= and words tell apart, unless they are "
         "data and need recfm=F: " +
         join(kinds, ", "));
+  if (traits.form == Form::bytes && traits.is_open_media_ascii && layout.has_record_control) {
+    traits.fill =
+        options.number(option::pad, 8).value_or(sample.looks.is_filled_with_nuls() ? 0 : filler);
+    if (traits.fill == 0 && !options.has(option::pad))
+      traits.notes.emplace_back(
+          "NULs in the last word of a record are taken for fill; pad=177 keeps them");
+  }
   traits.shows_lines = traits.form != Form::words && traits.usual && sample.has_only_lines &&
                        options.number(option::media, 8) == traits.usual->media;
   if (layout.has_record_control) return traits;
@@ -208,6 +218,7 @@ Traits new_traits(const Options& options, Recording recording, const Attributes&
                   : is_ascii                 ? Form::bytes
                                              : Form::characters,
           .is_open_media_ascii = is_ascii,
+          .fill = static_cast<uint8_t>(options.number(option::pad, 8).value_or(filler)),
           .usual = control,
           .print_media = is_print ? std::optional(control.media) : std::nullopt,
           .shows_lines = is_print && given && !options.has(option::words)};

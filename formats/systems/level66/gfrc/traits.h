@@ -23,6 +23,7 @@ struct Traits {
 
   Form form = Form::characters;
   bool is_open_media_ascii = false;
+  uint8_t fill = filler;                // of the last word of such an ASCII record
   bool judges_each_record = false;      // the first records had none of those media to go by
   std::optional<RecordControl> usual;   // absent if they differ
   std::optional<unsigned> report;       // the only one to show

@@ -29,6 +29,7 @@ WordRecord from_packed_words(ByteView record) {
 WordRecord from_ascii(Bytes record, const Traits& traits) {
   RecordControl control = *traits.usual;
   const bool counts_bytes = control.media == media::ascii_line;
+  const uint8_t fill = media::is_open(control.media) ? traits.fill : filler;
   if (traits.shows_lines) {
     record = print_record_for(record, /*is_ascii=*/true);
   } else if (media::is_print(control.media)) {
@@ -36,12 +37,12 @@ WordRecord from_ascii(Bytes record, const Traits& traits) {
       fail(ErrorKind::bad_record,
            "a print record is whole words of 4 bytes, filled with DEL; media=7 takes plain lines");
     }
-  } else if (!record.empty() && record.back() == filler && (!counts_bytes || record.size() == 1)) {
-    fail(ErrorKind::bad_record, "the DEL at its end would be taken for fill");
+  } else if (!record.empty() && record.back() == fill && (!counts_bytes || record.size() == 1)) {
+    fail(ErrorKind::bad_record, "its last byte would be taken for fill");
   }
-  if (record.empty()) record = {filler};
+  if (record.empty()) record = {fill};
   control.last_bytes = counts_bytes ? record.size() % 4 : 0;
-  return {control, to_words(record, 9, word_bits, filler)};
+  return {control, to_words(record, 9, word_bits, fill)};
 }
 
 WordRecord from_bcd(Bytes record, const Traits& traits) {

@@ -207,7 +207,7 @@ class SaveDirectory final : public Directory {
 
 }  // namespace
 
-bool is_save(const BlockSource& blocks, Recording recording) {
+std::optional<Recording> probe_save(const BlockSource& blocks) {
   constexpr int blocks_to_judge_by = 4;
   const auto cursor = blocks.blocks();
   bool has_lost_start = false;
@@ -215,13 +215,14 @@ bool is_save(const BlockSource& blocks, Recording recording) {
     const auto block = cursor->next();
     if (!block) break;
     has_lost_start = has_lost_start || !block->fault.empty();
+    const Recording recording = guess_recording(block->data);
     const Words words(block->data, word_bits, recording);
     if (is_task_block(words) ||
         (has_lost_start &&
          (is_content_block(words) || is_separator(words) || is_catalog_block(words))))
-      return true;
+      return recording;
   }
-  return false;
+  return std::nullopt;
 }
 
 bool are_records_of_save(const RecordFile& records) {

@@ -8,9 +8,10 @@
 // file.
 namespace legacyfs::level66 {
 
-// Also where its first blocks are damaged, or on a reel that is missing.
-bool is_save(const BlockSource& blocks, Recording recording);
-// The same for records of packed words, each behind its control word.
+// The recording of a save, also of one whose first blocks are damaged or on a reel that is missing.
+// Nothing for another file.
+std::optional<Recording> probe_save(const BlockSource& blocks);
+// For records of packed words, each behind its control word.
 bool are_records_of_save(const RecordFile& records);
 
 // Users, their catalogs and their files. The tape is read when the directory is first listed.

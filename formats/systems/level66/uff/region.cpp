@@ -65,7 +65,10 @@ std::optional<Region> find_region(const WordImage& image, const Options& options
     const auto stride = find_stride(std::span(words).subspan(at), given, least_intervals);
     if (!stride) continue;
     const Region region{image, first + at, *stride, number};
-    if (number <= 2 || with_unwritten_start(region, options).first_number <= 2) return region;
+    const Region whole = with_unwritten_start(region, options);
+    if (whole.first_number > 2) continue;
+    return Region{image, whole.start_of(whole.first_written), *stride,
+                  whole.first_number + whole.first_written};
   }
   return std::nullopt;
 }
@@ -73,12 +76,14 @@ std::optional<Region> find_region(const WordImage& image, const Options& options
 Region with_unwritten_start(Region region, const Options& options) {
   const auto given_start = options.number(option::start);
   const uint64_t earliest = given_start.value_or(1) * sector_words;
-  while (region.first_number > (given_start ? 0 : 1) && region.start >= earliest + region.stride &&
-         std::ranges::all_of(region.image.read(region.start - region.stride, region.stride),
-                             std::logical_not())) {
+  while (region.first_number > (given_start ? 0 : 1) && region.start >= earliest + region.stride) {
+    const Interval before = region.image.read(region.start - region.stride, region.stride);
+    const bool is_written =
+        before[1] == region.first_number - 1 && is_interval_header(before[0], region.stride);
+    if (!is_written && !std::ranges::all_of(before, std::logical_not())) break;
     region.start -= region.stride;
     --region.first_number;
-    ++region.first_written;
+    region.first_written = is_written ? 0 : region.first_written + 1;
   }
   return region;
 }

@@ -32,11 +32,13 @@ struct Region {
       const std::function<void(const Interval&, uint64_t index)>& visit) const;
 };
 
-// Finds a run of at least so many numbered intervals. With blksize=, one will do.
+// Finds a run of at least so many numbered intervals; with blksize=, one will do. The region starts
+// at the first interval that was written.
 std::optional<Region> find_region(const WordImage& image, const Options& options,
                                   size_t least_intervals);
 
-// With the intervals of zeros before it: back to start=, or else to the number 1.
+// With the intervals before it that are zeros, or have the right number: back to start=, or else to
+// the number 1.
 Region with_unwritten_start(Region region, const Options& options);
 
 // Each organisation says whether the region looks like it, and opens it.

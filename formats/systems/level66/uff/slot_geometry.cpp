@@ -6,14 +6,14 @@ namespace {
 constexpr size_t intervals_to_judge_by = 256;
 
 // Where intervals start on sectors, only their header tells how much of the last one is theirs.
-// Nothing if it leaves no rest, or tells nothing.
-std::optional<size_t> stated_size_of(const Region& region) {
+// 0 if it leaves no rest, or tells nothing.
+size_t stated_size_of(const Region& region) {
   const size_t whole = 4 * region.stride;
   const size_t stated = left_half(region.usual_sizes()) + right_half(region.usual_sizes());
   const bool leaves_rest =
       region.stride % sector_words == 0 && stated + interval_header_size < whole &&
       stated + interval_header_size + 4 * sector_words > whole && stated > 2 * interval_header_size;
-  return leaves_rest ? std::optional(stated) : std::nullopt;
+  return leaves_rest ? stated : 0;
 }
 
 // Where the last slot that holds a record ends, if intervals had all of their stride.
@@ -108,11 +108,11 @@ size_t likeliest(const std::vector<size_t>& sizes, uint64_t interval_header, siz
 SlotGeometry find_geometry(const Region& region, const Options& options) {
   const size_t whole = 4 * region.stride;
   const size_t given = options.number(option::blksize).value_or(0);
-  const auto stated = given > 0 ? std::nullopt : stated_size_of(region);
+  const size_t stated = given > 0 ? 0 : stated_size_of(region);
   SlotGeometry geometry{.interval_size = given > 0
                                              ? std::clamp(given, 2 * interval_header_size, whole)
-                                         : stated ? *stated + interval_header_size
-                                                  : whole};
+                                         : stated > 0 ? stated + interval_header_size
+                                                      : whole};
   std::vector<size_t> sizes = possible_slot_sizes(geometry.interval_size, options);
   size_t longest = 0;
   for (uint64_t index = 0, judged = 0; index < region.count() && judged < intervals_to_judge_by &&
@@ -127,12 +127,12 @@ SlotGeometry find_geometry(const Region& region, const Options& options) {
     }
   }
   geometry.slot_size = likeliest(sizes, region.usual_sizes(), longest);
-  if (stated)
+  if (stated > 0)
     geometry.interval_size =
-        std::max(settled_size(region, *stated, geometry.slot_size), geometry.offset_of(1));
-  geometry.is_interval_size_guessed =
-      given == 0 && region.stride % sector_words == 0 &&
-      (stated || end_of_records(region, geometry.slot_size) < geometry.offset_of(geometry.slots()));
+        std::max(settled_size(region, stated, geometry.slot_size), geometry.offset_of(1));
+  geometry.is_interval_size_guessed = given == 0 && region.stride % sector_words == 0 &&
+                                      (stated > 0 || end_of_records(region, geometry.slot_size) <
+                                                         geometry.offset_of(geometry.slots()));
   if (sizes.size() > 1)
     geometry.doubt = options.has(option::lrecl) ? "align= says whether slots start on words"
                                                 : "lrecl= gives the size of the largest record";
