@@ -1,14 +1,10 @@
 
 #include "devices/base/strings.h"
-#include "formats/labels/tape/spliced_tape.h"
-#include "formats/records/blocking/blocked_file.h"
-#include "formats/systems/level66/gfrc/file.h"
-#include "formats/systems/level66/gfrc/labels.h"
 #include "formats/systems/level66/gfrc/writer.h"
+#include "formats/systems/level66/gfrc_entry.h"
 #include "formats/systems/level66/level66.h"
 #include "formats/systems/level66/option_keys.h"
 #include "formats/systems/level66/save/save.h"
-#include "formats/text/six_bit.h"
 
 namespace legacyfs {
 namespace {
@@ -29,79 +25,6 @@ constexpr OptionSpec options_of_gfrc[] = {
      "the media code of a new GFRC file; 3 and 7 are print lines"},
     {option::words, "", Scope::file, "show the records of a word machine as packed words"},
 };
-
-struct GfrcEntry final : SplicedEntry {
-  // Without labels, the first blocks must show the tracks.
-  GfrcLayout probe() const {
-    constexpr size_t blocks_to_probe = 4;
-    const std::vector<Bytes> first = sample_blocks(*blocks(), blocks_to_probe);
-    const bool has_wide_frames = std::ranges::any_of(
-        first, [](const Bytes& block) { return guess_recording(block) == Recording::nine_track; });
-    return probe_tape_file(first, has_wide_frames ? Recording::nine_track : recording);
-  }
-
-  // A save stays packed words, since characters would show its passwords.
-  std::shared_ptr<GfrcFile> open_gfrc(Options options) const {
-    GfrcLayout layout = probe();
-    const auto format = RecordFormat::from_options(options);
-    if (format && format->kind == RecordFormat::Kind::variable) layout.has_record_control = true;
-    if (format && format->is_fixed() && options.has(option::recfm) &&
-        !(layout.has_block_control && layout.has_one_kind))
-      layout.has_record_control = false;
-    if (save) options.set(option::words, "");
-    return GfrcFile::open(blocks(), layout, options);
-  }
-
-  std::shared_ptr<RecordFile> open_file(const Options& options) override {
-    auto file = open_gfrc(options);
-    const auto format = RecordFormat::from_options(options);
-    if (file->layout().has_record_control || !format || format->is_fixed()) return file;
-    return std::make_shared<BlockedFile>(
-        FileInfo{.format = *format, .charset = file->info().charset}, records_as_blocks(file));
-  }
-
-  std::shared_ptr<Directory> open_beside() override {
-    return save ? open_save(blocks(), *save) : nullptr;
-  }
-  bool may_hold_archive() const override { return !save; }
-
-  Recording recording = Recording::seven_track;
-  std::optional<Recording> save;  // set if it is one
-};
-
-std::shared_ptr<GfrcEntry> read_labeled_file(TapeReader& reader, const std::shared_ptr<Tape>& reel,
-                                             const GfrcLabel& header) {
-  constexpr uint64_t kept_for_ever = 999;
-  auto file = std::make_shared<GfrcEntry>();
-  survey_section(reader);
-  const TapeSection data = survey_section(reader);
-  const uint64_t after_data = reader.position();
-  const GfrcLabel last(reader.read().data);
-  last.is_trailer() ? void(survey_section(reader)) : reader.seek(after_data);
-  file->labels = header.describe();
-  std::optional<uint64_t> count;
-  if (last.is_trailer()) {
-    // A short label of a BCD file has digits there.
-    const bool has_digits = last.number(trailer::block_count) == data.blocks;
-    count = has_digits ? data.blocks : last.binary(trailer::block_count);
-    for (auto& field : last.describe()) file->labels.push_back(std::move(field));
-    file->end = reader.position();
-  }
-  file->part = {.section = std::max<uint64_t>(header.number(btl::reel_number).value_or(1), 1),
-                .first_reel = header.trimmed(btl::first_serial),
-                .continues = last.ends_reel(),
-                .next_reel = last.ends_reel() ? last.trimmed(trailer::next_serial) : "",
-                .follows_any_reel = header.field(btl::previous_error) == "PRVERR"};
-  file->set_data(reel, data, count);
-  file->file_name = header.text(btl::file_name);
-  file->created = header.date(btl::created);
-  file->recording = header.recording();
-  const uint64_t days = header.number(btl::retention).value_or(0);
-  file->expires = end_of_retention(file->created, days);
-  file->has_retention = days > 0;
-  file->is_permanent = days == kept_for_ever;
-  return file;
-}
 
 class GfrcTape final : public SplicedTape {
  public:
@@ -153,15 +76,6 @@ class GfrcTape final : public SplicedTape {
  private:
   static bool is_gbcd(std::string_view text) {
     return std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '_'; });
-  }
-
-  static std::shared_ptr<GfrcEntry> read_unlabeled_file(TapeReader& reader,
-                                                        const std::shared_ptr<Tape>& reel) {
-    auto file = std::make_shared<GfrcEntry>();
-    const TapeSection data = survey_section(reader);
-    file->part.section = FilePart::unlabeled;
-    file->set_data(reel, data, data.is_closed ? std::optional(0) : std::nullopt);
-    return file;
   }
 
   void end_reel(const SplicedReel& reel, const GfrcLabel& partial, uint64_t position) {

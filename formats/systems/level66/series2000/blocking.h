@@ -1,7 +1,7 @@
 #pragma once
 
+#include "devices/base/bytes.h"
 #include "formats/model/options.h"
-#include "formats/records/blocking/block_source.h"
 
 // No label need say how a Series 2000 file is blocked, so the trailers' counts must give it away.
 namespace legacyfs::series2000 {
@@ -51,9 +51,5 @@ void require_banner_value(const std::string& value);
 // What banner= and pad= say, for a file that has no blocks to go by.
 Blocking given_blocking(const Options& options);
 Blocking find_blocking(const Census& census, const Options& options);
-
-// The data blocks, without banners and pad records. `last` is the bookmark after the last of them.
-std::shared_ptr<BlockSource> data_blocks(std::shared_ptr<const BlockSource> blocks,
-                                         const Blocking& blocking, const Bookmark& last);
 
 }  // namespace legacyfs::series2000

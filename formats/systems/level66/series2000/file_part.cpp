@@ -1,6 +1,7 @@
 #include "formats/systems/level66/series2000/file_part.h"
 
 #include "formats/records/blocking/blocked_file.h"
+#include "formats/systems/level66/series2000/data_blocks.h"
 #include "formats/text/six_bit.h"
 
 namespace legacyfs::series2000 {
