@@ -123,15 +123,16 @@ std::vector<WordList> save_blocks() {
                              64)),
       separator,
       gfrc_record(0, continuation + catalog_sector(0, 10, "ALICE", {{"NOTES", 11}, {"LOST", 12}}) +
-                         file_sector(11, "ALICE", "NOTES", false) +
-                         file_sector(12, "ALICE", "LOST", false) +
+                         file_sector(11, "ALICE", "NOTES", /*is_random=*/false) +
+                         file_sector(12, "ALICE", "LOST", /*is_random=*/false) +
                          resized({uint64_t{077} << 30}, 64) +
                          catalog_sector(0, 20, "DB", {{"SLOTS", 21}, {"OLD", is_catalog | 22}})),
-      gfrc_record(
-          0,
-          file_sector(21, "ALICE", "SLOTS", true) + catalog_sector(0, 22, "OLD", {{"PAGES", 23}}) +
-              file_sector(23, "ALICE", "PAGES", true) + catalog_sector(0, 25, "SPARE", {}) +
-              catalog_sector(0, 40, "BOB", {{"BIG", 41}}) + file_sector(41, "BOB", "BIG", false)),
+      gfrc_record(0, file_sector(21, "ALICE", "SLOTS", /*is_random=*/true) +
+                         catalog_sector(0, 22, "OLD", {{"PAGES", 23}}) +
+                         file_sector(23, "ALICE", "PAGES", /*is_random=*/true) +
+                         catalog_sector(0, 25, "SPARE", {}) +
+                         catalog_sector(0, 40, "BOB", {{"BIG", 41}}) +
+                         file_sector(41, "BOB", "BIG", /*is_random=*/false)),
       separator};
   add_content(blocks, {"BOB", "BIG", 41, big_text_file(), 2});
   add_content(blocks, {"ALICE", "NOTES", 11, gfrc_text_block()});
@@ -153,9 +154,11 @@ std::vector<WordList> numbered_save_blocks(size_t first, size_t last) {
 namespace {
 
 Bytes varied_gfrc_tape() {
-  TapeImage tape = gfrc_file({.name = "PLAIN"},
-                             {gfrc_block(1, gfrc_record(0, ascii_words("MEDIA 0")))}, {}, false);
-  tape = gfrc_file({.name = "BARE"}, {gfrc_record(0, bcd_words("NO BLOCK WORD"))}, tape, false);
+  TapeImage tape =
+      gfrc_file({.name = "PLAIN"}, {gfrc_block(1, gfrc_record(0, ascii_words("MEDIA 0")))}, {},
+                /*ends_tape=*/false);
+  tape = gfrc_file({.name = "BARE"}, {gfrc_record(0, bcd_words("NO BLOCK WORD"))}, tape,
+                   /*ends_tape=*/false);
   return gfrc_file({.name = "FIXED"}, {gfrc_block(1, bcd_words("FIRST       SECOND      "))}, tape)
       .simh();
 }

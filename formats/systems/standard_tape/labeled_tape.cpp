@@ -42,17 +42,18 @@ void relabel(TapeWriter& writer, LabelWriter& label_writer, const ReelFile& file
   label_writer.carry_over(file.trailer, edit);
 }
 
-// GCOS 6 writes the version H too, but with the standard's D. UFAS also writes version 3.
+// GCOS 6 writes the version H too, but with the standard's D and no system code in HDR1. UFAS also
+// writes version 3.
 bool is_from_ufas(const Reel& reel, std::span<const SetFile> files) {
-  const auto letter_of = [](const SetFile& file) {
-    return file.first.format_label().text(labels::hdr2::record_format);
-  };
-  if (is_honeywell_version(reel))
-    return std::ranges::count(files, "V", letter_of) > 0 ||
-           std::ranges::count(files, "D", letter_of) == 0;
-  return reel.code == ascii() && std::ranges::any_of(files, [&](const SetFile& file) {
-           return letter_of(file) == "V" && has_ufas_code(file.first.file_label());
-         });
+  if (reel.code != ascii()) return false;
+  bool may_be_gcos6 = false;
+  for (const SetFile& file : files) {
+    const std::string letter = file.first.format_label().text(labels::hdr2::record_format);
+    const Label& label = file.first.file_label();
+    if (letter == "V" && (is_honeywell_version(reel) || has_ufas_code(label))) return true;
+    may_be_gcos6 = may_be_gcos6 || letter == "D" || label.text(hdr1::system).empty();
+  }
+  return is_honeywell_version(reel) && !may_be_gcos6;
 }
 
 }  // namespace
@@ -109,8 +110,7 @@ FileInfo LabeledTape::new_file(const Options& options, const Shape& shape) const
   if (reel().code != ascii())
     return {.format = choose_format(options, shape, ibm), .charset = reel().code};
   RecordFormat format = choose_format(options, shape, ansi);
-  // The block length of a label counts the prefix and the fill, but for variable records under
-  // UFAS.
+  // The block length counts the prefix and the fill, except for UFAS's variable records.
   const BlockLayout layout = new_layout(format, options).blocks;
   const bool lacks_room = format.is_fixed()
                               ? format.blksize % format.lrecl == 0

@@ -230,7 +230,8 @@ Blocking find_blocking(const Census& census, const Options& options) {
     }
   }
   if (!found)
-    found = lrecl > 0 ? readings.front().fixed(lrecl, true) : readings.front().unblocked();
+    found = lrecl > 0 ? readings.front().fixed(lrecl, /*is_pad_given=*/true)
+                      : readings.front().unblocked();
   if (const Blocking given = given_blocking(options); !given.takes_any_banner) {
     found->banner = given.banner;
     found->takes_any_banner = false;
