@@ -12,6 +12,7 @@ class SingleEntry final : public WritableDirectory {
 
   Listing list() override { return {.entries = {entry_}}; }
   DirectoryWriter* writer() override { return entry_->is_writable() ? this : nullptr; }
+  bool reads_by_guessing() const override { return entry_->reads_by_guessing(); }
 
   std::string stored_name(const std::string&) const override {
     fail(ErrorKind::bad_name, "the image is the one file {}, and holds no other", entry_->name());

@@ -16,6 +16,8 @@ class WholeImageEntry : public Entry {
   // Replaces the image's content. By default it refuses.
   virtual void write(const NewFile& file);
   virtual bool is_writable() const { return false; }
+  // As that of DirectoryWriter.
+  virtual bool reads_by_guessing() const { return false; }
 
  protected:
   const std::shared_ptr<ImageFile>& image() const { return image_; }

@@ -241,6 +241,19 @@ TEST_CASE("later GFRC blocks are not lost or misread") {
       damaged, "segment 3 of a partitioned record follows segment 1");
 }
 
+TEST_CASE("a GFRC file is read back to its end before it is kept") {
+  const bool is_tape = GENERATE(true, false);
+  const Opened volume(is_tape ? created("gfrc-tape", "simh") : created("gfrc-file", ""),
+                      "rw,words");
+  std::string records;
+  for (int i = 0; i < 100; ++i)
+    records += str(described(frames36(gfrc_record(0, WordList(300, 1)))));
+  records +=
+      str(described(frames36(gfrc_record(02000, {1}))));  // a first segment, without the rest
+  CHECK_FAILS(volume.write(is_tape ? ".views/rdw/F" : ".views/rdw/image", records), not_permitted,
+              "partitioned record");
+}
+
 TEST_CASE("a copy of packed words becomes those words again") {
   const WordList block = gfrc_block(1, gfrc_record(0100, {0777000000777, 0, 0400}));
   Opened copy(created("gfrc-tape", "simh"), "rw");

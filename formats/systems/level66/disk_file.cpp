@@ -37,6 +37,7 @@ class BareEntry final : public WholeImageEntry {
   }
 
   bool is_writable() const override { return true; }
+  bool reads_by_guessing() const override { return true; }
 
   void write(const NewFile& file) override {
     const auto old = std::dynamic_pointer_cast<GfrcFile>(open_file(file.options));
