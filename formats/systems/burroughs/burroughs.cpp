@@ -150,7 +150,8 @@ void create(const BlankMedium& blank, const NewVolume& volume, bool is_library) 
 const System burroughs_tape_system{
     .name = "burroughs-tape",
     .reads =
-        "Burroughs standard, USASI and installation labels; sets of reels; printer backups; B5500 CAST libraries",
+        "Burroughs standard, USASI and installation labels; sets of reels; printer backups; B5500 "
+        "CAST libraries",
     .writes = "create, replace, rename and delete files under standard labels",
     .evidence = "real media; installation labels and backup tapes from the manual only",
     .bid =
