@@ -50,6 +50,7 @@ struct System {
   // Lays out a volume without files. Null for a system that cannot.
   void (*create)(const BlankMedium&, const NewVolume&) = nullptr;
   bool joins_sets = false;
+  bool is_one_file = false;                  // what `create` makes is a file, and takes no others
   std::span<const OptionSpec> options = {};  // those that only this system has
 };
 

@@ -203,6 +203,10 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
                        const Options& options, const ProgressSink& progress) {
   const Manifest manifest = read_manifest(directory);
   const System& system = find_system(target.format.empty() ? manifest.system : target.format);
+  if (system.is_one_file) {
+    fail(ErrorKind::usage,
+         "a {} image is one file, and no volume to restore to; --format can name one", system.name);
+  }
   Restorer restorer(directory, manifest);
 
   Options own = options;

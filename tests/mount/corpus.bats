@@ -131,10 +131,14 @@ gcos:gfrc-file packs:archive packs:ibm-pack tapes:ansi-tape tapes:ibm-tape tapes
   restored=0
   while read -r image; do
     legacyfs check "$image" &>/dev/null || continue
-    legacyfs create --force probe -o container=aws --format "$(legacyfs info --json "$image" | jq -r .system)" 2>&1 |
-      grep -q 'cannot be created' && continue
+    system=$(legacyfs info --json "$image" | jq -r .system)
+    legacyfs create --force probe -o container=aws --format "$system" 2>&1 | grep -q 'cannot be created' && continue
     rm -rf out
     legacyfs extract "$image" out
+    if [[ $system == gfrc-file ]]; then
+      run -2 legacyfs restore out copy --force
+      continue
+    fi
     legacyfs restore out copy --force
     legacyfs check copy --manifest out
     ((++restored))

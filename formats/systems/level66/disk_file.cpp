@@ -192,6 +192,7 @@ const System gfrc_file_system{
     .bid = bid_for_file,
     .open = open_bare_file,
     .create = create_bare_file,
+    .is_one_file = true,
 };
 
 }  // namespace legacyfs
