@@ -154,8 +154,9 @@ bool try_to_store(const Bytes& image, const std::string& options, const std::str
 }
 
 TEST_CASE("what any system stores reads back the same at a fresh open") {
+  constexpr unsigned usual_seeds = 24;
   const char* wanted = std::getenv("LEGACYFS_MODEL_SEEDS");
-  const unsigned seeds = wanted != nullptr ? std::stoi(wanted) : 24;
+  const unsigned seeds = wanted != nullptr ? std::stoi(wanted) : usual_seeds;
   for (const Subject& subject : all_subjects()) {
     const Bytes image = subject.build();
     Names formats = {""};
@@ -180,7 +181,8 @@ TEST_CASE("what any system stores reads back the same at a fresh open") {
         stored += try_to_store(image, options, path, content, is_text) ? 1 : 0;
       }
       CAPTURE(subject.system, options);
-      CHECK(stored > (subject.is_restricted ? 0 : 4));
+      // A writer must not pass by refusing all, but a few seeds may all be refused by chance.
+      if (seeds >= usual_seeds) CHECK(stored > (subject.is_restricted ? 0 : 4));
     }
   }
 }
