@@ -1,5 +1,6 @@
 #include "formats/model/options.h"
 
+#include "devices/base/error.h"
 #include "devices/base/strings.h"
 
 namespace legacyfs {
@@ -26,6 +27,11 @@ std::string Options::text(OptionKey key, std::string_view fallback) const {
 
 std::optional<uint64_t> Options::number(OptionKey key, int base) const {
   return parse_number(text(key), base);
+}
+
+void require_octal(const std::string& value, uint64_t most) {
+  if (parse_number(value, 8).value_or(UINT64_MAX) > most)
+    fail(ErrorKind::usage, "'{}' is no octal number up to {:o}", value, most);
 }
 
 }  // namespace legacyfs

@@ -26,6 +26,9 @@ struct OptionSpec {
   std::string_view name() const { return key.name; }
 };
 
+// Throws ErrorKind::usage unless `value` is an octal number up to `most`.
+void require_octal(const std::string& value, uint64_t most);
+
 // Values that have passed their OptionSpec. Choices are in lower case.
 class Options {
  public:

@@ -20,10 +20,7 @@ void require_at_most(const std::string& value) {
   if (parse_number(value) > most) fail(ErrorKind::usage, "the limit is {}", most);
 }
 
-void require_octal_byte(const std::string& value) {
-  if (parse_number(value, 8).value_or(UINT64_MAX) > 0377)
-    fail(ErrorKind::usage, "'{}' is no octal number up to 377", value);
-}
+void require_octal_byte(const std::string& value) { require_octal(value, 0377); }
 
 void require_container(const std::string& value) {
   std::vector<std::string> names = container_names();

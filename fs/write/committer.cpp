@@ -15,23 +15,8 @@ namespace legacyfs {
 namespace {
 
 bool has_same_records(const RecordFile& old, const RecordFile& wanted) {
-  const auto old_cursor = old.scan();
-  RecordBatch old_batch;
-  size_t index = 0;
-  const auto has_next = [&] {
-    while (index >= old_batch.records.size()) {
-      index = 0;
-      if (!old_cursor->next(old_batch) || old_batch.damage) return false;
-    }
-    return true;
-  };
-  const auto cursor = wanted.scan();
-  for (RecordBatch batch; cursor->next(batch);) {
-    for (const ByteView record : batch.records) {
-      if (!has_next() || !same_bytes(record, old_batch.records[index++])) return false;
-    }
-  }
-  return !has_next() && !old_batch.damage;
+  const auto same = starts_with_records(wanted, old);
+  return same && !same->has_more;
 }
 
 // An empty indexed file is loaded instead, or all its records would lie in overflow.

@@ -114,6 +114,10 @@ std::optional<uint64_t> Label::number(Field field) const {
   return parse_number(this->field(field));
 }
 
+uint64_t Label::ordinal(Field field) const {
+  return std::max<uint64_t>(number(field).value_or(1), 1);
+}
+
 std::optional<Timestamp> Label::date(Field field) const {
   constexpr size_t day_size = 5;
   if (field.size < day_size) return std::nullopt;

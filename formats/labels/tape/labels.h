@@ -63,6 +63,7 @@ class Label {
   std::string_view field(Field field) const;
   std::string text(Field field) const;  // without trailing padding
   std::optional<uint64_t> number(Field field) const;
+  uint64_t ordinal(Field field) const;  // a place counted from 1; blanks and 0 are the first
   std::optional<Timestamp> date(Field field) const;  // cyyddd, or yyddd
 
   // The setters throw ErrorKind::too_long rather than cut a value.

@@ -192,7 +192,7 @@ FilePart Reel::part_of_set(const ReelFile& file) const {
   const std::string next = file.trailer_label().text(hdr1::next_volume);
   return {.name = label.text(hdr1::file_name),
           .sequence = label.number(hdr1::sequence).value_or(0),
-          .section = std::max<uint64_t>(label.number(hdr1::section).value_or(1), 1),
+          .section = label.ordinal(hdr1::section),
           .first_reel = label.text(hdr1::file_set),
           .continues = file.continues(),
           .next_reel = next.starts_with(' ') || code != ascii() ? "" : next,

@@ -159,7 +159,12 @@ class Joiner {
       file.blocks += part.blocks;
       file.parts.push_back({index, number});
       if (!part.is_past_end) last_sequence_ = part.sequence;
-      if (part.continues) &part == unfinished_part(reel) ? void(left = own) : add_gap(file);
+      if (!part.continues) continue;
+      if (&part == unfinished_part(reel)) {
+        left = own;
+      } else {
+        add_gap(file);
+      }
     }
     return left;
   }

@@ -31,7 +31,6 @@ constexpr const char* missing_end =
     "the image stops before the tape's proper end, so files may be missing";
 constexpr const char* missing_end_or_reel =
     "the image stops before the tape's proper end, so files may be missing; if its last file goes "
-    "on "
-    "on another reel, give the reels in order with -o join";
+    "on on another reel, give the reels in order with -o join";
 
 }  // namespace legacyfs

@@ -18,6 +18,13 @@ void SplicedEntry::set_data(const std::shared_ptr<Tape>& tape, const TapeSection
   extents = {part.data};
 }
 
+void SplicedEntry::set_retention(uint64_t days) {
+  constexpr uint64_t kept_for_ever = 999;
+  expires = end_of_retention(created, days);
+  has_retention = days > 0;
+  is_permanent = days == kept_for_ever;
+}
+
 void SplicedEntry::adopt(const Reel& reel, const ReelFile& file) {
   file_name = file.file_label().text(labels::hdr1::file_name);
   created = file.file_label().date(labels::hdr1::created);

@@ -29,6 +29,8 @@ struct SplicedEntry : Entry {
   // `stated` is the trailer's block count; without one the file is cut off.
   void set_data(const std::shared_ptr<Tape>& tape, const TapeSection& section,
                 std::optional<uint64_t> stated);
+  // Counts from `created`. Honeywell's labels have 999 for a file that never expires.
+  void set_retention(uint64_t days);
   // Takes the name, dates, labels and data of a file under standard labels.
   void adopt(const Reel& reel, const ReelFile& file);
   void require_unprotected(const Options& options) const {

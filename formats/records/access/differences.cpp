@@ -168,4 +168,26 @@ void apply_differences(const RecordFile& file, RecordStore& store, const RecordF
   operations.apply(store);
 }
 
+std::optional<SameStart> starts_with_records(const RecordFile& wanted, const RecordFile& old) {
+  const auto cursor = wanted.scan();
+  RecordBatch batch;
+  size_t index = 0;
+  const auto has_next = [&] {
+    while (index >= batch.records.size()) {
+      index = 0;
+      if (!cursor->next(batch)) return false;
+    }
+    return true;
+  };
+  uint64_t count = 0;
+  const auto old_cursor = old.scan();
+  for (RecordBatch old_batch; old_cursor->next(old_batch); count += old_batch.records.size()) {
+    if (old_batch.damage) return std::nullopt;
+    for (const ByteView record : old_batch.records) {
+      if (!has_next() || !same_bytes(record, batch.records[index++])) return std::nullopt;
+    }
+  }
+  return SameStart{count, has_next()};
+}
+
 }  // namespace legacyfs

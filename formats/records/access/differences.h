@@ -10,4 +10,11 @@ namespace legacyfs {
 // changes anything.
 void apply_differences(const RecordFile& file, RecordStore& store, const RecordFile& wanted);
 
+struct SameStart {
+  uint64_t records;
+  bool has_more;
+};
+// Nothing unless `wanted` starts with all the records of `old`, and `old` has no damage.
+std::optional<SameStart> starts_with_records(const RecordFile& wanted, const RecordFile& old);
+
 }  // namespace legacyfs

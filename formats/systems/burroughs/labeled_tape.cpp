@@ -69,7 +69,7 @@ std::shared_ptr<LabeledFile> describe(const Label& header, const Layout& layout)
     file->labels.emplace_back(name, shown_text(header.text(field)));
   }
   file->expires = header.date(label::purge);
-  file->part.section = std::max<uint64_t>(header.number(label::reel).value_or(1), 1);
+  file->part.section = header.ordinal(label::reel);
   return file;
 }
 

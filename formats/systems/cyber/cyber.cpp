@@ -75,8 +75,7 @@ class LabeledTape final : public SplicedTape {
       const bool is_placeholder =
           reel.files.size() == 1 && file->file_name.empty() && part.data.blocks == 0;
       if (found.files.empty() && !is_placeholder)
-        first_sequence_ =
-            std::max<uint64_t>(part.file_label().number(hdr1::sequence).value_or(1), 1);
+        first_sequence_ = part.file_label().ordinal(hdr1::sequence);
       if (!is_placeholder) found.files.push_back(file);
       if (file->end != 0)
         vacancy =

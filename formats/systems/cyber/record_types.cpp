@@ -222,11 +222,10 @@ void guess_type(ByteView first, Rules& rules) {
 }
 
 Rules rules_from(const Options& options, ByteView first) {
-  Rules rules{
-      .length = options.number(option::lrecl).value_or(0),
-      .trailer_length = options.number(option::tl).value_or(0),
-      .mark = static_cast<uint8_t>(parse_number(options.text(option::rmk), 8).value_or(062)),
-      .pad = options.number(option::pad, 8)};
+  Rules rules{.length = options.number(option::lrecl).value_or(0),
+              .trailer_length = options.number(option::tl).value_or(0),
+              .mark = static_cast<uint8_t>(options.number(option::rmk, 8).value_or(062)),
+              .pad = options.number(option::pad, 8)};
   if (options.has(option::rt)) {
     rules.type = to_upper(options.text(option::rt))[0];
   } else if (rules.length > 0 && !options.has(option::recfm)) {

@@ -6,7 +6,7 @@
 namespace legacyfs::gcos6 {
 namespace {
 
-constexpr size_t relative_header_size = 4;
+constexpr size_t header_size = 4;
 
 size_t slots_in(const Intervals& intervals, size_t stride) {
   return (intervals.size() - interval::header_size) / stride;
@@ -34,7 +34,7 @@ size_t count_live_slots(const Intervals& intervals, size_t stride) {
 
 // Whether a slot of odd size is padded is unknown; the right stride finds more records.
 size_t stride_of(const File& file, const Options& options, std::string& note) {
-  const size_t exact = relative_header_size + file.number(entry::record_size);
+  const size_t exact = header_size + file.number(entry::record_size);
   if (exact % 2 == 0 || file.directory().disk()->is_ours()) return exact;
   const Intervals intervals(file);
   const size_t as_exact = count_live_slots(intervals, exact);
@@ -55,8 +55,6 @@ class RelativeFile final : public SlotFile {
         per_interval_(slots_in(intervals_, stride)) {}
 
  private:
-  static constexpr size_t header_size = relative_header_size;
-
   uint64_t interval_of(uint64_t number) const { return (number - 1) / per_interval_ + 1; }
   size_t offset_of(uint64_t number) const {
     return interval::header_size + (number - 1) % per_interval_ * stride_;

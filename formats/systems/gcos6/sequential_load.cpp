@@ -1,3 +1,4 @@
+#include "formats/records/access/differences.h"
 #include "formats/systems/gcos6/option_keys.h"
 #include "formats/systems/gcos6/organizations.h"
 #include "formats/systems/gcos6/segments.h"
@@ -70,26 +71,6 @@ class SegmentWriter {
   size_t lines_ = 0;
 };
 
-// How many records `old` has, if `records` start with all of them; else 0.
-uint64_t count_kept(const RecordFile& old, const RecordFile& records) {
-  const auto cursor = records.scan();
-  RecordBatch batch;
-  size_t index = 0;
-  uint64_t count = 0;
-  const auto old_cursor = old.scan();
-  for (RecordBatch old_batch; old_cursor->next(old_batch);) {
-    if (old_batch.damage) return 0;
-    for (const ByteView record : old_batch.records) {
-      for (; index >= batch.records.size(); index = 0) {
-        if (!cursor->next(batch)) return 0;
-      }
-      if (!same_bytes(record, batch.records[index++])) return 0;
-      ++count;
-    }
-  }
-  return count;
-}
-
 struct LinePlace {
   uint64_t interval;
   size_t line;
@@ -140,7 +121,8 @@ bool rewrite_at(Intervals& intervals, LinePlace place, ByteView record) {
 void load_sequential(const File& file, const RecordFile& records, const Options& options) {
   Intervals intervals(file);
   const uint64_t old_count = intervals.count();
-  const uint64_t kept = count_kept(*open_sequential(file, {}), records);
+  const auto same = starts_with_records(records, *open_sequential(file, {}));
+  const uint64_t kept = same ? same->records : 0;
   bool has_odd_length = false;
   for_each_record(records, [&](ByteView record) { has_odd_length |= record.size() % 2 == 1; });
   SegmentWriter writer(intervals, kept > 0, has_odd_length && pads_odd_records(file, options));

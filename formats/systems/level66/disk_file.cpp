@@ -164,7 +164,7 @@ Bid bid_for_file(const Medium& medium, const Options&) {
   if (medium.has_container()) return {Score::none, "it has a container"};
   if (!wrapper_block(*medium.image, 0, 1).empty())
     return {Score::certain, "it starts with a block of Waterloo's archiver"};
-  if (starts_disk_file(medium.image->read(0, std::min(llink_frames, medium.image->size()))))
+  if (is_gfrc_file(*medium.image))
     return {Score::plausible, "the control words of the first block add up"};
   return {Score::none, "no GFRC control words"};
 }

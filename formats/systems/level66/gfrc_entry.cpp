@@ -37,7 +37,6 @@ std::shared_ptr<Directory> GfrcEntry::open_beside() {
 
 std::shared_ptr<GfrcEntry> read_labeled_file(TapeReader& reader, const std::shared_ptr<Tape>& reel,
                                              const GfrcLabel& header) {
-  constexpr uint64_t kept_for_ever = 999;
   auto file = std::make_shared<GfrcEntry>();
   survey_section(reader);
   const TapeSection data = survey_section(reader);
@@ -53,7 +52,7 @@ std::shared_ptr<GfrcEntry> read_labeled_file(TapeReader& reader, const std::shar
     for (auto& field : last.describe()) file->labels.push_back(std::move(field));
     file->end = reader.position();
   }
-  file->part = {.section = std::max<uint64_t>(header.number(btl::reel_number).value_or(1), 1),
+  file->part = {.section = header.ordinal(btl::reel_number),
                 .first_reel = header.trimmed(btl::first_serial),
                 .continues = last.ends_reel(),
                 .next_reel = last.ends_reel() ? last.trimmed(trailer::next_serial) : "",
@@ -62,10 +61,7 @@ std::shared_ptr<GfrcEntry> read_labeled_file(TapeReader& reader, const std::shar
   file->file_name = header.text(btl::file_name);
   file->created = header.date(btl::created);
   file->recording = header.recording();
-  const uint64_t days = header.number(btl::retention).value_or(0);
-  file->expires = end_of_retention(file->created, days);
-  file->has_retention = days > 0;
-  file->is_permanent = days == kept_for_ever;
+  file->set_retention(header.number(btl::retention).value_or(0));
   return file;
 }
 

@@ -1,4 +1,3 @@
-
 #include "devices/base/strings.h"
 #include "formats/systems/level66/gfrc/writer.h"
 #include "formats/systems/level66/gfrc_entry.h"
@@ -12,10 +11,7 @@ namespace {
 using namespace level66;
 using Scope = OptionSpec::Scope;
 
-void require_report_code(const std::string& value) {
-  if (parse_number(value, 8).value_or(UINT64_MAX) > 077)
-    fail(ErrorKind::usage, "'{}' is no octal number up to 77", value);
-}
+void require_report_code(const std::string& value) { require_octal(value, 077); }
 
 constexpr OptionSpec options_of_gfrc[] = {
     {option::report, "OCTAL", Scope::file,

@@ -17,6 +17,10 @@ std::shared_ptr<BlockSource> llinks_of(std::shared_ptr<const ImageFile> image,
   return numbered_blocks(count + (fault.empty() ? 0 : 1), read);
 }
 
+bool is_gfrc_file(const ImageFile& image) {
+  return starts_disk_file(image.read(0, std::min(llink_frames, image.size())));
+}
+
 std::shared_ptr<RecordFile> open_llinks(const std::shared_ptr<BlockSource>& llinks,
                                         const Options& options) {
   const std::vector<Bytes> first = sample_blocks(*llinks, 1);

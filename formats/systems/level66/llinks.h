@@ -11,6 +11,8 @@ namespace legacyfs::level66 {
 std::shared_ptr<BlockSource> llinks_of(std::shared_ptr<const ImageFile> image,
                                        const std::string& fault = "");
 
+bool is_gfrc_file(const ImageFile& image);
+
 // As GFRC if it is that, and else as its llinks.
 std::shared_ptr<RecordFile> open_llinks(const std::shared_ptr<BlockSource>& llinks,
                                         const Options& options);

@@ -37,7 +37,7 @@ struct Sample {
     if (!is_ascii) words.append_characters(data, record);
     if (media::is_open(control.media)) looks.add_bytes(words, data);
     if (!is_ascii) {
-      const std::string text = gbcd_text(words, data);
+      const std::string text = vendor_page("gbcd")->to_latin1(record.view());
       looks.add_characters(is_block ? text : trim_end(text));
     }
     has_only_lines =

@@ -53,14 +53,13 @@ Bytes new_label(std::string_view id) {
 bool is_trailer(const Label& label) { return is(label, "1EOF ") || is(label, "1EOR "); }
 
 std::shared_ptr<TapeFile> start_file(const Label& label, uint64_t position) {
-  constexpr uint64_t kept_for_ever = 999;
   constexpr Field record_form{54, 1};
   const LabelLayout& layout = layout_of(label.characters().size());
   auto file = std::make_shared<TapeFile>();
   file->begin = position;
   file->file_name = label.text(layout.name);
   file->created = label.date(layout.created);
-  file->part = {.section = std::max<uint64_t>(label.number(layout.reel_number).value_or(1), 1),
+  file->part = {.section = label.ordinal(layout.reel_number),
                 .first_reel = std::string(trim(label.field(layout.file_serial)))};
   if (label.field(record_form) == "F")
     file->census.stated_lrecl = label.number(layout.record_length).value_or(0);
@@ -70,10 +69,7 @@ std::shared_ptr<TapeFile> start_file(const Label& label, uint64_t position) {
                                     {"retention", layout.retention}}) {
     file->labels.emplace_back(name, latin1_to_utf8(trim(label.field(field))));
   }
-  const uint64_t days = label.number(layout.retention).value_or(0);
-  file->expires = end_of_retention(file->created, days);
-  file->has_retention = days > 0;
-  file->is_permanent = days == kept_for_ever;
+  file->set_retention(label.number(layout.retention).value_or(0));
   return file;
 }
 
@@ -262,12 +258,13 @@ Volume open_series2000(std::span<const Medium> media, const Options& options) {
   for (const auto& reel : tapes_of(media)) {
     const ReelNotes notes(volume, *reel, media.size());
     const bool goes_on = options.has(option::join) && reel != media.back().tape;
-    if (!is_labeled(*reel) && !goes_on)
+    const bool has_labels = is_labeled(*reel);
+    if (!has_labels && !goes_on)
       notes.oddity(
           "it has no labels, so nothing shows whether it is whole; -o join joins reels in the "
           "order given");
-    reels.push_back(is_labeled(*reel) ? files->read_reel(reel, notes)
-                                      : read_unlabeled_reel(reel, goes_on));
+    reels.push_back(has_labels ? files->read_reel(reel, notes)
+                               : read_unlabeled_reel(reel, goes_on));
   }
   files->listing = join_files(reels, options, volume);
   if (files->listing.entries.empty() && !is_labeled(*files->tape))

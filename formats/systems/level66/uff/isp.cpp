@@ -159,8 +159,7 @@ Survey survey_isp(const WordImage& image, const Options& options) {
     survey.places[i].is_live = statuses[i] == live || options.has(option::salvage);
   survey.info.note = fmt::format(
       "status values are unknown, so {} records with another than {:X} in hex are taken as "
-      "deleted; "
-      "live= gives another, and salvage shows all",
+      "deleted; live= gives another, and salvage shows all",
       std::ssize(statuses) - std::ranges::count(statuses, live), live);
   order_records(survey, pointer_readings(), options);
   return survey;

@@ -45,14 +45,14 @@ class RelativeFile final : public SlotFile {
 
   std::optional<Bytes> read_slot(uint64_t number) const override {
     const uint64_t header = header_of(number);
-    if ((header & slot::in_use) == 0) return std::nullopt;
+    if (!slot::is_in_use(header)) return std::nullopt;
     return units_.read(record_of(number, header));
   }
 
   void write_slot(uint64_t number, ByteView record) override {
     if (number > own_slots())
       fail(ErrorKind::no_space, "its space has {} slots, and is not enlarged", own_slots());
-    if (const uint64_t header = header_of(number); (header & slot::in_use) != 0)
+    if (const uint64_t header = header_of(number); slot::is_in_use(header))
       return units_.rewrite(record_of(number, header), record);
     require_room_for(record);
     write_header(number, geometry_.status | record.size());
@@ -112,7 +112,7 @@ class RelativeFile final : public SlotFile {
 // A deleted slot keeps its length, and so looks like the first record of a sequential file.
 bool looks_relative(const Region& region, const Options& options) {
   const uint64_t first = region.read(0)[2];
-  if (first == 0 || (first & slot::in_use) != 0 || region.first_number > 2) return true;
+  if (first == 0 || slot::is_in_use(first) || region.first_number > 2) return true;
   Options own = options;
   own.erase(option::lrecl);
   return left_half(first) == 0 && find_geometry(region, own).status != 0;

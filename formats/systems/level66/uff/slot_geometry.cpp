@@ -25,7 +25,7 @@ size_t end_of_records(const Region& region, size_t slot_size) {
     const Interval interval = region.read(index);
     for (size_t number = slots; number < whole.slots(); ++number) {
       const uint64_t header = word_at(interval, whole.offset_of(number));
-      if ((header & slot::in_use) != 0 && slot::is_header(header, slot_size)) slots = number + 1;
+      if (slot::is_in_use(header) && slot::is_header(header, slot_size)) slots = number + 1;
     }
   }
   return whole.offset_of(slots);
@@ -69,8 +69,6 @@ std::optional<std::vector<uint64_t>> headers_in(const Interval& interval,
   return headers;
 }
 
-bool is_in_use(uint64_t header) { return (header & slot::in_use) != 0; }
-
 // Keeps the slot sizes that find the most records, and returns the headers that one of them finds.
 // An interval that fits none is damaged, and decides nothing.
 std::vector<uint64_t> keep_fitting(std::vector<size_t>& sizes, const Interval& interval,
@@ -78,7 +76,7 @@ std::vector<uint64_t> keep_fitting(std::vector<size_t>& sizes, const Interval& i
   std::vector<size_t> kept;
   std::vector<uint64_t> best;
   const auto rank = [](const std::vector<uint64_t>& headers) {
-    return std::pair(std::ranges::count_if(headers, is_in_use), headers.size());
+    return std::pair(std::ranges::count_if(headers, slot::is_in_use), headers.size());
   };
   for (const size_t size : sizes) {
     const auto headers = headers_in(interval, {interval_size, size});
@@ -123,7 +121,7 @@ SlotGeometry find_geometry(const Region& region, const Options& options) {
     ++judged;
     for (const uint64_t header : keep_fitting(sizes, interval, geometry.interval_size)) {
       longest = std::max<size_t>(longest, right_half(header));
-      if (is_in_use(header)) geometry.status = header & slot::in_use;
+      if (slot::is_in_use(header)) geometry.status = header & slot::in_use;
     }
   }
   geometry.slot_size = likeliest(sizes, region.usual_sizes(), longest);

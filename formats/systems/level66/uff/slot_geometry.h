@@ -11,6 +11,7 @@ constexpr size_t header_size = 4;
 // Whether the in-use bit is the first or the second is unknown.
 constexpr uint64_t in_use = uint64_t{3} << 34;
 
+constexpr bool is_in_use(uint64_t header) { return (header & in_use) != 0; }
 constexpr bool is_header(uint64_t word, size_t slot_size) {
   return manual_bits(word, 2, 17) == 0 && right_half(word) + header_size <= slot_size;
 }

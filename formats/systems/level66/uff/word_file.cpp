@@ -2,8 +2,8 @@
 
 #include "devices/base/strings.h"
 #include "formats/model/whole_image.h"
-#include "formats/systems/level66/gfrc/control_words.h"
 #include "formats/systems/level66/level66.h"
+#include "formats/systems/level66/llinks.h"
 #include "formats/systems/level66/option_keys.h"
 #include "formats/systems/level66/uff/isp.h"
 #include "formats/systems/level66/uff/region.h"
@@ -41,11 +41,6 @@ std::shared_ptr<RecordFile> open_isp(const WordImage& image, const Options& opti
   return open_surveyed(image, survey_isp(image, options), options);
 }
 
-// A GFRC file may start with a record that is as long as a utilization record.
-bool is_gfrc(const ImageFile& image) {
-  return starts_disk_file(image.read(0, std::min(llink_frames, image.size())));
-}
-
 template <auto open>
 class WordFileEntry final : public WholeImageEntry {
  public:
@@ -63,13 +58,15 @@ class WordFileEntry final : public WholeImageEntry {
 
 Bid bid_for_uff(const Medium& medium, const Options&) {
   if (medium.has_container() || !find_region(WordImage(medium.image), {}, 3) ||
-      is_gfrc(*medium.image))
+      is_gfrc_file(*medium.image))
     return {Score::none, "no numbered control intervals"};
   return {Score::plausible, "it has a run of numbered control intervals"};
 }
 
+// A GFRC file may start with a record that is as long as a utilization record.
 Bid bid_for_isp(const Medium& medium, const Options&) {
-  if (medium.has_container() || !looks_like_isp(WordImage(medium.image)) || is_gfrc(*medium.image))
+  if (medium.has_container() || !looks_like_isp(WordImage(medium.image)) ||
+      is_gfrc_file(*medium.image))
     return {Score::none, "no ISP page"};
   return {Score::labeled, "it starts with a page that holds a utilization record"};
 }
@@ -79,7 +76,7 @@ Bid bid_for_isp(const Medium& medium, const Options&) {
 std::shared_ptr<RecordFile> open_if_word_file(const std::shared_ptr<ImageFile>& image,
                                               const std::string& fault, const Options& options) {
   const WordImage words(image);
-  if (is_gfrc(*image)) return nullptr;
+  if (is_gfrc_file(*image)) return nullptr;
   if (looks_like_isp(words)) {
     Survey survey = survey_isp(words, options);
     if (!fault.empty()) survey.damage = damage("{}", fault);
