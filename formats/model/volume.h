@@ -17,6 +17,7 @@ namespace legacyfs {
 
 class Directory;
 class DirectoryWriter;
+struct ReelEnds;
 
 // A name in a directory. Making one reads none of its content, and it stays small: there can be a
 // million.
@@ -98,6 +99,10 @@ struct Volume {
   std::function<std::vector<Flaw>()> flaws;
   // Within one change of the image: mends what it can without changing a record, and says what.
   std::function<std::vector<std::string>()> mend;
+  // Set where its system writes, but not a volume like this one.
+  std::string why_only_read;
+  // From `join_reels`, for a volume of one reel or diskette.
+  std::shared_ptr<const ReelEnds> ends;
 };
 
 }  // namespace legacyfs

@@ -20,23 +20,31 @@ struct FilePart {
   bool is_past_end = false;       // found by salvage
   TapeExtent data;
   uint64_t blocks = 0;
+  std::optional<Timestamp> created;
+  std::string layout;  // in words, if parts that differ in it cannot be one file
 };
 
-// Serials are in Latin-1, and empty where they are unknown.
+// A reel, or a diskette. Serials are in Latin-1, and empty where they are unknown.
 struct ReelOfSet {
   std::shared_ptr<const Tape> tape;
   std::string serial;
   std::string set;  // if the labels name the whole set, and not just each file's first reel
   std::vector<FilePart> parts;
+  // Given in place of `tape`. Any file of a diskette may go on, and not just the last.
+  std::string diskette_path;
+
+  bool is_diskette() const { return !diskette_path.empty(); }
 };
 
 struct JoinedFile {
   struct Place {
     size_t reel, part;  // in the order given
+
+    auto operator<=>(const Place&) const = default;
   };
 
   std::vector<Place> parts;         // those at hand
-  std::vector<TapeExtent> extents;  // a missing reel is a fault among them
+  std::vector<TapeExtent> extents;  // their data; a missing reel is a fault among them
   uint64_t blocks = 0;
 };
 
@@ -49,7 +57,8 @@ struct JoinedSet {
 std::vector<std::shared_ptr<Tape>> tapes_of(std::span<const Medium> media);
 
 // Puts reels in order by their labels, and joins the parts of each file. Parts without labels are
-// joined in the order given. What concerns no one file is added to `volume`.
+// joined in the order given. What concerns no one file is added to `volume`, and so are the ends of
+// a reel that is given alone.
 // Throws ErrorKind::usage for a reel that is given twice or belongs to another set.
 JoinedSet join_reels(std::span<const ReelOfSet> reels, const Options& options, Volume& volume);
 
