@@ -42,6 +42,7 @@ Listing join_files(std::vector<SplicedReel>& reels, const Options& options, Volu
     for (const auto& file : reel.files) {
       described.back().parts.push_back(file->part);
       described.back().parts.back().name = file->file_name;
+      described.back().parts.back().created = file->created;
     }
   }
   JoinedSet set = join_reels(described, options, volume);
