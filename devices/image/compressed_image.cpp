@@ -175,12 +175,12 @@ void pass_over_tail(const ImageFile& image, uint64_t offset) {
 }
 
 // Parallel compressors write several streams in a row, and tapes pad them with zeros.
-void decode_streams(const ImageFile& image, Spool& content) {
+void decode_streams(const ImageFile& image, Spool& content, uint64_t enough = UINT64_MAX) {
   ImageWindow window(image);
   Unpacked unpacked(content);
-  Bytes room(256 << 10);
+  Bytes room(std::min<uint64_t>(256 << 10, enough));
   std::unique_ptr<Decoder> decoder;
-  for (uint64_t offset = 0; decoder || offset < image.size();) {
+  for (uint64_t offset = 0; (decoder || offset < image.size()) && content.size() < enough;) {
     ByteView in = window.at(offset, 64 << 10);
     const size_t offered = in.size();
     if (!decoder && in[0] == 0) {
@@ -188,6 +188,7 @@ void decode_streams(const ImageFile& image, Spool& content) {
       continue;
     }
     if (!decoder) decoder = decoder_for(image, offset);
+    if (!decoder && enough != UINT64_MAX) return;
     if (!decoder) return pass_over_tail(image, offset);
     ByteSpan out = room;
     const Progress progress = decoder->step(in, out);
@@ -214,6 +215,17 @@ std::shared_ptr<ImageFile> decompress_image(const ImageFile& image, bool salvage
     log::warning(
         fmt::format("{}: {}; salvaging {} bytes", image.path(), error.what(), content->size()));
   }
+  return content;
+}
+
+std::shared_ptr<ImageFile> decompress_start(const ImageFile& image, uint64_t size) {
+  auto content = std::make_shared<Spool>(image.path());
+  try {
+    decode_streams(image, *content, size);
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::damaged) throw;
+  }
+  content->resize(std::min(size, content->size()));
   return content;
 }
 

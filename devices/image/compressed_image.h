@@ -13,4 +13,7 @@ bool is_compressed_image(const ImageFile& image);
 // check, unless `salvage` asks for what came before.
 std::shared_ptr<ImageFile> decompress_image(const ImageFile& image, bool salvage);
 
+// The first `size` bytes of its content, or as many as there are before its end or any damage.
+std::shared_ptr<ImageFile> decompress_start(const ImageFile& image, uint64_t size);
+
 }  // namespace legacyfs
