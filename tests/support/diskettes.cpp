@@ -50,16 +50,39 @@ DisketteImage sample_diskette() {
   return diskette;
 }
 
+DisketteImage diskette_part(const std::string& part, const std::vector<Bytes>& blocks,
+                            size_t block_length, std::map<size_t, std::string> more) {
+  DisketteImage diskette;
+  more[44] = part;
+  int sector = 1;
+  for (const Bytes& block : blocks) diskette.sector(1, sector++, block);
+  return diskette.sector(0, 7, ebc("VOL1IBMIRD", 80))
+      .sector(0, 8,
+              ebc(DisketteImage::file_label("BIG", block_length, 1001, 1026, 1000 + sector, more)));
+}
+
 namespace {
 
+Bytes variable_part() { return diskette_part("L02", {hex("0007FFFF") + ebc("ONE")}).flat; }
+
+Bytes spanned_part() {
+  return diskette_part("C01", {ebc("ONE", 64) + ebc("TWO", 64)}, 128,
+                       {{27, "R"}, {43, "E"}, {53, "0064"}})
+      .flat;
+}
+
 const AddFixtures diskettes("diskette",
-                            {{"exchange.img", "", [] { return sample_diskette().flat; }}});
+                            {{"exchange.img", "", [] { return sample_diskette().flat; }},
+                             {"variable-part.img", "", variable_part},
+                             {"spanned-part.img", "", spanned_part}});
 const AddFixtures imagedisks("imd", {{"exchange.imd", "", [] { return sample_diskette().imd(); }}});
-const AddFixtures decks("cards", {
-                                     {"deck.h16", "", [] { return padded(hex("0090 0048"), 160); }},
-                                     {"deck.h80", "", [] { return padded(hex("900480"), 120); }},
-                                     {"deck.txt", "", [] { return asc("ONE\nTWO\n/*\n"); }},
-                                 });
+const AddFixtures decks("cards",
+                        {
+                            {"deck.h16", "", [] { return padded(hex("0090 0048"), 160); }},
+                            {"deck.h80", "", [] { return padded(hex("900480"), 120); }},
+                            {"deck.txt", "", [] { return asc("ONE\nTWO\n/*\n"); }},
+                            {"wide.txt", "", [] { return asc("ONE", 96) + asc("\n/*\n\n"); }},
+                        });
 
 }  // namespace
 }  // namespace legacyfs::test

@@ -26,4 +26,8 @@ class DisketteImage {
 // CARDS: 30 numbered lines on cylinders 1 and 2, with EBCDIC labels.
 DisketteImage sample_diskette();
 
+// A diskette with one part of BIG, a sector for each block. `part` is as the label has it: C01.
+DisketteImage diskette_part(const std::string& part, const std::vector<Bytes>& blocks,
+                            size_t block_length = 80, std::map<size_t, std::string> more = {});
+
 }  // namespace legacyfs::test

@@ -1,6 +1,9 @@
 #include "formats/systems/diskette/diskette.h"
 
+#include <map>
+
 #include "devices/base/strings.h"
+#include "formats/systems/diskette/diskette_set.h"
 #include "formats/systems/diskette/files.h"
 #include "formats/systems/diskette/option_keys.h"
 #include "formats/text/catalog.h"
@@ -24,13 +27,24 @@ Bid bid(const Medium& medium, const Options&) {
   return {Score::none, "no VOL1 or HDR1 on cylinder 0"};
 }
 
-std::vector<std::string> overlaps_on(const Diskette& diskette) {
+std::vector<std::string> oddities_of(const Diskette& diskette) {
+  constexpr size_t telling_characters = 8;
   std::vector<std::string> found;
+  std::map<std::string, std::string> names_by_start;
   for (const Slot& slot : diskette.slots()) {
-    if (slot.is_live() && diskette.overlaps_another(slot)) {
-      found.push_back(shown_text(slot.name()) + " overlaps another file; one label is stale");
+    if (!slot.is_live()) continue;
+    const std::string name = shown_text(slot.name());
+    if (diskette.overlaps_another(slot))
+      found.push_back(name + " overlaps another file; one label is stale");
+    const std::string start(slot.label.field({diskette::hdr1::name.offset, telling_characters}));
+    if (const std::string& first = names_by_start.emplace(start, name).first->second;
+        first != name) {
+      found.push_back(fmt::format(
+          "{} and {} agree in their first 8 characters, which are all that OS/3 looks at", first,
+          name));
     }
   }
+  if (!diskette.volume_label().exists()) found.emplace_back("there is no VOL1");
   return found;
 }
 
@@ -44,21 +58,32 @@ Space space_of(const Diskette& diskette) {
   return {(end - begin) * diskette.geometry().sector_size, free * diskette.geometry().sector_size};
 }
 
-Volume open(std::span<const Medium> media, const Options&) {
-  const auto diskette = std::make_shared<Diskette>(media.front());
+Volume open(std::span<const Medium> media, const Options& options) {
+  std::vector<std::shared_ptr<Diskette>> diskettes;
+  for (const Medium& medium : media) diskettes.push_back(std::make_shared<Diskette>(medium));
+  Volume volume;
+  Listing joined = diskette::join_diskettes(diskettes, options, volume);
+  const auto& first = diskettes.front();
+  // A diskette alone shows its parts of files, and can be changed.
+  if (diskettes.size() == 1) {
+    volume.root = std::make_shared<diskette::Files>(first);
+  } else {
+    volume.root = std::make_shared<ListedDirectory>(std::move(joined));
+  }
   const auto text = [&](Field field) {
-    return shown_text(trim(diskette->volume_label().field(field)));
+    return shown_text(trim(first->volume_label().field(field)));
   };
-  Volume volume{.root = std::make_shared<diskette::Files>(diskette),
-                .serial = text(diskette::vol1::serial),
-                .labels = {{"volume_serial", text(diskette::vol1::serial)},
-                           {"owner", text(diskette::vol1::owner)},
-                           {"label_code", diskette->code()->name()}},
-                .oddities = overlaps_on(*diskette),
-                .space = [diskette] { return space_of(*diskette); }};
-  if (!diskette->volume_label().exists()) volume.oddities.emplace_back("there is no VOL1");
-  for (const std::string& fault : diskette->faults())
-    volume.damage.push_back("a file label may be lost: " + fault);
+  volume.serial = text(diskette::vol1::serial);
+  volume.labels = {{"volume_serial", volume.serial},
+                   {"owner", text(diskette::vol1::owner)},
+                   {"label_code", first->code()->name()}};
+  if (diskettes.size() == 1) volume.space = [first] { return space_of(*first); };
+  for (const auto& own : diskettes) {
+    const std::string prefix = diskettes.size() > 1 ? own->path() + ": " : "";
+    for (const std::string& oddity : oddities_of(*own)) volume.oddities.push_back(prefix + oddity);
+    for (const std::string& fault : own->faults())
+      volume.damage.push_back(fmt::format("{}a file label may be lost: {}", prefix, fault));
+  }
   return volume;
 }
 
@@ -66,14 +91,15 @@ Volume open(std::span<const Medium> media, const Options&) {
 
 const System exchange_diskette_system{
     .name = "exchange-diskette",
-    .reads = "IBM 3740 and OS/3 8413 diskettes, with ASCII or EBCDIC labels",
-    .writes = "create, grow, shrink, rename and delete files",
+    .reads = "IBM 3740 and OS/3 8413 diskettes, with ASCII or EBCDIC labels; sets of diskettes",
+    .writes = "create, grow, shrink, rename and delete files of a single diskette",
     .evidence =
-        "real media for basic exchange; blocking, two sides and OS/3's records from the manuals "
-        "only",
+        "real media for basic exchange; blocking, two sides, sets and OS/3's records from the "
+        "manuals only",
     .bid = bid,
     .open = open,
     .create = diskette::create_diskette,
+    .joins_sets = true,
     .options = options_of_diskettes,
 };
 

@@ -172,6 +172,11 @@ std::pair<size_t, Slot> Files::new_slot(const NewFile& file) const {
     if (const auto value = file.label(name); value && value->size() == field.size)
       slot.label.set(field, *value);
   }
+  // A restored diskette must still fit its set.
+  if (file.options.has(option::exact_copy)) {
+    slot.label.set(hdr1::continuation, file.label("continuation").value_or(""));
+    slot.label.set(hdr1::volume_number, file.label("volume_number").value_or(""));
+  }
   return {free - slots.begin(), slot};
 }
 

@@ -14,6 +14,7 @@ class Files final : public WritableDirectory {
   Listing list() override;
 
   std::string stored_name(const std::string& name) const override;
+  bool reads_by_guessing() const override { return true; }
   void require_changeable(Entry& entry, const Options& options) const override;
   FileInfo new_file(const Options& options, const Shape& shape) const override;
   std::optional<uint64_t> room_for(Entry* replaced) const override;

@@ -34,7 +34,8 @@ std::optional<Timestamp> Slot::date(Field yymmdd) const {
   return calendar_date(year_from_two_digits(digits / 10000), digits / 100 % 100, digits % 100);
 }
 
-Diskette::Diskette(const Medium& medium) : disk_(medium.sectors), code_(ebcdic()) {
+Diskette::Diskette(const Medium& medium)
+    : path_(medium.image->path()), disk_(medium.sectors), code_(ebcdic()) {
   constexpr uint64_t largest_image = 2 << 20;
   if (!disk_ && (medium.has_container() || medium.image->size() > largest_image ||
                  medium.image->size() < basic_geometry.sectors * slot_size)) {

@@ -42,6 +42,13 @@ struct Slot {
 
   bool is_live() const { return label.id() == "HDR1"; }
   std::string name() const { return label.text(hdr1::name); }
+  // Of a file on several diskettes.
+  bool is_part() const { return continues() || label.text(hdr1::continuation) == "L"; }
+  bool continues() const { return label.text(hdr1::continuation) == "C"; }
+  uint64_t part_number() const { return label.number(hdr1::volume_number).value_or(0); }  // or 0
+  bool is_later_part() const {
+    return is_part() && (part_number() == 0 ? !continues() : part_number() > 1);
+  }
   std::optional<Timestamp> date(Field yymmdd) const;
 };
 
@@ -56,6 +63,7 @@ class Diskette {
   // Throws ErrorKind::unsupported if the image cannot be a diskette.
   explicit Diskette(const Medium& medium);
 
+  const std::string& path() const { return path_; }
   const labels::Label& volume_label() const { return volume_label_; }
   const std::shared_ptr<const CodePage>& code() const { return code_; }
   const SectorGeometry& geometry() const { return geometry_; }
@@ -82,6 +90,7 @@ class Diskette {
   void read_slots(SectorAddress address);
   SectorAddress physical_address(uint64_t number) const;
 
+  std::string path_;
   std::shared_ptr<SectorDisk> disk_;
   SectorGeometry geometry_{};
   labels::Label volume_label_;
