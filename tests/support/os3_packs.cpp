@@ -101,6 +101,14 @@ Bytes sample_os3_pack() {
   return pack;
 }
 
+Bytes os3_pack_with_slack() {
+  Bytes pack = sample_os3_pack();
+  put(pack, track_size + size_t{3} * 256 + 64, be(256, 2));
+  for (size_t block = 0; block < 40; ++block)
+    put(pack, 10 * track_size + block * 256 + 240, Bytes(16, 0xE7));
+  return pack;
+}
+
 Bytes sample_os3_dump() {
   const Bytes pack = sample_os3_pack();
   TapeImage tape = TapeImage().block(Bytes(80, 1)).block(Bytes(80, 2));
@@ -129,6 +137,7 @@ namespace {
 
 const AddFixtures os3_fixtures("os3", {
                                           {"os3.8416", "", sample_os3_pack},
+                                          {"os3-slack.8416", "lrecl=80", os3_pack_with_slack},
                                           {"os3-dump.tap", "", sample_os3_dump},
                                           {"os3.cckd", "", sample_os3_keyed_pack},
                                       });

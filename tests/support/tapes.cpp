@@ -51,6 +51,14 @@ TapeImage& TapeImage::file(const FileLabels& labels, const std::vector<Bytes>& d
   return mark();
 }
 
+TapeImage& TapeImage::number_blocks(bool only_labels) {
+  size_t number = 0;
+  for (auto& item : items_) {
+    if (item && (!only_labels || item->size() == 80)) item = be(++number, 3) + *item;
+  }
+  return *this;
+}
+
 Bytes TapeImage::aws(size_t chunk_size, int compression) const {
   Bytes image;
   size_t previous = 0;
@@ -153,6 +161,8 @@ const AddFixtures standard_tapes("labels", {
 
                                                {"spanned.aws", "", spanned_tape},
                                                {"ansi.tap", "", ansi_tape},
+                                               {"numbered.tap", "",
+                                                [] { return short_tape().number_blocks().simh(); }},
                                            });
 // Apart from the others, which their size would slow down in the fuzzer.
 const AddFixtures long_tapes("long-tapes",

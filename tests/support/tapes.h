@@ -34,6 +34,8 @@ class TapeImage {
   TapeImage& mark();
   TapeImage& label(const std::string& text);
   TapeImage& file(const FileLabels& labels, const std::vector<Bytes>& data);
+  // Puts a number of 3 bytes before each block so far, as on OS/3's block-numbered tapes.
+  TapeImage& number_blocks(bool only_labels = false);
 
   // `compression` is 0, 1 for zlib or 2 for bzip2.
   Bytes aws(size_t chunk_size = 65535, int compression = 0) const;

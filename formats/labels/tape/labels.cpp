@@ -1,6 +1,7 @@
 #include "formats/labels/tape/labels.h"
 
 #include "devices/base/strings.h"
+#include "formats/records/blocking/blocked_file.h"
 #include "formats/text/catalog.h"
 #include "formats/text/unicode.h"
 
@@ -160,6 +161,16 @@ std::shared_ptr<const CodePage> code_of_label(ByteView block, std::string_view i
     if (code->to_latin1(block.first(id.size())) == id) return code;
   }
   return nullptr;
+}
+
+ByteView without_block_number(ByteView block) {
+  constexpr std::string_view stems[] = {"VOL", "UVL", "HDR", "UHL", "EOF", "EOV", "UTL"};
+  const auto is_label = [&](ByteView bytes) {
+    return std::ranges::count(stems, ebcdic()->to_latin1(bytes.first(stems[0].size()))) > 0;
+  };
+  const bool is_numbered = block.size() == block_number_size + label_size && !is_label(block) &&
+                           is_label(block.last(label_size));
+  return is_numbered ? block.last(label_size) : block;
 }
 
 void describe(const LabelGroup& group, bool is_ansi, Attributes& attributes) {

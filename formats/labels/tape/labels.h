@@ -81,6 +81,7 @@ struct LabelGroup {
   uint64_t end = 0;  // after the closing mark
   std::optional<uint64_t> closing_mark;
   std::string fault;  // the first label that could not be read
+  bool has_block_numbers = false;
 
   // An absent label if there is none.
   const Label& find(std::string_view id) const;
@@ -88,6 +89,9 @@ struct LabelGroup {
 
 // The code of `block` if it is a label with that id; null if not.
 std::shared_ptr<const CodePage> code_of_label(ByteView block, std::string_view id);
+
+// The label behind the number, if `block` is one of a block-numbered OS/3 tape; else `block`.
+ByteView without_block_number(ByteView block);
 
 // Adds each field of each label that is not blank. Labels of unknown layout are added whole.
 void describe(const LabelGroup& group, bool is_ansi, Attributes& attributes);

@@ -83,8 +83,10 @@ class ReelParser {
       if (!item.fault.empty() && item.data.empty()) continue;
       if (!is_closed) {
         if (item.data.size() < labels::label_size) break;
-        Label label(reel_.code->to_latin1(item.data.first(labels::label_size)));
+        const ByteView bytes = labels::without_block_number(item.data);
+        Label label(reel_.code->to_latin1(bytes.first(labels::label_size)));
         if (!is_among(label.id(), stems)) break;
+        group.has_block_numbers = group.has_block_numbers || bytes.size() < item.data.size();
         group.labels.push_back(std::move(label));
       }
       group.end = reader_->position();
@@ -198,7 +200,8 @@ FilePart Reel::part_of_set(const ReelFile& file) const {
           .next_reel = next.starts_with(' ') || code != ascii() ? "" : next,
           .is_past_end = file.is_past_end,
           .data = {tape, file.data.begin, file.data.end, file.fault()},
-          .blocks = file.data.blocks};
+          .blocks = file.data.blocks,
+          .created = label.date(hdr1::created)};
 }
 
 void ReelNotes::add(const Reel& reel) const {

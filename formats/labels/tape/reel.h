@@ -18,6 +18,7 @@ struct ReelFile {
   const labels::Label& format_label() const;
 
   const labels::Label& trailer_label() const;
+  bool has_block_numbers() const { return header.has_block_numbers || trailer.has_block_numbers; }
   bool continues() const;  // on another reel
   // Whether another file could follow it on this reel.
   bool is_whole() const;

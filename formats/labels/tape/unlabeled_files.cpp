@@ -159,6 +159,9 @@ uint64_t UnlabeledFiles::after_mark(const TapeSection& section) const {
 }
 
 Change UnlabeledFiles::store(const NewFile& file, Entry* replaced) {
+  // Our numbers in digits must not stand among OS/3's.
+  if (file.options.number(option::prefix) == block_number_size && live_files_ > 0)
+    layout_for_rewriting(static_cast<BlockedFile&>(*entries_.front()->open_file(file.options)));
   if (replaced == nullptr && file.successor != nullptr && index_of(*file.successor) < live_files_)
     return insert(file);
   if (replaced == nullptr) return write(file, live_files_, {});

@@ -8,6 +8,8 @@ namespace legacyfs {
 constexpr size_t honeywell_word = 4;
 constexpr size_t serial_size = 6;
 constexpr uint64_t serial_modulus = 1'000'000;
+// OS/3 may start each block, and each label, with a number whose coding is unknown.
+constexpr size_t block_number_size = 3;
 
 // How records lie in a block.
 struct BlockLayout {

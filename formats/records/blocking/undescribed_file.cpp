@@ -30,6 +30,15 @@ bool needs_prefix(std::span<const Bytes> blocks, const RecordFormat& format) {
   return !fit_after(0) && fit_after(serial_size);
 }
 
+// The coding is unknown, so this is only good for a hint.
+bool may_have_block_numbers(std::span<const Bytes> blocks) {
+  const auto number_of = [](const Bytes& block) {
+    return block.size() > block_number_size ? read_be(block, {0, block_number_size}) : UINT64_MAX;
+  };
+  return blocks.size() > 1 && number_of(blocks[0]) <= 1 &&
+         number_of(blocks[1]) == number_of(blocks[0]) + 1;
+}
+
 }  // namespace
 
 std::optional<uint64_t> first_serial_in(std::span<const Bytes> first_blocks) {
@@ -79,6 +88,8 @@ std::shared_ptr<BlockedFile> open_undescribed_file(std::shared_ptr<const BlockSo
     info.note = "its blocks start with serial numbers, which are passed over; prefix=0 keeps them";
   } else if (may_probe && serial <= 1U) {
     info.note = "its blocks may start with serial numbers; prefix=6 passes over them";
+  } else if (!options.has(option::prefix) && may_have_block_numbers(first)) {
+    info.note = "its blocks may start with OS/3's block numbers; prefix=3 passes over them";
   }
   if (layout.prefix_size == serial_size) layout.first_serial = serial;
   if (layout.first_serial > 1U)

@@ -4,7 +4,7 @@
 
 namespace legacyfs {
 
-// Decks of 80-column cards, as emulators keep them: column images, or lines of text.
+// Decks of cards, as emulators keep them: column images, or lines of text.
 extern const System card_deck_system;
 
 }  // namespace legacyfs

@@ -80,7 +80,7 @@ std::optional<uint8_t> byte_for(uint16_t punches) {
 }
 
 std::optional<uint8_t> ascii_byte_for(uint16_t punches) {
-  static const ByteTable bytes = reverse_of([](uint8_t byte) { return hollerith_ascii[byte]; });
+  static const ByteTable bytes = reverse_of(punches_for_ascii);
   return bytes.at(punches);
 }
 
@@ -91,6 +91,18 @@ uint8_t compressed_code(uint16_t punches) {
   for (unsigned i = 0; i < std::size(codes); ++i)
     code |= (punches << i & row(12)) != 0 ? codes[i] : 0;
   return code;
+}
+
+uint16_t punches_for_ascii(uint8_t byte) { return hollerith_ascii[byte]; }
+
+// The 256 characters are just the columns that have at most one punch in rows 1 to 7.
+uint16_t punches_for_compressed(uint8_t code) {
+  static const auto punches = [] {
+    std::array<uint16_t, 256> table{};
+    for (const uint16_t own : hollerith_ascii) table[compressed_code(own)] = own;
+    return table;
+  }();
+  return punches[code];
 }
 
 }  // namespace legacyfs::cards

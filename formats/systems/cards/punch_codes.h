@@ -14,4 +14,8 @@ std::optional<uint8_t> ascii_byte_for(uint16_t punches);
 // Univac's compressed code, which loses punches where rows 1 to 7 have several.
 uint8_t compressed_code(uint16_t punches);
 
+// The reverse of those two.
+uint16_t punches_for_ascii(uint8_t byte);
+uint16_t punches_for_compressed(uint8_t code);
+
 }  // namespace legacyfs::cards

@@ -86,7 +86,8 @@ Volume open_dump(std::span<const Medium> media, const Options&) {
 const System os3_pack_system{
     .name = "os3-pack",
     .reads =
-        "Sperry OS/3 packs: libraries; SAM, DAM and nonindexed files of fixed records; the "
+        "Sperry OS/3 packs: libraries; SAM, DAM and nonindexed files of fixed records, with "
+        "lrecl= also in blocks with slack; the "
         "partitions of any file",
     .writes = "records and source lines in place; delete library members",
     .evidence = "no real media; layouts from Sperry's loader and an emulator's source",

@@ -15,6 +15,8 @@ using Kind = RecordFormat::Kind;
 namespace hdr1 = labels::hdr1;
 namespace hdr2 = labels::hdr2;
 
+constexpr size_t blocks_to_judge_by = 8;
+
 // Honeywell leaves the columns around IBM's control character free for any text.
 bool has_asa_control(const ReelFile& file, const Reel& reel) {
   const Label& label = file.format_label();
@@ -88,7 +90,6 @@ bool may_have_fill(const BlockLayout& layout, std::span<const Bytes> first) {
 // Some backup programs declare F and then write blocks of any length. One misfit is damage, but a
 // file that opens with nothing else has a wrong label.
 bool contradicts_fixed_label(const BlockLayout& layout, const BlockSource& source) {
-  constexpr size_t blocks_to_judge_by = 8;
   const auto is_misfit = [&](const Bytes& block) {
     return (block.size() - layout.prefix_size) % layout.format.lrecl != 0 &&
            !(layout.pad && as_text(block).ends_with(ansi_padding));
@@ -96,6 +97,25 @@ bool contradicts_fixed_label(const BlockLayout& layout, const BlockSource& sourc
   if (!std::ranges::all_of(sample_blocks(source, 1), is_misfit)) return false;
   const std::vector<Bytes> blocks = sample_blocks(source, blocks_to_judge_by);
   return blocks.size() == blocks_to_judge_by && std::ranges::all_of(blocks, is_misfit);
+}
+
+// Only labels are known to have numbers, so the blocks may show that they have none.
+bool lacks_block_numbers(std::span<const Bytes> blocks, const RecordFormat& format) {
+  const auto fitting_after = [&](size_t prefix) {
+    return std::ranges::count_if(blocks, [&](const Bytes& block) {
+      if (block.size() <= prefix) return false;
+      const ByteView rest = slice_from(block, prefix);
+      if (format.is_fixed()) return rest.size() % format.lrecl == 0;
+      return format.kind != Kind::variable || length_of_whole_record(rest) == rest.size();
+    });
+  };
+  const auto with = fitting_after(block_number_size);
+  const auto without = fitting_after(0);
+  if (with != without) return with < without;
+  const auto start_of = [](const Bytes& block) {
+    return as_text(block).substr(0, block_number_size);
+  };
+  return std::ranges::adjacent_find(blocks, {}, start_of) != blocks.end();
 }
 
 }  // namespace
@@ -125,13 +145,33 @@ Attributes LabeledEntry::attributes() const {
 
 std::shared_ptr<RecordFile> LabeledEntry::open_file(const Options& options) {
   const auto source = std::make_shared<TapeBlocks>(file_.extents);
+  if (!file_.first.has_block_numbers() || options.has(option::prefix))
+    return open_blocks(source, options);
+  const auto labeled = layout_in(file_.first, *reel_, options);
+  const bool lacks_numbers = lacks_block_numbers(
+      sample_blocks(*source, blocks_to_judge_by),
+      labeled ? labeled->format : RecordFormat::from_options(options).value_or(RecordFormat{}));
+  Options settled = options;
+  settled.set(option::prefix, std::to_string(lacks_numbers ? 0 : block_number_size));
+  const auto file = open_blocks(source, settled);
+  FileInfo info = file->info();
+  info.note += info.note.empty() ? "" : "; ";
+  info.note += lacks_numbers
+                   ? "its labels have block numbers, but its blocks seem to have none; prefix=3 "
+                     "passes over 3 bytes of each"
+                   : "its labels have block numbers, so the first 3 bytes of each block are taken "
+                     "for one too, and are not checked; prefix=0 keeps them";
+  return std::make_shared<BlockedFile>(std::move(info), source, file->layout());
+}
+
+std::shared_ptr<BlockedFile> LabeledEntry::open_blocks(const std::shared_ptr<BlockSource>& source,
+                                                       const Options& options) const {
   const bool is_ansi = reel_->code == ascii();
   auto layout = layout_in(file_.first, *reel_, options);
   if (!layout) return open_undescribed_file(source, reel_->code, options);
 
   FileInfo info{.charset = reel_->code};
   if (is_ansi && layout->format.kind == Kind::variable) settle_ansi_v(*layout, *source);
-  constexpr size_t blocks_to_judge_by = 8;
   const bool is_honeywell =
       is_ansi && (is_honeywell_version(*reel_) || has_ufas_code(file_.first.file_label()));
   if (is_honeywell || (is_ansi && layout->prefix_size == serial_size)) {

@@ -30,6 +30,9 @@ class LabeledEntry final : public Entry {
   const SetFile& file() const { return file_; }
 
  private:
+  std::shared_ptr<BlockedFile> open_blocks(const std::shared_ptr<BlockSource>& source,
+                                           const Options& options) const;
+
   std::shared_ptr<const Reel> reel_;
   SetFile file_;
 };

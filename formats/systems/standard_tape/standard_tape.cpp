@@ -12,12 +12,16 @@ Bid bid(const Medium& medium, const std::shared_ptr<const CodePage>& code) {
   const char* code_name = code == ebcdic() ? "EBCDIC" : "ASCII";
   const auto reader = medium.tape->reader();
   const TapeItem first = reader->read();
+  const ByteView label = labels::without_block_number(first.data);
   for (const std::string_view id : {"VOL1", "HDR1"}) {
-    if (labels::code_of_label(first.data, id) == code) {
-      return {Score::labeled, fmt::format("the first block is an {} {} label", code_name, id)};
+    if (labels::code_of_label(label, id) == code) {
+      return {Score::labeled,
+              fmt::format("the first block is an {} {} label{}", code_name, id,
+                          label.size() < first.data.size() ? " behind an OS/3 block number" : "")};
     }
   }
-  if (!first.fault.empty() && labels::code_of_label(reader->read().data, "HDR1") == code) {
+  if (!first.fault.empty() &&
+      labels::code_of_label(labels::without_block_number(reader->read().data), "HDR1") == code) {
     return {Score::labeled, fmt::format("an {} HDR1 label follows a damaged block", code_name)};
   }
   return {Score::none, fmt::format("no {} VOL1 or HDR1", code_name)};
@@ -52,6 +56,11 @@ Volume open(std::span<const Medium> media, const Options& options,
     reels.push_back(read_reel(medium.require_tape(), code, options.has(option::salvage)));
   }
   Volume volume;
+  if (reels.front().volume_labels.has_block_numbers ||
+      std::ranges::any_of(reels.front().files, &ReelFile::has_block_numbers)) {
+    volume.why_only_read =
+        "a block-numbered tape is only read, since it is unknown how OS/3 codes the numbers";
+  }
   std::vector<SetFile> files = take_files(reels, options, volume);
 
   const auto root =
@@ -73,9 +82,11 @@ Volume open(std::span<const Medium> media, const Options& options,
 
 const System ibm_tape_system{
     .name = "ibm-tape",
-    .reads = "IBM standard labels; F, V, spanned and U records; sets of reels",
+    .reads =
+        "IBM standard labels, also behind OS/3's block numbers; F, V, spanned and U records; "
+        "sets of reels",
     .writes = "create, replace, append, rename and delete any file of a single reel",
-    .evidence = "real media, Hercules and OS/VS1",
+    .evidence = "real media, Hercules and OS/VS1; block numbers from a manual only",
     .bid = [](const Medium& medium, const Options&) { return bid(medium, ebcdic()); },
     .open = [](std::span<const Medium> media,
                const Options& options) { return open(media, options, ebcdic()); },
