@@ -56,6 +56,9 @@ inline constexpr OptionKey log{"log"};
 // Only `restore` sets this one: files come in order, from a medium that held them so, and the
 // volume is read back before it is kept.
 inline constexpr OptionKey exact_copy{"exact_copy"};
+// Only `extract`, `restore` and `check` set this one: what the tree shows just an excerpt of is one
+// file that has it all.
+inline constexpr OptionKey whole{"whole"};
 }  // namespace option
 
 }  // namespace legacyfs

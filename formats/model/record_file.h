@@ -22,6 +22,9 @@ using Attributes = std::vector<std::pair<std::string, std::string>>;
 
 std::optional<std::string> find_attribute(const Attributes& attributes, std::string_view name);
 
+// The detail that has the options which give a file its format, where its labels may not.
+constexpr const char* record_format_detail = "record_format";
+
 // A place between two records. All zeros is the start; otherwise only the file that made it knows
 // what the fields mean.
 struct Bookmark {
@@ -92,6 +95,8 @@ struct FileInfo {
   Attributes details;
   // Where the system knows better than a look at the content.
   std::optional<bool> is_text;
+  // Set where the medium has more than these records. Option `whole` then gives all of it.
+  bool is_excerpt = false;
   // For records that wrap a line of text: the line, or nothing. Such text cannot be written.
   std::optional<ByteView> (*text_of)(ByteView record) = nullptr;
 

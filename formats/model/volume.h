@@ -91,6 +91,8 @@ struct Flaw {
 
 struct Volume {
   std::shared_ptr<Directory> root;
+  // Where `root` is an excerpt: what option `whole` shows in its place, a directory of one file.
+  std::shared_ptr<Directory> whole_root;
   std::string serial;  // UTF-8
   Attributes labels;
   std::vector<std::string> oddities;  // unusual, but nothing is lost

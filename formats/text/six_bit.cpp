@@ -17,6 +17,7 @@ constexpr std::pair<std::string_view, std::u32string_view> six_bit_codes[] = {
     {"bcl", U"0123456789#@?:>}+ABCDEFGHI.[&(<~|JKLMNOPQR$*-);{ /STUVWXYZ,%!=]\""},
     {"bclexternal", U"?1234567890#@:>} /STUVWXYZ!,%=]\"-JKLMNOPQR|$*);{&ABCDEFGHI+.[(<~"},
     {"cdc64", display_code},
+    {"cdcbcd", U":1234567890=\"@%[ /STUVWXYZ],(_#&-JKLMNOPQR!$*'?>+ABCDEFGHI<.)\\^;"},
 };
 
 CodePage::Table table_of(std::u32string_view characters) {
@@ -28,11 +29,15 @@ CodePage::Table table_of(std::u32string_view characters) {
 // CDC's two ways to have all of ASCII: escapes before some characters, or twelve bits for each.
 class CdcAscii final : public Charset {
  public:
-  explicit CdcAscii(bool is_twelve_bit)
-      : name_(is_twelve_bit ? "cdc812" : "cdc612"), is_twelve_bit_(is_twelve_bit) {
+  enum class Kind { escaped, escaped_63, twelve_bit };
+
+  CdcAscii(std::string name, Kind kind)
+      : name_(std::move(name)), is_twelve_bit_(kind == Kind::twelve_bit) {
     for (unsigned c = 0; c < 128; ++c) {
       Bytes code = {static_cast<uint8_t>(c >> 6), static_cast<uint8_t>(c & 077)};
-      if (!is_twelve_bit) code = escaped(static_cast<char>(c));
+      // In the 63-character set, the colon and the percent sign change places.
+      const bool is_swapped = kind == Kind::escaped_63 && (c == ':' || c == '%');
+      if (!is_twelve_bit_) code = escaped(static_cast<char>(is_swapped ? ':' + '%' - c : c));
       characters_[code] = c;
       codes_[c] = codes_[control_picture(c)] = code;
     }
@@ -116,8 +121,10 @@ class CdcAscii final : public Charset {
 
 const std::vector<std::shared_ptr<const Charset>>& vendor_charsets() {
   static const auto all = [] {
-    std::vector<std::shared_ptr<const Charset>> charsets = {std::make_shared<CdcAscii>(false),
-                                                            std::make_shared<CdcAscii>(true)};
+    std::vector<std::shared_ptr<const Charset>> charsets = {
+        std::make_shared<CdcAscii>("cdc612", CdcAscii::Kind::escaped),
+        std::make_shared<CdcAscii>("cdc612c63", CdcAscii::Kind::escaped_63),
+        std::make_shared<CdcAscii>("cdc812", CdcAscii::Kind::twelve_bit)};
     for (const auto& [name, characters] : six_bit_codes)
       charsets.push_back(std::make_shared<CodePage>(std::string(name), table_of(characters)));
     CodePage::Table table = table_of(display_code);

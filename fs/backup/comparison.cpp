@@ -8,7 +8,8 @@ namespace {
 
 class Comparison {
  public:
-  explicit Comparison(const Manifest& manifest) : entries_(entries_on_medium(manifest)) {
+  Comparison(const VolumeTree& tree, const Manifest& manifest)
+      : tree_(tree), entries_(entries_on_medium(manifest)) {
     for (size_t i = 0; i < entries_.size(); ++i) unseen_[entries_[i].path] = i;
   }
 
@@ -40,10 +41,18 @@ class Comparison {
   }
 
   void compare_file(Node& file, const ManifestEntry& entry) {
-    if (sha256_of(file) != entry.records_sha256)
+    if (sha256_of(file) != entry.records_sha256 && !is_excerpt_with_digest(entry))
       differences_.push_back(entry.path + ": its records differ from the manifest's");
   }
 
+  // Release 1.0.0 took the digest of an excerpt from its records.
+  bool is_excerpt_with_digest(const ManifestEntry& entry) const {
+    if (entry.type != "file") return false;
+    const NodePtr shown = tree_.resolve(".views/rdw/" + entry.path);
+    return shown->type() == NodeType::file && sha256_of(*shown) == entry.records_sha256;
+  }
+
+  const VolumeTree& tree_;
   std::vector<ManifestEntry> entries_;
   std::unordered_map<std::string, size_t> unseen_;
   std::vector<std::string> differences_;
@@ -52,17 +61,17 @@ class Comparison {
 
 std::vector<ManifestEntry> entries_on_medium(const Manifest& manifest) {
   std::vector<ManifestEntry> entries;
-  std::string inside;  // the latest directory whose content a file holds
+  std::optional<std::string> inside;  // the latest directory whose content a file holds
   for (const ManifestEntry& entry : manifest.entries) {
-    if (!inside.empty() && entry.path.starts_with(inside)) continue;
-    if (entry.is_held_by_file()) inside = entry.path + "/";
+    if (inside && entry.path.starts_with(*inside)) continue;
+    if (entry.is_held_by_file()) inside = entry.inner_prefix();
     if (entry.type != "members") entries.push_back(entry);
   }
   return entries;
 }
 
 std::vector<std::string> compare_with_manifest(const VolumeTree& tree, const Manifest& manifest) {
-  return Comparison(manifest).run(*tree.with_whole_archives()->resolve(".views/rdw"));
+  return Comparison(tree, manifest).run(*tree.with_whole_archives()->resolve(".views/rdw"));
 }
 
 }  // namespace legacyfs

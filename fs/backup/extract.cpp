@@ -60,13 +60,19 @@ class Extractor {
                  .serial = volume.serial,
                  .labels = volume.labels,
                  .damage = volume.damage};
+    for (const OptionSpec& spec : tree_.images().system().options) {
+      if (spec.scope == OptionSpec::Scope::volume && options.has(spec.key))
+        manifest_.options.emplace_back(spec.name(), options.text(spec.key));
+    }
   }
 
   Outcome run() {
     resume();
     for (const std::string& fault : manifest_.damage)
       outcome_.problems.push_back(damage("{}: {}", tree_.path(), fault));
-    if (const std::string fault = add_children(*tree_.root(), "", /*on_medium=*/true, {0, 1});
+    const bool is_one_archive = tree_.images().volume().whole_root != nullptr;
+    if (is_one_archive) add_whole_volume();
+    if (const std::string fault = add_children(*tree_.root(), "", !is_one_archive, {0, 1});
         !fault.empty())
       manifest_.damage.push_back(fault);
     if (!has_all_attributes_)
@@ -163,6 +169,14 @@ class Extractor {
     return fault;
   }
 
+  void add_whole_volume() {
+    for_each_child(*flat_tree_->resolve(".views/rdw"), [&](const std::string& name, Node& records) {
+      ManifestEntry entry{.path = name, .type = "volume", .attributes = records.attributes()};
+      entry.damage = attempt([&] { keep_records(records, entry); });
+      manifest_.entries.push_back(std::move(entry));
+    });
+  }
+
   void add_directory(Node& node, size_t index, bool on_medium, Span span) {
     ManifestEntry entry = manifest_.entries[index];
     const bool is_beside = beside_of(node) != Setting::Beside::no;
@@ -241,6 +255,12 @@ class Extractor {
   }
 
   void describe_records(File& file, ManifestEntry& entry) {
+    if (file.version()->info()->is_excerpt) {
+      const NodePtr whole = flat_tree_->resolve(".views/rdw/" + entry.path);
+      entry.type = "archive";
+      entry.attributes = whole->attributes();
+      return keep_records(*whole, entry);
+    }
     for (const OptionKey key : {option::codepage, option::newline, option::copybook, option::cobol,
                                 option::select, option::when}) {
       if (file.options().has(key)) entry.options.emplace_back(key.name, file.options().text(key));

@@ -88,6 +88,7 @@ void write_manifest(const Manifest& manifest, const ByteSink& sink) {
                               {"container", manifest.container},
                               {"volume", manifest.serial},
                               {"labels", to_json_object(manifest.labels)},
+                              {"options", to_json_object(manifest.options)},
                               {"damage", manifest.damage}});
   head.pop_back();
   sink(as_bytes(head + R"(,"files":[)"));
@@ -107,6 +108,7 @@ Manifest parse_manifest(std::string_view text) {
                       .container = object.value("container", ""),
                       .serial = object.value("volume", ""),
                       .labels = attributes_in(object, "labels"),
+                      .options = attributes_in(object, "options"),
                       .damage = object.value("damage", std::vector<std::string>())};
     for (const Json& entry : object.at("files")) manifest.entries.push_back(entry_in(entry));
     return manifest;

@@ -16,7 +16,8 @@ constexpr std::string_view manifest_path = ".legacyfs/manifest.json";
 
 struct ManifestEntry {
   std::string path;
-  // file; directory; archive, for a file that shows as a directory; members, for one beside a file
+  // file; directory; archive, for a file that shows as a directory or an excerpt; members, for a
+  // directory beside a file; volume, for a file that does not show, and holds all that does
   std::string type;
   int64_t modified = 0;
   Attributes attributes;
@@ -36,7 +37,10 @@ struct ManifestEntry {
   std::string damage;
 
   bool is_extracted() const { return !sha256.empty(); }
-  bool is_held_by_file() const { return type == "archive" || type == "members"; }
+  bool is_kept_whole() const { return type == "archive" || type == "volume"; }
+  bool is_held_by_file() const { return is_kept_whole() || type == "members"; }
+  // What the paths of the entries that it holds start with.
+  std::string inner_prefix() const { return type == "volume" ? "" : path + "/"; }
   std::string attribute(std::string_view name) const {
     return find_attribute(attributes, name).value_or("");
   }
@@ -49,6 +53,7 @@ struct Manifest {
   std::string container;
   std::string serial;
   Attributes labels;
+  Attributes options;  // those of its system that the volume was opened with
   std::vector<std::string> damage;
   std::vector<ManifestEntry> entries;  // in the medium's order, each directory before its content
 };

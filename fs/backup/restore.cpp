@@ -11,6 +11,7 @@
 #include "devices/image/new_image.h"
 #include "formats/registry.h"
 #include "fs/backup/comparison.h"
+#include "fs/options/option_table.h"
 #include "fs/tree/attributes.h"
 #include "fs/volume/new_volume.h"
 #include "fs/write/editor.h"
@@ -43,8 +44,8 @@ struct Sources final : Rescue {
 
 class Restorer {
  public:
-  Restorer(std::string directory, const Manifest& manifest)
-      : directory_(std::move(directory) + "/") {
+  Restorer(std::string directory, const Manifest& manifest, const System& system)
+      : directory_(std::move(directory) + "/"), is_same_system_(system.name == manifest.system) {
     std::set<std::string> known;
     for (const ManifestEntry& entry : manifest.entries) {
       known.insert(entry.path);
@@ -64,10 +65,10 @@ class Restorer {
       if (!entry.damage.empty())
         outcome_.problems.push_back(
             damage("{} was extracted with damage: {}", entry.path, entry.damage));
-      const bool is_lost = entry.type == "archive" ? !entry.has_kept_records
-                                                   : entry.type == "file" && !entry.is_extracted();
+      const bool is_lost = entry.is_kept_whole() ? !entry.has_kept_records
+                                                 : entry.type == "file" && !entry.is_extracted();
       if (!exists(entry) && !is_lost) log::warning(entry.path + " was removed, and is left out");
-      if (exists(entry) && !(is_lost && entry.type == "archive")) store(tree, editor, entry);
+      if (exists(entry) && !(is_lost && entry.is_kept_whole())) store(tree, editor, entry);
       progress(
           static_cast<double>(&entry - entries_.data() + 1) / static_cast<double>(entries_.size()),
           outcome_);
@@ -79,14 +80,20 @@ class Restorer {
 
   void verify(const VolumeTree& tree) const {
     for (const ManifestEntry* entry : unchanged_) {
-      if (sha256_of(*tree.resolve(".views/rdw/" + entry->path)) != entry->records_sha256)
+      const NodePtr node = tree.resolve(".views/rdw/" + entry->path);
+      if (File& file = *node->file();
+          is_same_system_ && !entry->attribute(xattr::record_format).empty()) {
+        use_options(file, *entry);
+        file.set_version(std::make_shared<Version>(file.setting(), file.stored_name()->slot));
+      }
+      if (sha256_of(*node) != entry->records_sha256)
         fail(ErrorKind::bad_record, "{}: this volume cannot hold its records exactly", entry->path);
     }
   }
 
  private:
   bool exists(const ManifestEntry& entry) const {
-    return files::exists(files::symlink_status(directory_ + entry.path));
+    return entry.type == "volume" || files::exists(files::symlink_status(directory_ + entry.path));
   }
 
   void add_new_entries(const std::set<std::string>& known) {
@@ -118,12 +125,17 @@ class Restorer {
       if (entry.is_extracted() && !exists(entry)) changed.insert(entry.path);
     }
     for (const ManifestEntry& entry : manifest.entries) {
-      const auto inside = changed.lower_bound(entry.path + "/");
+      if (entry.is_kept_whole() && edited_.contains(entry.path)) {
+        fail(ErrorKind::read_only,
+             "{} has changed, but it shows only part of its file, which is only stored whole",
+             entry.path);
+      }
+      const auto inside = changed.lower_bound(entry.inner_prefix());
       if (entry.is_held_by_file() && exists(entry) && inside != changed.end() &&
-          inside->starts_with(entry.path + "/"))
+          inside->starts_with(entry.inner_prefix()))
         fail(ErrorKind::read_only,
              "{} has changed, but {} is an archive, which is only stored whole", *inside,
-             entry.path);
+             entry.type == "volume" ? "the volume" : entry.path);
     }
   }
 
@@ -179,11 +191,15 @@ class Restorer {
     editor.release(*handle);
   }
 
-  // The text goes back through the code page that it came through.
-  static void use_options(File& file, const ManifestEntry& entry) {
+  // The text goes back through the code page that it came through, and in its own format.
+  void use_options(File& file, const ManifestEntry& entry) const {
     auto options = std::make_shared<Options>(file.options());
     if (const std::string page = entry.attribute(xattr::codepage); !page.empty())
       options->set(option::codepage, page);
+    if (is_same_system_) {
+      for (const auto& [name, value] : split_options(entry.attribute(xattr::record_format)))
+        set_option(*options, name, value);
+    }
     for (const auto& [name, value] : entry.options) options->set(OptionKey(name), value);
     auto setting = std::make_shared<Setting>(*file.setting());
     setting->options = std::move(options);
@@ -191,6 +207,7 @@ class Restorer {
   }
 
   std::string directory_;
+  bool is_same_system_;
   std::vector<ManifestEntry> entries_;
   std::set<std::string> edited_;
   std::set<std::string> stored_;
@@ -207,9 +224,14 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
     fail(ErrorKind::usage,
          "a {} image is one file, and no volume to restore to; --format can name one", system.name);
   }
-  Restorer restorer(directory, manifest);
+  Restorer restorer(directory, manifest, system);
 
-  Options own = options;
+  Options own;
+  if (system.name == manifest.system) {
+    for (const auto& [name, value] : manifest.options)
+      set_option(own, name, value.empty() ? std::nullopt : std::optional(value));
+  }
+  own.override_with(options);
   if (!own.has(option::container)) {
     const std::string by_name = container_for_name(target.path);
     own.set(option::container, by_name.empty() ? manifest.container : by_name);
@@ -224,7 +246,8 @@ Outcome restore_volume(const std::string& directory, const RestoreTarget& target
   own.erase(option::container);
   own.set(option::format, std::string(system.name));
   own.erase(option::nesting);
-  for (const OptionKey flag : {option::nocache, option::force, option::write, option::exact_copy})
+  for (const OptionKey flag :
+       {option::nocache, option::force, option::write, option::exact_copy, option::whole})
     own.set(flag, "");
   Outcome outcome;
   {

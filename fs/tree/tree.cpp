@@ -8,8 +8,10 @@
 namespace legacyfs {
 namespace {
 
-std::shared_ptr<Entry> root_entry(const Volume& volume) {
-  return std::make_shared<DirectoryEntry>(volume.root, volume.labels);
+std::shared_ptr<Entry> root_entry(const Volume& volume, const Options& options) {
+  const bool is_whole = volume.whole_root && options.has(option::whole);
+  return std::make_shared<DirectoryEntry>(is_whole ? volume.whole_root : volume.root,
+                                          volume.labels);
 }
 
 }  // namespace
@@ -26,6 +28,7 @@ VolumeTree::VolumeTree(std::vector<std::string> image_paths, const Options& opti
 std::unique_ptr<VolumeTree> VolumeTree::with_whole_archives() const {
   Options options = root_file_->options();
   options.set(option::nesting, "0");
+  options.set(option::whole, "");
   std::unique_ptr<VolumeTree> flat(new VolumeTree());
   flat->images_ = images_;
   flat->make_root(root_file_->setting()->context->rules, options);
@@ -43,7 +46,7 @@ void VolumeTree::make_root(Rules rules, const Options& options) {
       std::make_shared<Setting>(Setting{.context = context,
                                         .options = std::make_shared<Options>(options),
                                         .directory_date = images_->modified()});
-  root_slot_->entry = root_entry(images_->volume());
+  root_slot_->entry = root_entry(images_->volume(), options);
   root_file_ = std::make_shared<File>(root_inode, setting);
   root_file_->set_version(std::make_shared<Version>(setting, root_slot_));
   root_ = make_root_node(images_, root_file_);
@@ -51,7 +54,7 @@ void VolumeTree::make_root(Rules rules, const Options& options) {
 
 void VolumeTree::reload() {
   images_->reload();
-  root_slot_->entry = root_entry(images_->volume());
+  root_slot_->entry = root_entry(images_->volume(), root_file_->options());
   root_file_->version()->close();
   root_file_->rebind_folders();
 }

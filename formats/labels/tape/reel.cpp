@@ -24,8 +24,8 @@ bool is_dummy_header(const LabelGroup& header) {
 
 class ReelParser {
  public:
-  ReelParser(Reel& reel, bool salvage)
-      : reel_(reel), reader_(reel.tape->reader()), salvage_(salvage) {}
+  ReelParser(Reel& reel, bool salvage, InnerMarks inner_marks)
+      : reel_(reel), reader_(reel.tape->reader()), salvage_(salvage), inner_marks_(inner_marks) {}
 
   void parse() {
     reel_.volume_labels = read_group({"VOL", "UVL"});
@@ -57,6 +57,7 @@ class ReelParser {
     has_dummy_header_ = is_dummy_header(file.header);
     if (has_dummy_header_) return false;
     file.data = survey_section(*reader_);
+    if (inner_marks_ == InnerMarks::allowed) read_past_inner_marks(file);
     file.trailer = read_group({"EOF", "EOV", "EOR", "UTL"});
     if (!file.file_label().exists() && file.data.blocks == 0) {
       if (!is_past_end_) note_lost_files(file);
@@ -68,37 +69,29 @@ class ReelParser {
     return true;
   }
 
-  // Reads on while the labels are of the given kinds, and over the mark that closes them. Damage
-  // belongs to the group only if it lies among its labels.
   LabelGroup read_group(std::initializer_list<std::string_view> stems) {
-    constexpr size_t most_labels = 1000;
-    LabelGroup group{.begin = reader_->position(), .end = reader_->position()};
-    std::string fault;
-    for (size_t count = 0; count < most_labels; ++count) {
-      const TapeItem item = reader_->read();
-      const bool is_closed = item.kind == Kind::mark && !group.labels.empty();
-      if (fault.empty() && !item.fault.empty()) {
-        fault = fmt::format("a label at image offset {} is damaged: {}", item.position, item.fault);
-      }
-      if (!item.fault.empty() && item.data.empty()) continue;
-      if (!is_closed) {
-        if (item.data.size() < labels::label_size) break;
-        const ByteView bytes = labels::without_block_number(item.data);
-        Label label(reel_.code->to_latin1(bytes.first(labels::label_size)));
-        if (!is_among(label.id(), stems)) break;
-        group.has_block_numbers = group.has_block_numbers || bytes.size() < item.data.size();
-        group.labels.push_back(std::move(label));
-      }
-      group.end = reader_->position();
-      group.fault = fault;
-      if (is_closed) {
-        group.closing_mark = item.position;
-        break;
-      }
-    }
-    reader_->seek(group.end);
+    LabelGroup group = read_label_group(*reader_, *reel_.code, stems);
     if (!group.fault.empty() && !is_past_end_) reel_.damage.push_back(group.fault);
     return group;
+  }
+
+  // Takes in all up to the file's own trailer, if that comes before any other label.
+  void read_past_inner_marks(ReelFile& file) {
+    const uint64_t first_end = reader_->position();
+    const std::string name = file.file_label().text(hdr1::file_name);
+    for (TapeSection data = file.data; data.is_closed && file.file_label().exists();) {
+      const TapeItem item = reader_->read();
+      const Label label(item.data.size() == labels::label_size ? reel_.code->to_latin1(item.data)
+                                                               : "");
+      reader_->seek(item.position);
+      if (is_among(label.id(), {"EOF1", "EOV1"}) && label.text(hdr1::file_name) == name) {
+        file.data = data;
+        return;
+      }
+      if (is_among(label.id(), {"VOL1", "HDR1", "EOF1", "EOV1"})) break;
+      data = joined(data, survey_section(*reader_));
+    }
+    reader_->seek(first_end);
   }
 
   void note_lost_files(const ReelFile& file) {
@@ -125,6 +118,7 @@ class ReelParser {
   Reel& reel_;
   std::unique_ptr<TapeReader> reader_;
   bool salvage_;
+  InnerMarks inner_marks_;
   bool is_past_end_ = false;
   bool has_dummy_header_ = false;
 };
@@ -209,9 +203,41 @@ void ReelNotes::add(const Reel& reel) const {
   for (const std::string& text : reel.damage) damage(text);
 }
 
-Reel read_reel(std::shared_ptr<Tape> tape, std::shared_ptr<const CodePage> code, bool salvage) {
+LabelGroup read_label_group(TapeReader& reader, const CodePage& code,
+                            std::initializer_list<std::string_view> stems) {
+  constexpr size_t most_labels = 1000;
+  LabelGroup group{.begin = reader.position(), .end = reader.position()};
+  std::string fault;
+  for (size_t count = 0; count < most_labels; ++count) {
+    const TapeItem item = reader.read();
+    const bool is_closed = item.kind == Kind::mark && !group.labels.empty();
+    if (fault.empty() && !item.fault.empty()) {
+      fault = fmt::format("a label at image offset {} is damaged: {}", item.position, item.fault);
+    }
+    if (!item.fault.empty() && item.data.empty()) continue;
+    if (!is_closed) {
+      if (item.data.size() < labels::label_size) break;
+      const ByteView bytes = labels::without_block_number(item.data);
+      Label label(code.to_latin1(bytes.first(labels::label_size)));
+      if (!is_among(label.id(), stems)) break;
+      group.has_block_numbers = group.has_block_numbers || bytes.size() < item.data.size();
+      group.labels.push_back(std::move(label));
+    }
+    group.end = reader.position();
+    group.fault = fault;
+    if (is_closed) {
+      group.closing_mark = item.position;
+      break;
+    }
+  }
+  reader.seek(group.end);
+  return group;
+}
+
+Reel read_reel(std::shared_ptr<Tape> tape, std::shared_ptr<const CodePage> code, bool salvage,
+               InnerMarks inner_marks) {
   Reel reel{.tape = std::move(tape), .code = std::move(code)};
-  ReelParser(reel, salvage).parse();
+  ReelParser(reel, salvage, inner_marks).parse();
   return reel;
 }
 

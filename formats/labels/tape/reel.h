@@ -60,7 +60,16 @@ class ReelNotes {
   std::string prefix_;
 };
 
+// Reads on while the labels are of the given kinds, and over the mark that closes them. Damage
+// belongs to the group only if it lies among its labels.
+labels::LabelGroup read_label_group(TapeReader& reader, const CodePage& code,
+                                    std::initializer_list<std::string_view> stems);
+
+// Whether marks may lie within the data of a file, as they do on a CYBER tape.
+enum class InnerMarks { none, allowed };
+
 // Reads the labels and walks over the data. `salvage` goes on past the logical end.
-Reel read_reel(std::shared_ptr<Tape> tape, std::shared_ptr<const CodePage> code, bool salvage);
+Reel read_reel(std::shared_ptr<Tape> tape, std::shared_ptr<const CodePage> code, bool salvage,
+               InnerMarks inner_marks = InnerMarks::none);
 
 }  // namespace legacyfs

@@ -18,6 +18,11 @@ TapeSection survey_section(TapeReader& reader) {
   }
 }
 
+TapeSection joined(const TapeSection& first, const TapeSection& next) {
+  return {first.begin, next.end, first.blocks + next.blocks,
+          first.has_unreadable || next.has_unreadable, next.is_closed};
+}
+
 TapeItem::Kind peek(TapeReader& reader) {
   const TapeItem item = reader.skip();
   reader.seek(item.position);

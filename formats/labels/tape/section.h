@@ -18,6 +18,9 @@ struct TapeSection {
 // Moves past the next mark, looking at framing only.
 TapeSection survey_section(TapeReader& reader);
 
+// Both as one, with the mark between them inside it.
+TapeSection joined(const TapeSection& first, const TapeSection& next);
+
 // The kind of the next item; the reader stays where it is.
 TapeItem::Kind peek(TapeReader& reader);
 

@@ -35,6 +35,17 @@ void SplicedEntry::adopt(const Reel& reel, const ReelFile& file) {
   extents = {part.data};
 }
 
+std::function<void(const Options&)> SplicedEntry::guard() const {
+  return [is_whole = extents.size() == 1 && end != 0, until = expires,
+          for_ever = is_permanent](const Options& options) {
+    if (!is_whole) {
+      fail(ErrorKind::not_permitted,
+           "only a file that is whole on this reel, and has labels, is changed");
+    }
+    require_expired(options, until, for_ever);
+  };
+}
+
 Listing join_files(std::vector<SplicedReel>& reels, const Options& options, Volume& volume) {
   std::vector<ReelOfSet> described;
   for (const SplicedReel& reel : reels) {
@@ -81,13 +92,12 @@ void SplicedTape::require_sound_framing() const {
 }
 
 void SplicedTape::require_changeable(Entry& entry, const Options& options) const {
-  const auto& file = static_cast<SplicedEntry&>(entry);
-  if (file.extents.size() != 1 || file.end == 0) {
-    fail(ErrorKind::not_permitted,
-         "only a file that is whole on this reel, and has labels, is changed");
-  }
-  file.require_unprotected(options);
+  static_cast<SplicedEntry&>(entry).guard()(options);
   require_sound_framing();
+}
+
+SplicedTape::Counts SplicedTape::write_data(TapeWriter&, const NewFile&, SplicedEntry*) const {
+  fail(ErrorKind::not_permitted, "files cannot be replaced here");
 }
 
 void SplicedTape::carry_labels(TapeWriter& writer, uint64_t begin, uint64_t end,

@@ -33,6 +33,8 @@ struct SplicedEntry : Entry {
   void set_retention(uint64_t days);
   // Takes the name, dates, labels and data of a file under standard labels.
   void adopt(const Reel& reel, const ReelFile& file);
+  // What throws unless the file may be changed. It does not need the entry to live.
+  std::function<void(const Options&)> guard() const;
   void require_unprotected(const Options& options) const {
     require_expired(options, expires, is_permanent);
   }
@@ -74,15 +76,15 @@ class SplicedTape : public WritableDirectory {
   std::optional<Field> vacancy;
 
  protected:
-  virtual Counts write_data(TapeWriter& writer, const NewFile& file,
-                            SplicedEntry* replaced) const = 0;
+  // With `set_counts`, for a tape that leaves the replacing of a file to `store`.
+  virtual Counts write_data(TapeWriter& writer, const NewFile& file, SplicedEntry* replaced) const;
   // A `position` counts the files of the reel from 0.
   virtual void write_new_file(TapeWriter& writer, const NewFile& file, size_t position) const = 0;
   // Each setter is given every label of the file.
   virtual void set_name(Bytes& label, const std::string& name) const = 0;
   virtual void set_created(Bytes& label, Timestamp time) const = 0;
   virtual void set_position(Bytes& /*label*/, size_t /*position*/) const {}
-  virtual void set_counts(Bytes& trailer, Counts counts) const = 0;
+  virtual void set_counts(Bytes& /*trailer*/, Counts /*counts*/) const {}
   // What keeps a tape recognisable once its last file is gone.
   virtual void write_no_files(TapeWriter& /*writer*/) const {}
 

@@ -1,114 +1,123 @@
-#include <map>
+#include "formats/systems/cyber/dumps.h"
 
-#include "formats/systems/cyber/logical_record.h"
-
-// NOS's dump of permanent files: a logical record for each, in which a control word leads each run
-// of words.
+// NOS's dump of permanent files. A control word leads each run of words, and each catalog entry
+// starts a file.
 namespace legacyfs::cyber {
 namespace {
 
-enum Kind : unsigned { label = 0, catalog_entry = 1, data = 3, end_of_dump = 7 };
-enum Ending : unsigned {
-  goes_on = 0,
-  end_of_record = 1,
-  end_of_file = 2,
-  end_of_information = 3,
-  system_sector = 4
+struct RunWord {
+  enum Kind : unsigned { label = 0, catalog_entry = 1, data = 3, end_of_dump = 7 };
+  enum Ending : unsigned { goes_on, end_of_record, end_of_file, end_of_information, system_sector };
+
+  explicit RunWord(uint64_t word)
+      : has_spare_bits(bits_of(word, 17, 15) != 0),
+        kind(bits_of(word, 14, 12)),
+        ending(bits_of(word, 11, 9)),
+        words(bits_of(word, 8, 0)) {}
+
+  bool has_spare_bits;
+  unsigned kind;
+  unsigned ending;
+  size_t words;
 };
 
-// The catalog entry also has the file's password, which is left where it is.
-struct DumpedFile {
-  std::string name;
-  uint64_t user_index = 0;
-  std::optional<Timestamp> modified;
-  Attributes attributes;
-  std::vector<Partition> partitions = {{}};
-};
+bool is_dump_label(const LogicalRecord& record) {
+  return record.start.size() >= 2 * word_size &&
+         RunWord(word_in(record.start, 0)).kind == RunWord::label &&
+         name_in(slice(record.start, {word_size, 6})) == "PFDUMP" &&
+         RunWord(word_in(record.start, 0)).words < record.words &&
+         RunWord(word_in(record.start, 0)).words > 0;
+}
 
-void read_catalog_entry(ByteView entry, DumpedFile& file) {
-  file.name = name_in(slice(entry, {0, 7}));
-  file.user_index = bits_of(word_in(entry, 0), 17, 0);
+// The control word and the catalog entry start with the same name.
+bool starts_dumped_file(const LogicalRecord& record) {
+  if (record.start.size() < 2 * word_size) return false;
+  const RunWord word(word_in(record.start, 0));
+  return !word.has_spare_bits && word.kind == RunWord::catalog_entry &&
+         word.ending == RunWord::end_of_record && word.words >= 2 && word.words < record.words &&
+         record.start[0] != 0 &&
+         same_bytes(slice(record.start, {0, 7}), slice(record.start, {word_size, 7}));
+}
+
+// The entry also has the file's password, which is left where it is.
+DumpedFile file_of_catalog_entry(Bytes entry) {
+  DumpedFile file{.owner = fmt::format("{:o}", bits_of(word_in(entry, 0), 17, 0)),
+                  .name = name_in(slice(entry, {0, 7}))};
+  if (entry.size() >= 5 * word_size) {
+    file.attributes = {{"category", std::to_string(entry[4 * word_size])},
+                       {"mode", std::to_string(entry[4 * word_size + 1])}};
+  }
+  entry.resize(4 * word_size);
   const ByteView time = slice(entry, {3 * word_size + 4, 6});
   if (const auto day = calendar_date(1970 + time[0], time[1], time[2]))
     file.modified = *day + time[3] * 3600 + time[4] * 60 + time[5];
-  file.attributes = {{"category", std::to_string(byte_at(entry, 4 * word_size))},
-                     {"mode", std::to_string(byte_at(entry, 4 * word_size + 1))}};
-}
-
-DumpedFile read_file(const LogicalRecord& record) {
-  const auto image = characters_of(record);
-  DumpedFile file;
-  std::vector<Field> runs;
-  const auto close_record = [&] {
-    LogicalRecord closed{
-        .start = runs.empty() ? Bytes()
-                              : image->read(runs[0].offset,
-                                            std::min(runs[0].size, LogicalRecord::start_size))};
-    for (const Field& run : runs) closed.words += run.size / word_size;
-    closed.characters = numbered_blocks(runs.size(), [image, runs](uint64_t index) {
-      return NumberedBlock{image->read(runs[index].offset, runs[index].size)};
-    });
-    file.partitions.back().push_back(std::move(closed));
-    runs.clear();
-  };
-  for (uint64_t at = 0; at < image->size();) {
-    const uint64_t control = word_in(image->read(at, word_size), 0);
-    const Field run{at + word_size, bits_of(control, 8, 0) * word_size};
-    const uint64_t ending = bits_of(control, 11, 9);
-    if (run.end() > image->size())
-      throw damage("the control word {:020o} runs past its record", control);
-    at = run.end();
-    if (bits_of(control, 14, 12) == catalog_entry && file.name.empty())
-      read_catalog_entry(image->read(run.offset, run.size), file);
-    if (bits_of(control, 14, 12) != data || (ending & system_sector) != 0) continue;
-    if (run.size > 0) runs.push_back(run);
-    if (ending == end_of_record || (ending != goes_on && !runs.empty())) close_record();
-    if (ending == end_of_file) file.partitions.emplace_back();
-  }
-  if (!runs.empty()) close_record();
   return file;
 }
 
-struct UserIndex final : Entry {
-  explicit UserIndex(uint64_t own_index) : index(own_index) {}
-
-  std::string name() const override { return fmt::format("{:o}", index); }
-  std::shared_ptr<Directory> open_directory(const Options&) override {
-    return std::make_shared<ListedDirectory>(files);
+class PfdumpReader {
+ public:
+  // The first control word has no bits to spare in any record of the dump.
+  void read(const LogicalRecord& record) {
+    const ByteView start = record.start;
+    if (!start.empty() && RunWord(word_in(start, 0)).has_spare_bits && !is_dump_label(record))
+      return listing_.add_other(record);
+    listing_.attempt(name_in(start.first(std::min<size_t>(7, start.size()))),
+                     [&] { read_runs(record.image()); });
   }
 
-  uint64_t index;
-  Listing files;
+  std::shared_ptr<Directory> finish() { return listing_.finish(); }
+
+ private:
+  void read_runs(const std::shared_ptr<ImageFile>& image) {
+    std::optional<DumpedFile> file;
+    const auto end_file = [&] {
+      if (!file) return;
+      if (!file->runs.empty()) file->end_record(image);
+      listing_.add(*std::exchange(file, std::nullopt));
+    };
+    for (uint64_t at = 0; at < image->size();) {
+      const uint64_t bits = word_in(image->read(at, word_size), 0);
+      const RunWord word(bits);
+      const Field run{at + word_size, word.words * word_size};
+      if (run.end() > image->size())
+        throw damage("the control word {:020o} runs past its record", bits);
+      at = run.end();
+      if (word.kind == RunWord::catalog_entry) {
+        end_file();
+        file = file_of_catalog_entry(image->read(run.offset, run.size));
+      }
+      if (word.kind != RunWord::data || (word.ending & RunWord::system_sector) != 0) continue;
+      if (!file)
+        throw damage("it has data without a catalog entry, as if it began on another reel");
+      if (run.size > 0) file->runs.push_back(run);
+      if (word.ending == RunWord::end_of_record ||
+          (word.ending != RunWord::goes_on && !file->runs.empty()))
+        file->end_record(image);
+      if (word.ending == RunWord::end_of_file) file->partitions.emplace_back();
+    }
+    end_file();
+  }
+
+  DumpListing listing_;
 };
 
 }  // namespace
 
-std::shared_ptr<Directory> open_pfdump(const std::vector<Partition>& partitions) {
-  const ByteView start = partitions[0].empty() ? ByteView() : partitions[0][0].start;
-  if (start.size() < 2 * word_size || bits_of(word_in(start, 0), 14, 12) != label ||
-      name_in(slice(start, {word_size, 6})) != "PFDUMP")
-    return nullptr;
-  Listing listing;
-  std::map<uint64_t, std::shared_ptr<UserIndex>> users;
+bool is_pfdump(std::span<const Partition> partitions) {
+  const auto& records = partitions[0].records;
+  const auto is_of_dump = [](const LogicalRecord& record) {
+    return !record.has_plain_blocks() && (is_dump_label(record) || starts_dumped_file(record));
+  };
+  if (partitions.size() > 1) return !records.empty() && is_of_dump(records[0]);
+  return std::ranges::any_of(records, is_of_dump);
+}
+
+std::shared_ptr<Directory> open_pfdump(std::span<const Partition> partitions) {
+  PfdumpReader reader;
   for (const Partition& partition : partitions) {
-    for (const LogicalRecord& record : partition) {
-      try {
-        DumpedFile file = read_file(record);
-        if (file.name.empty()) continue;
-        auto& user = users[file.user_index];
-        if (!user) listing.add(user = std::make_shared<UserIndex>(file.user_index));
-        user->files.add(make_entry(file.name, Content(std::move(file.partitions)), file.attributes,
-                                   file.modified));
-      } catch (const Error& error) {
-        if (!error.is_in_medium()) throw;
-        if (!listing.damage)
-          listing.damage = error.within(
-              "the dump of " +
-              name_in(ByteView(record.start).first(std::min<size_t>(7, record.start.size()))));
-      }
-    }
+    for (const LogicalRecord& record : partition.records) reader.read(record);
   }
-  return std::make_shared<ListedDirectory>(std::move(listing));
+  return reader.finish();
 }
 
 }  // namespace legacyfs::cyber
