@@ -44,6 +44,10 @@ const std::multimap<std::string, std::string> further_formats = {
     {"series2000-tape", "lrecl=33,pad=11"},
     {"series2000-tape", "recfm=U,lrecl=0"},
     {"burroughs-tape", "lrecl=33"},
+    {"cyber-tape", "codepage=cdc612"},
+    {"cyber-tape", "rt=w"},
+    {"cyber-tape", "rt=w,bt=c,blksize=640"},
+    {"cyber-tape", "rt=f,lrecl=33,blksize=75"},
 };
 
 // Subjects whose options would hide what reading must work out.

@@ -66,6 +66,22 @@ Subject written(const std::string& system, const std::string& container,
           .keeps_order = system != "exchange-diskette"};
 }
 
+// LIB has logical records, or on an S tape partitions.
+Subject cyber_parts(const std::string& options, const std::string& tracks) {
+  return {.system = "cyber-tape",
+          .build =
+              [=] {
+                Opened tape(created("cyber-tape", "simh", tracks), "rw," + options);
+                tape.make_directory("LIB");
+                for (const char* name : {"LIB/A", "LIB/B", "LIB/C", "A"})
+                  tape.write(name, "A\nEND\n");
+                return tape.image();
+              },
+          .options = options,
+          .directories = {"LIB/", ""},
+          .keeps_order = true};
+}
+
 Subject restricted(const std::string& system, std::function<Bytes()> build,
                    const std::string& options, const Names& names) {
   return {.system = system,
@@ -114,6 +130,9 @@ const std::vector<Subject>& subjects() {
       written("burroughs-tape", "aws", "lrecl=80"),
       written("burroughs-library", "simh"),
       written("cyber-tape", "simh"),
+      cyber_parts("", "9"),
+      cyber_parts("tape=s", "9"),
+      cyber_parts("tape=si", "7"),
       restricted("unlabeled-tape",
                  [] {
                    return TapeImage()

@@ -2,6 +2,7 @@
 
 #include "devices/base/strings.h"
 #include "formats/systems/cyber/actual_key.h"
+#include "formats/systems/cyber/record_reader.h"
 #include "formats/systems/cyber/record_writer.h"
 #include "formats/systems/cyber/whole_form.h"
 #include "formats/text/charset.h"
@@ -38,6 +39,19 @@ RecordPlace place_of(const LogicalRecord& old) {
   const auto blocking = guess_w_blocking(old, old.start);
   if (blocking) place.boundary = boundary_of(old);
   if (blocking == 'I') place.first_block = *BlockWord::parse(word_in(old.start, 0));
+  return place;
+}
+
+// A restore brings the sections in order, so their numbers still run on.
+RecordPlace place_of_copy(const NewFile& file, std::optional<ControlWord::Kind> boundary) {
+  RecordPlace place{.boundary = boundary};
+  if (const auto level = parse_number(file.label("level").value_or(""), 8);
+      level && *level < end_of_file_level)
+    place.level = *level;
+  const auto numbers = split(file.label(first_block_attribute).value_or(""), ':');
+  if (numbers.size() == 2 && file.options.has(option::exact_copy))
+    place.first_block = {parse_number(numbers[0]).value_or(1),
+                         parse_number(numbers[1]).value_or(1)};
   return place;
 }
 
@@ -104,11 +118,7 @@ TapeFormat format_for(const NewFile& file, TapeFormat format) {
 std::vector<Partition> write_content(BlockWriter& writer, const NewFile& file,
                                      std::optional<ControlWord::Kind> boundary) {
   if (is_whole_form(file)) return write_whole_form(writer, file);
-  const auto level = parse_number(file.label("level").value_or(""), 8);
-  const LogicalRecord record = write_records(
-      writer, file,
-      {.level = level < end_of_file_level ? static_cast<unsigned>(level.value_or(0)) : 0,
-       .boundary = boundary});
+  const LogicalRecord record = write_records(writer, file, place_of_copy(file, boundary));
   if (record.has_plain_blocks() && record.start.empty()) return {Partition{}};
   return {Partition{{record}}};
 }

@@ -166,6 +166,13 @@ class TypedFile final : public RecordFile {
   Device device_;
 };
 
+// The last word of an S or L tape is only known where it has just one block.
+bool has_open_last_line(const LogicalRecord& record) {
+  if (!record.has_plain_blocks()) return bits_of(record.last_word, 11, 0) != 0;
+  const std::vector<Bytes> sample = sample_blocks(*record.characters, 2);
+  return sample.size() == 1 && !cut_line(sample[0]);
+}
+
 // An I block has 512 words, wherever a dump has cut them.
 std::shared_ptr<const BlockSource> in_i_blocks(const LogicalRecord& record) {
   const auto image = record.image();
@@ -183,12 +190,17 @@ std::shared_ptr<RecordFile> open_records(const LogicalRecord& record, const Opti
   if (info.format.kind == RecordFormat::Kind::undefined)
     return std::make_shared<BlockedFile>(info, record.characters);
   if (rules.is_word_addressable) return open_word_addressable(record, std::move(rules));
-  if (rules.type == 'Z' && bits_of(record.last_word, 11, 0) != 0)
+  if (rules.type == 'Z' && has_open_last_line(record))
     info.details.emplace_back(open_line_attribute, "yes");
   if (const auto boundary = rules.type == 'W' ? boundary_of(record) : std::nullopt) {
     info.details.emplace_back(boundary_attribute, boundary == ControlWord::Kind::end_of_section
                                                       ? "section"
                                                       : "partition");
+  }
+  if (rules.blocking == 'I' && guess_w_blocking(record, record.start) == 'I') {
+    const BlockWord first = *BlockWord::parse(word_in(record.start, 0));
+    info.details.emplace_back(first_block_attribute,
+                              fmt::format("{}:{}", first.ordinal, first.record));
   }
   auto characters = rules.blocking == 'I' && record.device == Device::dump ? in_i_blocks(record)
                                                                            : record.characters;

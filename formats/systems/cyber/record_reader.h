@@ -9,6 +9,9 @@ constexpr const char* open_line_attribute = "last_line_is_open";
 // The attribute of W records that a "section" or a "partition" word ends.
 constexpr const char* boundary_attribute = "ends";
 
+// The attribute of I blocks that has the ordinal of the first, and the number of its first record.
+constexpr const char* first_block_attribute = "first_block";
+
 // The records of a logical record, by Record Manager's types.
 std::shared_ptr<RecordFile> open_records(const LogicalRecord& record, const Options& options);
 

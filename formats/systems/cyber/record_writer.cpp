@@ -202,7 +202,7 @@ class RecordFramer {
   }
 
   void finish(std::optional<ControlWord::Kind> boundary, bool leaves_line_open) {
-    if (leaves_line_open && last_size_ > 0) line_.resize(round_up(last_size_, word_size));
+    if (leaves_line_open && last_size_ > 0) line_.resize(last_size_);
     if (!line_.empty()) blocker_.add(line_);
     if (rules_.type == 'W' && boundary && !rules_.is_word_addressable)
       w_records_.add_boundary(*boundary, format_.has_plain_blocks());
