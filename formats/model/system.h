@@ -29,6 +29,7 @@ struct NewVolume {
   std::string device;  // empty for the system's usual one
   std::optional<uint64_t> cylinders;
   Attributes labels;  // as Volume::labels had them for the volume that this is a copy of
+  Options options;
 
   // Empty if there is none.
   std::string label(std::string_view name) const {

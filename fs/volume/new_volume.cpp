@@ -18,6 +18,7 @@ void create_volume(const std::shared_ptr<NewImage>& image, const System& system,
   if (!trim(volume.serial).empty())
     volume.serial =
         checked_name(volume.serial, 6, "a volume serial has up to 6 characters of ASCII");
+  volume.options = options;
   system.create({image, options.text(option::container, container_for_name(image->path()))},
                 volume);
 }
