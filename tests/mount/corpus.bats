@@ -50,7 +50,7 @@ group_is_exact() {
   found=$(for image in "$corpus"/*/*; do
     echo "$(basename "$(dirname "$image")"):$(legacyfs info "$image" --json 2>/dev/null | jq -r .system)"
   done | grep -v ':$' | sort -u | xargs)
-  same "$found" "burroughs:burroughs-library burroughs:burroughs-tape burroughs:ibm-tape cards:cards diskettes:exchange-diskette \
+  same "$found" "burroughs:burroughs-library burroughs:burroughs-tape cards:cards diskettes:exchange-diskette \
 gcos:gfrc-file packs:archive packs:ibm-pack tapes:ansi-tape tapes:ibm-tape tapes:unlabeled-tape"
 }
 

@@ -1,11 +1,9 @@
 #include "formats/systems/burroughs/burroughs.h"
 
-#include <ctime>
-
-#include "devices/base/strings.h"
-#include "formats/labels/tape/reel.h"
+#include "formats/systems/burroughs/digits.h"
+#include "formats/systems/burroughs/label_layout.h"
+#include "formats/systems/burroughs/labeled_tape.h"
 #include "formats/systems/burroughs/library.h"
-#include "formats/systems/burroughs/library_scan.h"
 #include "formats/systems/burroughs/option_keys.h"
 #include "formats/text/catalog.h"
 #include "formats/text/six_bit.h"
@@ -19,53 +17,42 @@ using labels::Label;
 constexpr OptionSpec options_of_burroughs[] = {
     {option::labelcard, "TEXT", OptionSpec::Scope::volume,
      "the LABEL1 card that describes a Burroughs installation's own labels"},
+    {option::usasi, "", OptionSpec::Scope::volume, "a new Burroughs tape gets USASI labels"},
 };
-
-enum class Labels { none, standard, usasi };
 
 struct Beginning {
-  Labels labels = Labels::none;
+  bool is_standard = false;
+  UsasiSystem usasi = UsasiSystem::other;
   bool is_library = false;
+
+  bool is_usasi() const { return usasi != UsasiSystem::other; }
 };
+
+// Other lines have a name's seventh character in place of the format code, so under a label in
+// their codes the first block must be a library's too.
+bool starts_library(const Label& header, const std::shared_ptr<const CodePage>& code,
+                    TapeReader& reader) {
+  if (header.text({LabelLayout().file_id.offset, label::name_size}) != "FILE" ||
+      header.number(label::format_code) < 5U)
+    return false;
+  if (code == vendor_page("burroughs") || code == untranslated_code()) return true;
+  survey_section(reader);
+  return code != ascii() && is_library_block_in_frames(reader.read().data);
+}
 
 Beginning look_at(const Medium& medium) {
   if (!medium.tape) return {};
   const auto reader = medium.tape->reader();
   const Bytes first = to_bytes(reader->read().data);
-  if (const auto code = code_of_standard_label(first)) {
-    const Label own(code->to_latin1(first));
-    return {Labels::standard, code->name() == "burroughs" && own.text(label::file_id) == "FILE" &&
-                                  own.number(label::format_code) >= 5U};
-  }
-  const Label header(ebcdic()->to_latin1(reader->read().data));
-  if (labels::code_of_label(first, "VOL1") != ebcdic() || header.id() != "HDR1" ||
-      !header.text(labels::hdr1::system).starts_with("MCPV"))
-    return {};
-  return {Labels::usasi, header.text(labels::hdr1::file_name) == "TAPDIR"};
-}
-
-struct UsasiReel {
-  SplicedReel files;
-  uint64_t logical_end;
-};
-
-UsasiReel read_usasi(const std::shared_ptr<Tape>& tape, const ReelNotes& notes) {
-  const Reel reel = read_reel(tape, vendor_page("burroughs"), /*salvage=*/false);
-  SplicedReel found{
-      tape, reel.serial(),
-      reel.files.empty() ? reel.serial() : reel.files[0].file_label().text(labels::hdr1::file_set)};
-  for (const ReelFile& part : reel.files) {
-    const auto file = std::make_shared<LabeledFile>();
-    file->code = reel.code;
-    file->adopt(reel, part);
-    const uint64_t lrecl = part.format_label().number(labels::hdr2::record_length).value_or(0);
-    if (part.format_label().text(labels::hdr2::record_format) == "F" && lrecl > 0)
-      file->format = {.kind = RecordFormat::Kind::fixed, .blocked = true, .lrecl = lrecl};
-    if (!part.fault().empty()) notes.damage(part.fault());
-    found.files.push_back(file);
-  }
-  for (const std::string& fault : reel.damage) notes.damage(fault);
-  return {std::move(found), reel.logical_end};
+  if (const auto code = LabelLayout().code_of(first))
+    return {.is_standard = true,
+            .is_library = starts_library(read_label(first, *code), code, *reader)};
+  if (labels::code_of_label(first, "VOL1") != ebcdic()) return {};
+  const Label header = read_label(reader->read().data, *ebcdic());
+  const UsasiSystem system = system_of(header);
+  return {.usasi = system,
+          .is_library = system == UsasiSystem::medium_systems &&
+                        header.text(labels::hdr1::file_name) == "TAPDIR"};
 }
 
 void note_ending(const Tape& tape, uint64_t end, bool is_library, const ReelNotes& notes) {
@@ -79,70 +66,57 @@ void note_ending(const Tape& tape, uint64_t end, bool is_library, const ReelNote
   }
 }
 
+std::shared_ptr<LabeledTape> open_reel(const Medium& medium, const Options& options,
+                                       bool as_library, const ReelNotes& notes) {
+  // A library finds the files of older recordings by their content.
+  if (const Beginning found = look_at(medium); found.is_usasi())
+    return open_usasi_reel(medium.tape, found.usasi, options.has(option::salvage) && !as_library,
+                           notes);
+  auto reel = open_standard_reel(medium.tape, options, notes);
+  note_ending(*medium.tape, reel->logical_end, as_library, notes);
+  return reel;
+}
+
+// Reels without numbers are joined in the order given, whatever their names.
+void require_one_name(const Listing& listing) {
+  for (const auto& entry : listing.entries) {
+    for (const auto& later : static_cast<SplicedEntry&>(*entry).later_parts) {
+      if (later->name() == entry->name()) continue;
+      fail(ErrorKind::usage, "{} starts with {}, but {} goes on from the reel before it",
+           later->part.data.tape->image().path(), shown_text(later->name()),
+           shown_text(entry->name()));
+    }
+  }
+}
+
 Volume open(std::span<const Medium> media, const Options& options, bool as_library) {
-  const auto& tape = media.front().require_tape();
   Volume volume;
-  std::shared_ptr<LabeledTape> labeled;
+  std::vector<std::shared_ptr<LabeledTape>> tapes;
   std::vector<SplicedReel> reels;
-  uint64_t end = 0;
   for (const Medium& medium : media) {
     const ReelNotes notes(volume, *medium.require_tape(), media.size());
-    if (look_at(medium).labels == Labels::usasi) {
-      UsasiReel reel = read_usasi(medium.tape, notes);
-      reels.push_back(std::move(reel.files));
-      end = reel.logical_end;
-    } else {
-      labeled = std::make_shared<LabeledTape>(medium.tape, options);
-      reels.push_back(labeled->reel);
-      end = labeled->logical_end;
-    }
-    note_ending(*medium.tape, end, as_library, notes);
+    tapes.push_back(open_reel(medium, options, as_library, notes));
+    reels.push_back(tapes.back()->reel);
   }
-  const Listing listing = join_files(reels, options, volume);
-  if (labeled) {
-    labeled->listing = listing;
-    volume.root = labeled;
+  Listing listing = join_files(reels, options, volume);
+  require_one_name(listing);
+  const auto first = *std::ranges::find(tapes, reels.front().tape, &LabeledTape::tape);
+  first->listing = std::move(listing);
+  volume.serial = shown_text(first->volume_name);
+  volume.labels = first->volume_labels;
+  if (as_library && options.number(option::nesting) != 0U) {
+    volume.root = open_library(first, tapes, options, volume);
   } else {
-    volume.root = std::make_shared<ListedDirectory>(listing);
+    volume.root = first;
   }
-  volume.serial = shown_text(reels.front().set);
-  volume.labels = {{"multifile_id", volume.serial}};
-  if (!as_library || options.number(option::nesting) == 0U) return volume;
-
-  auto files = scan_library(tape, 0, end);
-  for (const auto& entry : listing.entries) {
-    for (const TapeExtent& extent : static_cast<LabeledFile&>(*entry).extents) {
-      if (!extent.fault_after.empty() && std::ranges::count(volume.damage, extent.fault_after) == 0)
-        volume.damage.push_back(extent.fault_after);
-    }
-  }
-  if (labeled && !labeled->listing.entries.empty()) {
-    const auto& whole = static_cast<LabeledFile&>(*labeled->listing.entries.front());
-    for (const auto& file : files) file->dumped = whole.created;
-    if (files.empty() && whole.data.blocks > 0)
-      fail(ErrorKind::unsupported, "its blocks are of no known library; -o nesting=0 shows them");
-    if (whole.header.number(label::format_code) != 5U) labeled.reset();
-  }
-  for (const auto& file :
-       options.has(option::salvage) ? scan_library(tape, end, UINT64_MAX) : decltype(files)()) {
-    file->is_salvaged = true;
-    files.push_back(file);
-  }
-  volume.root = std::make_shared<Library>(std::move(files), labeled);
   return volume;
 }
 
-void create(const BlankMedium& blank, const NewVolume& volume, bool is_library) {
-  Label own = new_label(volume.serial, is_library ? "FILE" : "", std::time(nullptr));
-  if (is_library) own.set(label::format_code, "5");
-  const Bytes block = vendor_page(blank.container == "p7b" && !is_library ? "bcl" : "burroughs")
-                          ->from_latin1(own.characters());
-  const auto tape = blank.tape();
-  const auto writer = tape->writer(0);
-  for (const int marks : {2, 1}) {
-    writer->block(block);
-    for (int i = 0; i < marks; ++i) writer->mark();
-  }
+void create_tape(const BlankMedium& blank, const NewVolume& volume) {
+  const bool is_usasi = volume.options.has(option::usasi) ||
+                        (volume.label("labels").starts_with("USASI") && blank.container != "p7b" &&
+                         !volume.options.has(option::labelcard));
+  is_usasi ? create_usasi_reel(blank, volume) : create_standard_reel(blank, volume);
 }
 
 }  // namespace
@@ -150,23 +124,23 @@ void create(const BlankMedium& blank, const NewVolume& volume, bool is_library) 
 const System burroughs_tape_system{
     .name = "burroughs-tape",
     .reads =
-        "Burroughs standard, USASI and installation labels; sets of reels; printer backups; B5500 "
+        "Burroughs standard, USASI and installation labels; sets of reels; printer backups; B1700 "
+        "tapes; B5500 "
         "CAST libraries",
-    .writes = "create, replace, rename and delete files under standard labels",
+    .writes = "create, replace, rename and delete any file of a single reel",
     .evidence = "real media; installation labels and backup tapes from the manual only",
     .bid =
         [](const Medium& medium, const Options& options) {
           const Beginning found = look_at(medium);
-          if (medium.tape && options.has(option::labelcard))
+          if (medium.tape && options.has(option::labelcard) && !found.is_library)
             return Bid{Score::certain, "labelcard= describes its labels"};
-          return found.labels == Labels::none || found.is_library
+          return (!found.is_standard && !found.is_usasi()) || found.is_library
                      ? Bid{Score::none, "no Burroughs label"}
                      : Bid{Score::certain, "it starts with a Burroughs label"};
         },
     .open = [](std::span<const Medium> media,
                const Options& options) { return open(media, options, /*as_library=*/false); },
-    .create = [](const BlankMedium& blank,
-                 const NewVolume& volume) { create(blank, volume, /*is_library=*/false); },
+    .create = create_tape,
     .joins_sets = true,
     .options = options_of_burroughs,
 };
@@ -174,7 +148,8 @@ const System burroughs_tape_system{
 const System burroughs_library_system{
     .name = "burroughs-library",
     .reads =
-        "LOADMP, PACKUP and SYSTEM/COPY tapes; decks, backups, relative and indexed files in them",
+        "LOADMP, PACKUP and SYSTEM/COPY tapes; sets of reels; decks, backups, relative and indexed "
+        "files in them",
     .writes = "files of a LOADMP tape; records of relative files; rewrites in indexed files",
     .evidence =
         "real media; PACKUP, the directory, punch backups, relative and indexed files from the "
@@ -187,8 +162,8 @@ const System burroughs_library_system{
         },
     .open = [](std::span<const Medium> media,
                const Options& options) { return open(media, options, /*as_library=*/true); },
-    .create = [](const BlankMedium& blank,
-                 const NewVolume& volume) { create(blank, volume, /*is_library=*/true); },
+    .create = create_loadmp_reel,
+    .joins_sets = true,
 };
 
 }  // namespace legacyfs

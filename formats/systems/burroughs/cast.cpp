@@ -1,7 +1,7 @@
 #include <set>
 
 #include "formats/records/blocking/blocked_file.h"
-#include "formats/systems/burroughs/labeled_tape.h"
+#include "formats/systems/burroughs/labeled_file.h"
 
 namespace legacyfs::burroughs {
 namespace {

@@ -1,6 +1,8 @@
 #include "formats/systems/burroughs/digits.h"
 
 #include "devices/base/error.h"
+#include "devices/base/strings.h"
+#include "formats/text/six_bit.h"
 
 namespace legacyfs::burroughs {
 
@@ -38,6 +40,22 @@ Bytes compress(ByteView expanded) {
   for (size_t i = 0; i < packed.size(); ++i)
     packed[i] = expanded[2 * i] << 4 | (expanded[2 * i + 1] & 0x0F);
   return packed;
+}
+
+// Each starts with the numeral 1, 2 or 3.
+bool is_library_block_in_frames(ByteView block) {
+  return !block.empty() && block[0] >= 0x31 && block[0] <= 0x33 &&
+         std::ranges::all_of(block, [](uint8_t frame) { return frame < 0x40; });
+}
+
+Bytes ebcdic_of(std::string_view text) { return vendor_page("burroughs")->from_latin1(text); }
+
+std::string name_in(ByteView ebcdic) {
+  return std::string(trim_end(vendor_page("burroughs")->to_latin1(ebcdic)));
+}
+
+Bytes expanded_name(const std::string& name) {
+  return expand(ebcdic_of(fmt::format("{:<6}", name)));
 }
 
 std::optional<uint64_t> read_numerals(ByteView bytes, Field field) {

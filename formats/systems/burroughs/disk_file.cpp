@@ -2,8 +2,9 @@
 
 #include "devices/base/strings.h"
 #include "formats/records/blocking/blocked_file.h"
+#include "formats/systems/burroughs/backups.h"
 #include "formats/systems/burroughs/digits.h"
-#include "formats/text/carriage.h"
+#include "formats/text/catalog.h"
 #include "formats/text/six_bit.h"
 
 namespace legacyfs::burroughs {
@@ -18,47 +19,33 @@ constexpr size_t organization = 93;
 
 constexpr unsigned relative = 8;
 
-bool is_label(ByteView record) {
-  return record.size() >= 80 &&
-         vendor_page("burroughs")->to_latin1(record.subspan(1, 7)) == "LABEL  ";
-}
-
-// Four numerals say how to move, and come before 132 bytes to print. Channel 1 is the top of the
-// page.
-class BackupCarriage final : public Carriage {
- public:
-  void perform(ByteView record, const Charset&, Printer& printer) const override {
-    constexpr size_t control_size = 4;
-    if (is_label(record) || record.size() < control_size) return;
-    const unsigned lines = (record[0] & 0x0F) * 10 + (record[1] & 0x0F);
-    const bool only_moves = (record[2] & 2) != 0;
-    const unsigned channel = (record[2] & 1) * 10 + (record[3] & 0x0F);
-    if (!only_moves)
-      printer.print(
-          record.subspan(control_size, std::min<size_t>(132, record.size() - control_size)));
-    channel == 1 ? printer.new_page() : printer.advance(channel != 0 ? 1 : lines);
+// The security attribute storage area, by digits. It holds no password.
+Attributes describe_security(ByteView area) {
+  Attributes fields = {{"security", to_hex(area)}};
+  for (const auto& [name, digits] :
+       {std::pair("guard_file", Field{2, 12}), {"guard_pack", {14, 12}}, {"usercode", {30, 20}}}) {
+    const std::string text = name_in(slice(area, {digits.offset / 2, digits.size / 2}));
+    if (!text.empty()) fields.emplace_back(name, shown_text(text));
   }
-};
-
-std::optional<ByteView> card_in(ByteView record) {
-  if (is_label(record) || record.size() < 100) return std::nullopt;
-  const ByteView card = record.subspan(4, 96);
-  return card.first(as_text(card).find_last_not_of(std::string_view("\x40\0", 2)) + 1);
+  struct Meaning {
+    const char* name;
+    size_t digit;
+    unsigned value;
+    const char* text;
+  };
+  constexpr Meaning meanings[] = {
+      {"security_type", 26, 4, "guarded"}, {"security_type", 26, 2, "public"},
+      {"security_type", 26, 1, "private"}, {"security_type", 26, 0xF, "none"},
+      {"security_use", 27, 6, "io"},       {"security_use", 27, 4, "in"},
+      {"security_use", 27, 2, "out"},      {"security_use", 27, 1, "secured"},
+      {"sensitive", 28, 1, "yes"}};
+  for (const auto& [name, digit, value, text] : meanings) {
+    if (digit_at(area, digit) == value) fields.emplace_back(name, text);
+  }
+  return fields;
 }
 
 }  // namespace
-
-void recognise_backup(ByteView first, FileInfo& info) {
-  const size_t size = info.format.lrecl;
-  const bool is_deck = first.size() > 4 && digit_at(first, 0) == 0xD && first[4] == 0x6F;
-  if ((size == 100 || size == 120) && (is_deck || is_label(first))) {
-    info.text_of = card_in;
-    info.is_text = true;
-  } else if (size == 136 || ((size == 140 || size == 144) && is_label(first))) {
-    info.carriage = std::make_shared<BackupCarriage>();
-    info.is_text = true;
-  }
-}
 
 uint64_t DiskFile::record_digits() const {
   return read_digits(header, is_from_pack ? pack_header::record_digits : dfh::record_digits);
@@ -95,7 +82,9 @@ Attributes DiskFile::attributes() const {
   if (!is_from_pack)
     attributes.insert(attributes.end(), {{"areas", field(dfh::areas)},
                                          {"segments_per_area", field(dfh::segments_per_area)}});
-  if (!security.empty()) attributes.emplace_back("security", to_hex(security));
+  if (!pack_name.empty()) attributes.emplace_back("pack", shown_text(pack_name));
+  if (!security.empty())
+    std::ranges::move(describe_security(security), std::back_inserter(attributes));
   if (is_salvaged) attributes.emplace_back("salvaged", "past the logical end");
   return attributes;
 }
@@ -107,8 +96,8 @@ Bytes DiskFile::read(uint64_t offset, size_t count) const {
   Bytes bytes;
   for (auto piece = std::ranges::upper_bound(pieces, offset, {}, &Piece::end); bytes.size() < count;
        ++piece) {
-    const Chunk segments = medium_cache().get({cache_id_, piece->position}, [&] {
-      const auto reader = tape->reader(piece->position);
+    const Chunk segments = medium_cache().get({cache_id_, piece->end}, [&] {
+      const auto reader = piece->tape->reader(piece->position);
       const ByteView data = slice_from(reader->read().data, piece->offset);
       auto chunk = std::make_shared<Buffer>();
       chunk->append(is_expanded ? compress(data) : to_bytes(data));
@@ -127,21 +116,25 @@ void DiskFile::overwrite(uint64_t offset, ByteView bytes) const {
   for (auto piece = std::ranges::upper_bound(pieces, offset, {}, &Piece::end); !bytes.empty();
        ++piece) {
     const ByteView part = bytes.first(std::min<uint64_t>(bytes.size(), piece->end - offset));
-    const auto reader = tape->reader(piece->position);
+    const auto reader = piece->tape->reader(piece->position);
     Bytes block = to_bytes(reader->read().data);
+    if (is_library_block_in_frames(block))
+      fail(ErrorKind::not_permitted, "a 7-track library is only read, as its code is inferred");
     const Bytes stored = is_expanded ? expand(part) : to_bytes(part);
     const uint64_t start = piece == pieces.begin() ? 0 : std::prev(piece)->end;
     write_bytes(block, {piece->offset + (offset - start) * (is_expanded ? 2 : 1), stored.size()},
                 stored);
-    const auto writer = tape->writer(piece->position);
+    const auto writer = piece->tape->writer(piece->position);
     writer->block(block);
     if (writer->position() != reader->position())
       fail(ErrorKind::not_permitted, "records change in place, which needs an uncompressed image");
-    medium_cache().forget({cache_id_, piece->position});
+    medium_cache().forget({cache_id_, piece->end});
     offset += part.size();
     bytes = bytes.subspan(part.size());
   }
 }
+
+std::shared_ptr<Directory> DiskFile::open_beside() { return open_card_files(shared_from_this()); }
 
 std::shared_ptr<RecordFile> DiskFile::open_file(const Options& options) {
   if (header.empty()) throw damage("its header is missing{}{}", fault.empty() ? "" : ": ", fault);

@@ -17,6 +17,7 @@ constexpr size_t organization = 29;
 constexpr Field segments_per_area{33, 7};
 }  // namespace dfh
 
+constexpr size_t security_size = 25;
 constexpr size_t disk_segment = 100;
 constexpr size_t pack_sector = 180;
 
@@ -24,6 +25,7 @@ constexpr size_t pack_sector = 180;
 class DiskFile final : public Entry, public std::enable_shared_from_this<DiskFile> {
  public:
   struct Piece {
+    std::shared_ptr<Tape> tape;
     uint64_t position;  // of the tape block
     size_t offset;      // of the segments in it
     uint64_t end;       // of those in the file, in bytes
@@ -33,6 +35,7 @@ class DiskFile final : public Entry, public std::enable_shared_from_this<DiskFil
   std::optional<Timestamp> modified() const override { return dumped; }
   Attributes attributes() const override;
   std::shared_ptr<RecordFile> open_file(const Options& options) override;
+  std::shared_ptr<Directory> open_beside() override;
 
   uint64_t record_digits() const;
   uint64_t records_per_block() const;
@@ -46,13 +49,14 @@ class DiskFile final : public Entry, public std::enable_shared_from_this<DiskFil
   // Whether it is a relative or an indexed data file.
   bool has_slots() const;
   bool is_relative() const;
+  bool is_copy() const { return kind.starts_with("SYSTEM/COPY"); }
 
   // Reading and overwriting throw ErrorKind::damaged past what was dumped.
   Bytes read(uint64_t offset, size_t count) const;
   void overwrite(uint64_t offset, ByteView bytes) const;
 
-  std::shared_ptr<Tape> tape;
   std::string file_name;
+  std::string pack_name;
   std::string kind;  // of the library tape
   std::optional<Timestamp> dumped;
   Bytes header;  // packed
@@ -70,10 +74,12 @@ class DiskFile final : public Entry, public std::enable_shared_from_this<DiskFil
   uint64_t cache_id_ = next_cache_id();
 };
 
+using DiskFiles = std::vector<std::shared_ptr<DiskFile>>;
+
 std::shared_ptr<RecordFile> open_slotted_file(const std::shared_ptr<const DiskFile>& file,
                                               const Options& options);
 
-// Tells printer backups, punch backups and pseudo-decks by their first record.
-void recognise_backup(ByteView first_record, FileInfo& info);
+// The card files within a pseudo-deck. Null if `deck` is none, or has none.
+std::shared_ptr<Directory> open_card_files(const std::shared_ptr<const DiskFile>& deck);
 
 }  // namespace legacyfs::burroughs

@@ -1,66 +1,50 @@
 #pragma once
 
-#include "formats/labels/tape/labels.h"
-#include "formats/labels/tape/spliced_tape.h"
+#include "formats/model/system.h"
+#include "formats/systems/burroughs/labeled_file.h"
 
 namespace legacyfs::burroughs {
 
-// The standard label, which opens and ends a file alike.
-namespace label {
-constexpr std::string_view start = " LABEL  ";
-constexpr Field multifile_id{9, 6};
-constexpr Field format_code{15, 1};  // 5 for LOADMP, 6 for PACKUP
-constexpr Field file_id{17, 6};      // other Burroughs lines have 7 characters
-constexpr Field reel{24, 3};
-constexpr Field created{27, 5};
-constexpr Field cycle{32, 2};
-constexpr Field purge{34, 5};
-constexpr Field ends_reel{39, 1};
-constexpr Field blocks{40, 5};
-constexpr Field records{45, 7};
-constexpr Field tape_number{53, 5};
-}  // namespace label
-
-// The code in which `block` is a standard label; null if it is none.
-std::shared_ptr<const CodePage> code_of_standard_label(ByteView block);
-labels::Label new_label(const std::string& multifile_id, const std::string& file_id,
-                        Timestamp created);
-// A file as labels give it; its blocks are records unless options or a backup's label say more.
-struct LabeledFile final : SplicedEntry {
-  std::shared_ptr<RecordFile> open_file(const Options& options) override;
-  std::shared_ptr<Directory> open_directory(const Options& options) override;
-
-  labels::Label header;
-  std::shared_ptr<const CodePage> code;
-  std::optional<RecordFormat> format;
-};
-
-// A tape with standard labels, or with an installation's own as the option labelcard= describes
-// them.
-class LabeledTape final : public SplicedTape {
+// What reels share under every kind of label. Each kind adds the reading and writing of its labels.
+class LabeledTape : public SplicedTape {
  public:
-  LabeledTape(std::shared_ptr<Tape> own_tape, const Options& options);
+  explicit LabeledTape(const std::shared_ptr<Tape>& own_tape)
+      : SplicedTape(own_tape), reel{own_tape} {}
 
   std::string stored_name(const std::string& name) const override;
   std::string copied_name(const std::string& name) const override;
   FileInfo new_file(const Options& options, const Shape& shape) const override;
-  void set_counts(Bytes& trailer, Counts counts) const override;
-  void write_no_files(TapeWriter& writer) const override;
+  using SplicedTape::set_counts;
 
-  std::string multifile_id;
+  SplicedReel reel;  // of LabeledFile objects; `listing` is made from all the reels of a set
   uint64_t logical_end = 0;
-  SplicedReel reel;  // `listing` is made from this and the other reels of its set
+  std::string volume_name;  // in Latin-1
+  Attributes volume_labels;
+  std::shared_ptr<const CodePage> code;
 
- private:
+ protected:
+  static constexpr size_t usual_block = 6000;
+
+  // The format of its records, with the size of the blocks that `write_data` makes of them.
+  static RecordFormat written_format(const NewFile& file);
   Counts write_data(TapeWriter& writer, const NewFile& file, SplicedEntry* replaced) const override;
-  void write_new_file(TapeWriter& writer, const NewFile& file, size_t position) const override;
-  void set_name(Bytes& block, const std::string& name) const override;
-  void set_created(Bytes& block, Timestamp time) const override;
+  void set_field(Bytes& block, Field field, std::string_view text) const;
 
-  std::shared_ptr<const CodePage> code_;
+  size_t longest_name = 0;
+  size_t longest_copied_name = 0;
+  bool has_cards_by_default = false;  // else each line of a new file is a block
 };
 
-// A B5500 source library, as its modules. Null if `file` is none.
-std::shared_ptr<Directory> open_cast_library(const LabeledFile& file);
+// With standard labels, or with an installation's own as labelcard= describes them.
+std::shared_ptr<LabeledTape> open_standard_reel(const std::shared_ptr<Tape>& tape,
+                                                const Options& options, const ReelNotes& notes);
+void create_standard_reel(const BlankMedium& blank, const NewVolume& volume);
+void create_loadmp_reel(const BlankMedium& blank, const NewVolume& volume);
+
+enum class UsasiSystem { other, medium_systems, b1700 };
+UsasiSystem system_of(const labels::Label& header);
+std::shared_ptr<LabeledTape> open_usasi_reel(const std::shared_ptr<Tape>& tape, UsasiSystem system,
+                                             bool salvage, const ReelNotes& notes);
+void create_usasi_reel(const BlankMedium& blank, const NewVolume& volume);
 
 }  // namespace legacyfs::burroughs

@@ -3,33 +3,16 @@
 #include "devices/base/strings.h"
 #include "devices/image/spool.h"
 #include "formats/systems/burroughs/digits.h"
+#include "formats/systems/burroughs/label_layout.h"
+#include "formats/systems/burroughs/library_directory.h"
+#include "formats/systems/burroughs/library_scan.h"
 #include "formats/text/six_bit.h"
 
 namespace legacyfs::burroughs {
 namespace {
 
-constexpr size_t names_per_block = 100;
-constexpr size_t most_files = 10'000;
 constexpr size_t segments_per_block = 60;
 constexpr size_t most_areas = 100;
-
-Bytes ebcdic_of(const std::string& text) { return vendor_page("burroughs")->from_latin1(text); }
-Bytes expanded_name(const std::string& name) {
-  return expand(ebcdic_of(fmt::format("{:<6}", name)));
-}
-
-uint64_t write_directory(TapeWriter& writer, const std::vector<std::string>& names) {
-  if (names.size() > most_files)
-    fail(ErrorKind::no_space, "a LOADMP tape holds {} files", most_files);
-  for (size_t first = 0; first < names.size(); first += names_per_block) {
-    const size_t count = std::min(names_per_block, names.size() - first);
-    Bytes block = ebcdic_of(fmt::format("1{:03}", count));
-    for (size_t i = 0; i < names_per_block; ++i)
-      append(block, expanded_name(i < count ? names[first + i] : ""));
-    writer.block(block);
-  }
-  return divide_up(names.size(), names_per_block);
-}
 
 // Returns how many tape blocks it took. Only the segments that hold records are dumped.
 uint64_t write_disk_file(TapeWriter& writer, const NewFile& file, const DiskFile* old) {
@@ -71,8 +54,11 @@ uint64_t write_disk_file(TapeWriter& writer, const NewFile& file, const DiskFile
   writer.block(block);
   block = ebcdic_of("2200");
   append(block, expand(header));
-  if (old != nullptr && !old->security.empty()) {
-    append(block, expand(old->security));
+  const Bytes security = old != nullptr
+                             ? old->security
+                             : from_hex(file.label("security").value_or("")).value_or(Bytes());
+  if (security.size() == security_size) {
+    append(block, expand(security));
     append(block, ebcdic_of("00"));
   }
   writer.block(block);
@@ -104,7 +90,7 @@ const LabeledFile& Library::require_loadmp() const {
 std::string Library::stored_name(const std::string& name) const {
   require_loadmp();
   return checked_name(
-      name, label::file_id.size, "the name of a disk file has up to 6 characters",
+      name, label::name_size, "the name of a disk file has up to 6 characters",
       [](std::string_view upper) { return upper.find('!') == std::string_view::npos; });
 }
 
@@ -174,6 +160,33 @@ Change Library::rewrite(const NewFile* file, Entry* removed, Entry* renamed,
   writer->block(ending);
   writer->keep_rest(reader->position());
   return {.moves_others = true};
+}
+
+std::shared_ptr<Library> open_library(const std::shared_ptr<LabeledTape>& first,
+                                      std::span<const std::shared_ptr<LabeledTape>> reels,
+                                      const Options& options, Volume& volume) {
+  std::vector<std::shared_ptr<Tape>> tapes;
+  for (const auto& reel : reels) tapes.push_back(reel->tape);
+  DiskFiles files;
+  for (const auto& entry : first->listing.entries)
+    std::ranges::move(scan_library(static_cast<LabeledFile&>(*entry), tapes, volume),
+                      std::back_inserter(files));
+  const auto* whole = first->listing.entries.empty()
+                          ? nullptr
+                          : static_cast<LabeledFile*>(first->listing.entries.front().get());
+  const bool is_unknown = files.empty() && whole != nullptr && whole->data.blocks > 0;
+  for (const auto& reel : reels) {
+    if (options.has(option::salvage))
+      std::ranges::move(scan_remains(reel->tape, reel->logical_end), std::back_inserter(files));
+  }
+  if (is_unknown && files.empty()) {
+    fail(ErrorKind::unsupported, "{}; -o nesting=0 shows its blocks",
+         volume.damage.empty() ? "it is of no known kind of library"
+                               : "no disk file starts here: " + volume.damage.front());
+  }
+  const bool is_loadmp = reels.size() == 1 && whole != nullptr && whole->is_loadmp && !is_unknown &&
+                         first->code == vendor_page("burroughs");
+  return std::make_shared<Library>(std::move(files), is_loadmp ? first : nullptr);
 }
 
 }  // namespace legacyfs::burroughs

@@ -11,7 +11,7 @@ namespace legacyfs::burroughs {
 class Library final : public WritableDirectory {
  public:
   // `loadmp` is the tape and its one labeled file, if it is such a tape.
-  Library(std::vector<std::shared_ptr<DiskFile>> files, std::shared_ptr<LabeledTape> loadmp)
+  Library(DiskFiles files, std::shared_ptr<LabeledTape> loadmp)
       : files_(std::move(files)), loadmp_(std::move(loadmp)) {}
 
   bool reads_by_guessing() const override { return true; }
@@ -32,8 +32,14 @@ class Library final : public WritableDirectory {
   const LabeledFile& require_loadmp() const;
   Change rewrite(const NewFile* file, Entry* removed, Entry* renamed, const std::string& new_name);
 
-  std::vector<std::shared_ptr<DiskFile>> files_;
+  DiskFiles files_;
   std::shared_ptr<LabeledTape> loadmp_;
 };
+
+// The disk files in the labeled files that `first` lists for all of `reels`. What concerns no one
+// file is added to `volume`.
+std::shared_ptr<Library> open_library(const std::shared_ptr<LabeledTape>& first,
+                                      std::span<const std::shared_ptr<LabeledTape>> reels,
+                                      const Options& options, Volume& volume);
 
 }  // namespace legacyfs::burroughs

@@ -4,6 +4,7 @@
 #include "devices/base/strings.h"
 #include "formats/labels/tape/labels.h"
 #include "formats/systems/burroughs/digits.h"
+#include "formats/systems/burroughs/library_directory.h"
 #include "formats/text/six_bit.h"
 
 namespace legacyfs::burroughs {
@@ -29,14 +30,36 @@ constexpr Field header_length{20, 8};
 constexpr Field name_length{51, 3};  // plus 3
 constexpr size_t name_offset = 54;
 
-std::string name_in(ByteView bytes) {
-  return std::string(trim_end(vendor_page("burroughs")->to_latin1(bytes)));
-}
-
 class Scanner {
  public:
-  explicit Scanner(std::shared_ptr<Tape> tape) : tape_(std::move(tape)) {}
+  // The last file goes on in the next call, since a reel change repeats nothing.
+  void scan(const std::shared_ptr<Tape>& tape, uint64_t begin, uint64_t end) {
+    tape_ = tape;
+    Bytes widened;
+    for (const auto reader = tape->reader(begin); reader->position() < end;) {
+      TapeItem item = reader->read();
+      if (item.kind == TapeItem::Kind::end) break;
+      if (is_library_block_in_frames(item.data)) {
+        has_frames = true;
+        widened = to_bytes(item.data);
+        for (uint8_t& frame : widened) frame |= 0xC0;
+        item.data = widened;
+      }
+      take(item, reader->position());
+    }
+  }
 
+  // Sequence numbers wrap, so they might not show a gap.
+  void break_off(const std::string& fault) {
+    if (open_) open_->fault = fault;
+    open_.reset();
+  }
+
+  DiskFiles files;
+  LibraryDirectory directory;
+  bool has_frames = false;
+
+ private:
   void take(const TapeItem& item, uint64_t next_position) {
     if (item.data.size() == labels::label_size && name_in(item.data.first(4)) == "HDR1") {
       date_ =
@@ -44,30 +67,27 @@ class Scanner {
     }
     if (item.fault.empty() && (start_dump(item) || start_copy(item))) {
       files.back()->begin = item.position;
+    } else if (files.empty()) {
+      directory.take(item);
     } else if (open_ && !(item.fault.empty() &&
-                          (open_->kind.starts_with("SYSTEM") ? take_copy_data(item)
-                                                             : take_dump_block(item)))) {
-      if (item.kind != TapeItem::Kind::mark)
-        open_->fault =
-            fmt::format("the block at image offset {} is not the next of it", item.position);
-      open_.reset();
+                          (open_->is_copy() ? take_copy_data(item) : take_dump_block(item)))) {
+      break_off(item.kind == TapeItem::Kind::mark
+                    ? ""
+                    : fmt::format("the block at offset {} of {} is not the next of it",
+                                  item.position, tape_->image().path()));
     }
     if (open_) open_->end = next_position;
   }
 
-  std::vector<std::shared_ptr<DiskFile>> files;
-
- private:
   void start(std::string name, std::string kind) {
     limits::require_entries(files.size() + 1);
     open_ = files.emplace_back(std::make_shared<DiskFile>());
-    open_->tape = tape_;
     open_->file_name = std::move(name);
     open_->kind = std::move(kind);
   }
 
   void add(const TapeItem& item, size_t offset, uint64_t bytes) {
-    open_->pieces.push_back({item.position, offset, open_->size() + bytes});
+    open_->pieces.push_back({tape_, item.position, offset, open_->size() + bytes});
   }
 
   bool start_dump(const TapeItem& item) {
@@ -78,6 +98,7 @@ class Scanner {
     start(name_in(compress(slice(item.data, {is_packup ? 16U : 4U, 12}))),
           is_packup ? "PACKUP" : "LOADMP");
     open_->is_from_pack = is_packup;
+    if (is_packup) open_->pack_name = name_in(compress(slice(item.data, {4, 12})));
     return true;
   }
 
@@ -150,14 +171,29 @@ class Scanner {
 
 }  // namespace
 
-std::vector<std::shared_ptr<DiskFile>> scan_library(const std::shared_ptr<Tape>& tape,
-                                                    uint64_t begin, uint64_t end) {
-  Scanner scanner(tape);
-  for (const auto reader = tape->reader(begin); reader->position() < end;) {
-    const TapeItem item = reader->read();
-    if (item.kind == TapeItem::Kind::end) break;
-    scanner.take(item, reader->position());
+DiskFiles scan_library(const LabeledFile& file, std::span<const std::shared_ptr<Tape>> tapes,
+                       Volume& volume) {
+  Scanner scanner;
+  for (const TapeExtent& extent : file.extents) {
+    extent.tape ? scanner.scan(*std::ranges::find(tapes, extent.tape), extent.begin, extent.end)
+                : scanner.break_off(extent.fault_after);
+    if (!extent.fault_after.empty() && std::ranges::count(volume.damage, extent.fault_after) == 0)
+      volume.damage.push_back(extent.fault_after);
   }
+  for (const auto& found : scanner.files) found->dumped = file.created;
+  if (scanner.has_frames) {
+    volume.oddities.emplace_back(
+        "it is a 7-track library, whose frames are taken for the low six bits of EBCDIC; "
+        "nesting=0 shows them as they are");
+  }
+  if (file.extents.front().tape) scanner.directory.check(scanner.files, volume);
+  return std::move(scanner.files);
+}
+
+DiskFiles scan_remains(const std::shared_ptr<Tape>& tape, uint64_t begin) {
+  Scanner scanner;
+  scanner.scan(tape, begin, UINT64_MAX);
+  for (const auto& file : scanner.files) file->is_salvaged = true;
   return std::move(scanner.files);
 }
 

@@ -5,5 +5,6 @@
 namespace legacyfs::option {
 
 inline constexpr OptionKey labelcard{"labelcard"};
+inline constexpr OptionKey usasi{"usasi"};
 
 }  // namespace legacyfs::option

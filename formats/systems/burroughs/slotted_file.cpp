@@ -7,10 +7,13 @@
 namespace legacyfs::burroughs {
 namespace {
 
+// The start of an indexed file's control block, by digits.
+constexpr size_t in_use_flag = 0;
+constexpr Field key_count{21, 2};
+
 // A description entry, by digits. That of the data comes first, and then one for each key.
 constexpr size_t first_entry = 24;
 constexpr size_t entry_size = 80;
-constexpr Field key_count{21, 2};  // before the entries
 constexpr Field trailer_offset{9, 6};
 constexpr Field slots_per_block{15, 4};
 constexpr Field record_digits{19, 5};
@@ -19,6 +22,14 @@ constexpr Field key_type{68, 1};  // 2: in bytes; else in digits
 constexpr Field key_length{69, 3};
 constexpr Field key_offset{72, 5};
 constexpr size_t flags_in_trailer = 14;
+
+constexpr std::string_view not_closed =
+    "its in-use flag is set: it was not closed, so its last change may be half done and its key "
+    "files may not match";
+
+bool is_in_use(const DiskFile& file, ByteView control) {
+  return !file.is_relative() && digit_at(control, in_use_flag) != 0;
+}
 
 class SlottedFile final : public SlotFile {
  public:
@@ -55,6 +66,8 @@ class SlottedFile final : public SlotFile {
   }
 
   void write_slot(uint64_t number, ByteView record) override {
+    if (is_in_use(*file_, file_->read(control_offset_, 1)))
+      fail(ErrorKind::not_permitted, "{}", not_closed);
     if (!file_->is_relative() && !(number <= slots() && read_slot(number)))
       RecordStore::insert({}, record);
     if (number > slots()) fail(ErrorKind::no_space, "the tape holds only {} of its slots", slots());
@@ -117,6 +130,8 @@ std::vector<Field> find_keys(const Bytes& control, uint64_t digits) {
 std::shared_ptr<RecordFile> open_slotted_file(const std::shared_ptr<const DiskFile>& file,
                                               const Options& options) {
   const uint64_t stride = file->block_stride();
+  if (!file->fault.empty() && file->size() / stride < file->records())
+    throw damage("its control block, which is the last, is missing: {}", file->fault);
   const Bytes control =
       file->read((std::max<uint64_t>(file->size() / stride, 1) - 1) * stride, stride);
   const auto number = [&](Field field) { return read_digits(control, field.shifted(first_entry)); };
@@ -137,6 +152,8 @@ std::shared_ptr<RecordFile> open_slotted_file(const std::shared_ptr<const DiskFi
   if (!file->is_relative() && keys.empty())
     info.note =
         "its keys cannot be told from its control block, or lie on odd digits; key= can give them";
+  if (is_in_use(*file, control))
+    info.note = std::string(not_closed) + (info.note.empty() ? "" : "; ") + info.note;
   const auto slots = std::make_shared<SlottedFile>(info, file, control);
   if (keys.empty()) return slots;
   info.key = keys.front();

@@ -1,0 +1,265 @@
+#include <ctime>
+#include <set>
+
+#include "devices/base/limits.h"
+#include "devices/base/strings.h"
+#include "formats/systems/burroughs/label_layout.h"
+#include "formats/systems/burroughs/labeled_tape.h"
+#include "formats/systems/burroughs/option_keys.h"
+#include "formats/text/catalog.h"
+#include "formats/text/six_bit.h"
+#include "formats/text/unicode.h"
+
+// Reels with the standard label or an installation's, which differ only in their LabelLayout.
+namespace legacyfs::burroughs {
+namespace {
+
+using labels::Label;
+
+constexpr std::string_view origin_attribute = "label_origin";
+
+// Our standard label for a file whose blocks are its records. Its count implies no fixed size, even
+// where the blocks happen to be alike. The MCP always gives a purge date.
+bool is_ours_for_blocks(const Label& header, const LabelLayout& layout) {
+  return layout.is_standard && header.number(layout.purge) == 0U &&
+         header.field(label::reserved) == std::string(label::reserved.size, '0');
+}
+
+void take_purge_date(LabeledFile& file, const Label& header, Field purge) {
+  if (purge.size < julian_size) {
+    const uint64_t days = header.number(purge).value_or(0);
+    file.expires = end_of_retention(file.created, days);
+    file.has_retention = days > 0;
+  } else if (const size_t end = header.text(purge).size(); end >= julian_size) {
+    file.expires = header.date({purge.offset + end - julian_size, julian_size});
+  }
+}
+
+class StandardReel final : public LabeledTape {
+ public:
+  StandardReel(const std::shared_ptr<Tape>& own_tape, LabelLayout layout,
+               std::shared_ptr<const CodePage> own_code)
+      : LabeledTape(own_tape), layout_(std::move(layout)) {
+    code = std::move(own_code);
+    longest_copied_name = layout_.file_id.size;
+    longest_name = layout_.is_standard ? label::name_size : layout_.file_id.size;
+    has_cards_by_default = !layout_.is_standard && layout_.records.size > 0;
+  }
+
+  void read(const ReelNotes& notes) {
+    const auto reader = tape->reader();
+    const Label first = read_label(tape->reader()->read().data, *code);
+    multifile_id_ = first.text(layout_.multifile_id);
+    volume_name = trim_end(multifile_id_.substr(0, label::name_size));
+    if (layout_.is_standard) multifile_id_ = volume_name;
+    tape_number_ = first.field(layout_.tape_number);
+    reel.set = multifile_id_;
+    volume_labels = {{"multifile_id", shown_text(volume_name)}};
+    if (!layout_.is_standard)
+      volume_labels.emplace_back(origin_attribute, std::to_string(layout_.origin));
+    while (read_file(*reader)) logical_end = reader->position();
+    if (layout_.reel.size == 0 && !reel.files.empty() && reel.files.back()->part.continues)
+      notes.oddity("its labels have no reel number, so reels are joined in the order given");
+  }
+
+  void write_empty_reel(const std::string& multifile_id, bool is_library) {
+    multifile_id_ = multifile_id.substr(0, layout_.multifile_id.size);
+    Bytes header = new_header(is_library ? "FILE" : "", std::time(nullptr));
+    if (is_library) set_field(header, label::format_code, "5");
+    const auto writer = tape->writer(0);
+    write_file(*writer, header, nullptr);
+    writer->mark();
+  }
+
+ private:
+  // False at the logical end. The next label may follow an ending label with no mark between.
+  bool read_file(TapeReader& reader) {
+    const TapeItem item = reader.read();
+    const auto own_code = layout_.code_of(item.data);
+    if (!own_code) return false;
+    const Label header = read_label(item.data, *own_code);
+    const auto file = describe(header);
+    file->code = own_code == untranslated_code() ? vendor_page("burroughs") : own_code;
+    file->begin = item.position;
+    pass_group(reader, layout_.has_mark_after_opening);
+    const TapeSection data = survey_section(reader);
+    const Label trailer = read_label(reader.read().data, *own_code);
+    const bool has_ending = layout_.is_ending(trailer);
+    take_ending(*file, data, trailer);
+    if (is_ours_for_blocks(header, layout_) && file->record_count == data.blocks)
+      file->record_count = 0;
+    const bool is_closed = pass_group(reader, layout_.has_mark_after_ending);
+    // That seven tracks have this code is an inference, on which no label is written.
+    file->end = has_ending && is_closed && own_code != untranslated_code() ? reader.position() : 0;
+
+    // A blank ID marks a scratch tape.
+    const bool is_scratch = file->file_name.empty() && data.blocks == 0 && has_ending;
+    const uint64_t place = is_scratch ? file->begin : file->end;
+    vacancy = file->end != 0 && !file->part.continues
+                  ? std::optional(Field{place, file->end - place})
+                  : std::nullopt;
+    limits::require_entries(reel.files.size() + 1);
+    if (!is_scratch) reel.files.push_back(file);
+    return true;
+  }
+
+  // Moves over the label records after the first. False if the image ends before their mark.
+  bool pass_group(TapeReader& reader, bool has_mark) {
+    constexpr size_t most_records = 99;
+    for (size_t count = 1; count < (has_mark ? most_records : layout_.records_in_group) &&
+                           peek(reader) == TapeItem::Kind::block;
+         ++count) {
+      further_records_.emplace(as_text(reader.read().data));
+    }
+    return !has_mark || survey_section(reader).is_closed;
+  }
+
+  std::shared_ptr<LabeledFile> describe(const Label& header) const {
+    auto file = std::make_shared<LabeledFile>();
+    file->file_name = header.text(layout_.file_id);
+    file->created = header.date(layout_.created);
+    take_purge_date(*file, header, layout_.purge);
+    file->part.section = layout_.reel.size > 0 ? header.ordinal(layout_.reel) : FilePart::unlabeled;
+    const std::string set = header.text(layout_.multifile_id);
+    file->is_backup = set.substr(0, label::name_size) == "BACKUP";
+    file->is_loadmp = layout_.is_standard && header.number(label::format_code) == 5U;
+    file->labels = {{"multifile_id", latin1_to_utf8(set)}};
+    for (const auto& [name, field] : {std::pair("section", layout_.reel),
+                                      {"cycle", layout_.is_standard ? label::cycle : Field{}},
+                                      {"purge", layout_.purge},
+                                      {"tape_number", layout_.tape_number}}) {
+      if (field.size > 0) file->labels.emplace_back(name, shown_text(header.text(field)));
+    }
+    return file;
+  }
+
+  void take_ending(LabeledFile& file, const TapeSection& data, const Label& trailer) const {
+    if (!layout_.is_ending(trailer)) {
+      file.set_data(tape, data, std::nullopt);
+      if (trailer.exists() && !layout_.is_standard) {
+        file.part.data.fault_after = fmt::format(
+            "its ending label (after image offset {}) has '{}' where labelcard= has '{}' or '{}'",
+            data.end, shown_text(trailer.text(layout_.ending)), layout_.end_of_file,
+            layout_.end_of_reel);
+      }
+      return;
+    }
+    const uint64_t stated = trailer.number(layout_.blocks).value_or(0);
+    file.set_data(tape, data,
+                  stated == data.blocks % modulus_of(layout_.blocks) ? data.blocks : stated);
+    file.part.continues = layout_.ends_reel(trailer);
+    file.record_count = trailer.number(layout_.records).value_or(0);
+    file.record_modulus = modulus_of(layout_.records);
+  }
+
+  Bytes new_header(const std::string& name, Timestamp created) const {
+    Bytes header = code->from_latin1(layout_.blank().characters());
+    if (!tape_number_.empty()) set_field(header, layout_.tape_number, tape_number_);
+    set_field(header, layout_.multifile_id, multifile_id_);
+    set_name(header, name);
+    set_created(header, created);
+    return header;
+  }
+
+  // Only its user knows what the further records of a label hold, so they are blank.
+  void write_group(TapeWriter& writer, const Bytes& first, bool has_mark) const {
+    writer.block(first);
+    for (size_t count = 1; count < layout_.records_in_group; ++count)
+      writer.block(Bytes(layout_.size, *code->byte_for(' ')));
+    if (has_mark) writer.mark();
+  }
+
+  // Without `file` it has no blocks.
+  void write_file(TapeWriter& writer, Bytes block, const NewFile* file) const {
+    write_group(writer, block, layout_.has_mark_after_opening);
+    const Counts counts = file != nullptr ? write_data(writer, *file, nullptr) : Counts{};
+    set_field(block, layout_.ending, layout_.end_of_file);
+    set_counts(block, counts);
+    writer.mark();
+    write_group(writer, block, layout_.has_mark_after_ending);
+  }
+
+  void write_new_file(TapeWriter& writer, const NewFile& file, size_t) const override {
+    Bytes header = new_header(file.name, file.time());
+    const auto copy = [&](std::string_view name, Field field) {
+      const std::string value = file.label(name).value_or("");
+      const bool fits = value.size() == field.size && parse_number(value) > 0U;
+      if (fits) set_field(header, field, value);
+      return fits;
+    };
+    if (layout_.is_standard) copy("cycle", label::cycle);
+    // A date that has come protects nothing; see is_ours_for_blocks.
+    if (!copy("purge", layout_.purge) && layout_.is_standard &&
+        file.records.info().format.is_fixed())
+      set_field(header, layout_.purge, julian_date(std::min(file.now, file.time())));
+    write_file(writer, header, &file);
+  }
+
+  void write_no_files(TapeWriter& writer) const override {
+    write_file(writer, new_header("", 0), nullptr);
+  }
+
+  bool has_fields(const Bytes& block) const { return !further_records_.contains(as_text(block)); }
+
+  void set_in_both(Bytes& block, Field field, std::string_view text) const {
+    if (has_fields(block) &&
+        (!layout_.is_taken_in_ending(field) || layout_.is_opening(read_label(block, *code))))
+      set_field(block, field, text);
+  }
+
+  void set_name(Bytes& block, const std::string& name) const override {
+    set_in_both(block, layout_.file_id, name);
+  }
+
+  void set_created(Bytes& block, Timestamp time) const override {
+    set_in_both(block, layout_.created, julian_date(time));
+  }
+
+  void set_counts(Bytes& trailer, Counts counts) const override {
+    if (!has_fields(trailer)) return;
+    set_field(trailer, layout_.blocks, count_digits(layout_.blocks, counts.blocks));
+    set_field(trailer, layout_.records, count_digits(layout_.records, counts.records));
+  }
+
+  LabelLayout layout_;
+  std::string multifile_id_;
+  std::string tape_number_;
+  std::set<std::string, std::less<>> further_records_;  // of all labels; they are never changed
+};
+
+}  // namespace
+
+std::shared_ptr<LabeledTape> open_standard_reel(const std::shared_ptr<Tape>& tape,
+                                                const Options& options, const ReelNotes& notes) {
+  const Bytes first = to_bytes(tape->reader()->read().data);
+  LabelLayout layout;
+  for (size_t origin = 0; options.has(option::labelcard) && origin < 2 && !layout.code_of(first);
+       ++origin) {
+    layout = LabelLayout::on_card(options.text(option::labelcard), origin);
+  }
+  const auto code = layout.code_of(first);
+  if (!code) {
+    fail(ErrorKind::unsupported, "the first block is no Burroughs label{}",
+         layout.is_standard ? "" : ", and not the one that labelcard= describes");
+  }
+  const auto reel = std::make_shared<StandardReel>(tape, layout, code);
+  reel->read(notes);
+  return reel;
+}
+
+void create_standard_reel(const BlankMedium& blank, const NewVolume& volume) {
+  const LabelLayout layout =
+      volume.options.has(option::labelcard)
+          ? LabelLayout::on_card(volume.options.text(option::labelcard),
+                                 volume.label(origin_attribute) == "1" ? 1 : 0)
+          : LabelLayout();
+  StandardReel(blank.tape(), layout, vendor_page(blank.container == "p7b" ? "bcl" : "burroughs"))
+      .write_empty_reel(volume.serial, /*is_library=*/false);
+}
+
+void create_loadmp_reel(const BlankMedium& blank, const NewVolume& volume) {
+  StandardReel(blank.tape(), {}, vendor_page("burroughs"))
+      .write_empty_reel(volume.serial, /*is_library=*/true);
+}
+
+}  // namespace legacyfs::burroughs
