@@ -1,3 +1,4 @@
+#include "devices/image/spool.h"
 #include "tests/support/burroughs_tapes.h"
 #include "tests/support/testing.h"
 
@@ -192,6 +193,30 @@ TEST_CASE("a B1700 tape is a Burroughs tape whose new files have HDR2 and a numb
   tape.write("WIDE", "A\n", {{"user.recfm", "F"}, {"user.lrecl", "132"}});
   tape.rename("WIDE", "ONE");
   CHECK(Opened(tape.image()).attribute("ONE", "lrecl") == "132");
+}
+
+TEST_CASE("a new Burroughs tape has the labels of its options or of the tape that it copies") {
+  const auto copy_of = [](const Bytes& image, const std::string& options) {
+    const Opened source(image, options);
+    const Volume& volume = source.tree().images().volume();
+    const auto made = std::make_shared<Spool>();
+    source.tree().images().system().create(
+        {made, "simh"},
+        {.serial = volume.serial, .labels = volume.labels, .options = options_of(options)});
+    return made->read(0, made->size());
+  };
+  const BurroughsParts parts = two_card_files();
+  const SiteLabels site{.origin = 1};
+  const auto start_of = [](const Bytes& image) { return to_hex(slice(image, {4, 9})); };
+  CHECK(start_of(copy_of(standard_reel(parts).simh(), "usasi")) == to_hex(ebc("VOL1 MULT")));
+  CHECK(start_of(copy_of(usasi_reel(parts).simh(), "")) == to_hex(ebc("VOL1 1234")));
+  CHECK(start_of(copy_of(site.reel(parts).simh(), site.option())) == to_hex(ebc("SITE     ")));
+  CHECK(start_of(copy_of(seven_track_backup("bclexternal"), "")) ==
+        start_of(seven_track_backup("bclexternal")));
+  const Opened b1700(copy_of(b1700_reel(parts).simh(), ""), "rw");
+  CHECK(b1700.names().empty());
+  b1700.write("A", "CARD\n");
+  CHECK(b1700.attribute("A", "system") + b1700.attribute("A", "record_length") == "B170000080");
 }
 
 TEST_CASE("a USASI file without its ending label is cut off") {

@@ -53,8 +53,7 @@ LabelLayout LabelLayout::on_card(const std::string& card, size_t first) {
 
 std::shared_ptr<const CodePage> LabelLayout::code_of(ByteView block) const {
   if (is_standard && block.size() < size) return nullptr;
-  for (const auto& code :
-       {vendor_page("burroughs"), ascii(), vendor_page("bcl"), vendor_page("bclexternal")}) {
+  for (const auto& code : label_codes()) {
     if (is_opening(read_label(block, *code))) return code;
   }
   return is_standard && is_opening(read_label(block, *untranslated_code())) ? untranslated_code()
@@ -94,6 +93,10 @@ labels::Label LabelLayout::blank() const {
 }
 
 std::string julian_date(Timestamp time) { return labels::date_digits(time).substr(1); }
+
+std::vector<std::shared_ptr<const CodePage>> label_codes() {
+  return {vendor_page("burroughs"), ascii(), vendor_page("bcl"), vendor_page("bclexternal")};
+}
 
 // Each frame stands for the one byte of its four that has a character of the 64-character set.
 const std::shared_ptr<const CodePage>& untranslated_code() {

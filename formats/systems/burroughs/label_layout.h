@@ -53,6 +53,8 @@ struct LabelLayout {
 constexpr size_t julian_size = 5;
 std::string julian_date(Timestamp time);  // YYDDD
 
+// The codes that labels are read and written in.
+std::vector<std::shared_ptr<const CodePage>> label_codes();
 // What seven tracks leave of EBCDIC that is written without translation: its low six bits.
 const std::shared_ptr<const CodePage>& untranslated_code();
 

@@ -54,7 +54,9 @@ class StandardReel final : public LabeledTape {
     if (layout_.is_standard) multifile_id_ = volume_name;
     tape_number_ = first.field(layout_.tape_number);
     reel.set = multifile_id_;
-    volume_labels = {{"multifile_id", shown_text(volume_name)}};
+    volume_labels = {{"multifile_id", shown_text(volume_name)}, {"label_code", code->name()}};
+    if (layout_.tape_number.size > 0)
+      volume_labels.emplace_back("tape_number", shown_text(tape_number_));
     if (!layout_.is_standard)
       volume_labels.emplace_back(origin_attribute, std::to_string(layout_.origin));
     while (read_file(*reader)) logical_end = reader->position();
@@ -62,8 +64,11 @@ class StandardReel final : public LabeledTape {
       notes.oddity("its labels have no reel number, so reels are joined in the order given");
   }
 
-  void write_empty_reel(const std::string& multifile_id, bool is_library) {
-    multifile_id_ = multifile_id.substr(0, layout_.multifile_id.size);
+  void write_empty_reel(const NewVolume& volume, bool is_library) {
+    multifile_id_ = volume.serial.substr(0, layout_.multifile_id.size);
+    if (const std::string number = volume.label("tape_number");
+        number.size() == layout_.tape_number.size && parse_number(number))
+      tape_number_ = number;
     Bytes header = new_header(is_library ? "FILE" : "", std::time(nullptr));
     if (is_library) set_field(header, label::format_code, "5");
     const auto writer = tape->writer(0);
@@ -253,13 +258,20 @@ void create_standard_reel(const BlankMedium& blank, const NewVolume& volume) {
           ? LabelLayout::on_card(volume.options.text(option::labelcard),
                                  volume.label(origin_attribute) == "1" ? 1 : 0)
           : LabelLayout();
-  StandardReel(blank.tape(), layout, vendor_page(blank.container == "p7b" ? "bcl" : "burroughs"))
-      .write_empty_reel(volume.serial, /*is_library=*/false);
+  // A copy keeps its code, since its records are read in that of the labels.
+  const bool has_six_bits = blank.container == "p7b";
+  auto code = vendor_page(has_six_bits ? "bcl" : "burroughs");
+  for (const auto& own : label_codes()) {
+    if (own->name() == volume.label("label_code") &&
+        (!has_six_bits || own->name().starts_with("bcl")))
+      code = own;
+  }
+  StandardReel(blank.tape(), layout, code).write_empty_reel(volume, /*is_library=*/false);
 }
 
 void create_loadmp_reel(const BlankMedium& blank, const NewVolume& volume) {
   StandardReel(blank.tape(), {}, vendor_page("burroughs"))
-      .write_empty_reel(volume.serial, /*is_library=*/true);
+      .write_empty_reel(volume, /*is_library=*/true);
 }
 
 }  // namespace legacyfs::burroughs
