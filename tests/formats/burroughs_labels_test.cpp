@@ -83,11 +83,14 @@ TEST_CASE("Burroughs reels join in any order under every kind of label") {
   const LabelKind kind = GENERATE(from_range(label_kinds()));
   const size_t change = GENERATE(0, 1, 3);
   CAPTURE(kind.options, change);
-  std::vector reels = {
-      kind.reel({card_part("A", 0, change, 1, true)}).simh(),
-      kind.reel({card_part("A", change, 3, 2, false), card_part("B", 0, 1, 1, true)}).simh(),
-      kind.reel({card_part("B", 1, 2, 2, true)}).simh(),
-      kind.reel({card_part("B", 2, 4, 3, false), card_part("C", 0, 1, 1, false)}).simh()};
+  std::vector reels = {kind.reel({card_part("A", 0, change, 1, /*continues=*/true)}).simh(),
+                       kind.reel({card_part("A", change, 3, 2, /*continues=*/false),
+                                  card_part("B", 0, 1, 1, /*continues=*/true)})
+                           .simh(),
+                       kind.reel({card_part("B", 1, 2, 2, /*continues=*/true)}).simh(),
+                       kind.reel({card_part("B", 2, 4, 3, /*continues=*/false),
+                                  card_part("C", 0, 1, 1, /*continues=*/false)})
+                           .simh()};
   CHECK_FAILS(Opened(std::vector{reels[1], reels[3]}, kind.options).read("B"), damaged, "reel 2");
   CHECK_FAILS(Opened(reels[3], kind.options).read("B"), damaged, "its start is missing");
   CHECK(Opened(reels[3], kind.options).read("C") == numbered_lines(5));
@@ -101,9 +104,9 @@ TEST_CASE("Burroughs reels join in any order under every kind of label") {
 }
 
 TEST_CASE("a Burroughs record count may run on from reel to reel") {
-  BurroughsPart second = card_part("A", 1, 2, 2, false);
+  BurroughsPart second = card_part("A", 1, 2, 2, /*continues=*/false);
   second.records = 10;
-  CHECK(Opened(std::vector{standard_reel({card_part("A", 0, 1, 1, true)}).simh(),
+  CHECK(Opened(std::vector{standard_reel({card_part("A", 0, 1, 1, /*continues=*/true)}).simh(),
                            standard_reel({second}).simh()})
             .read("A") == numbered_lines(10));
 }
@@ -112,11 +115,12 @@ TEST_CASE("reels whose labels have no number join as given if their names agree"
   std::string options = SiteLabels().option();
   options[options.find('=') + 32] = '0';
   const auto reel = [](const BurroughsPart& part) { return SiteLabels().reel({part}).simh(); };
-  const Bytes first = reel(card_part("A", 0, 1, 1, true));
-  CHECK(Opened(std::vector{first, reel(card_part("A", 1, 2, 1, false))}, options).read("A") ==
-        numbered_lines(10));
-  CHECK_FAILS(Opened(std::vector{first, reel(card_part("B", 1, 2, 1, false))}, options), usage,
-              "starts with B, but A goes on");
+  const Bytes first = reel(card_part("A", 0, 1, 1, /*continues=*/true));
+  CHECK(Opened(std::vector{first, reel(card_part("A", 1, 2, 1, /*continues=*/false))}, options)
+            .read("A") == numbered_lines(10));
+  CHECK_FAILS(
+      Opened(std::vector{first, reel(card_part("B", 1, 2, 1, /*continues=*/false))}, options),
+      usage, "starts with B, but A goes on");
 }
 
 TEST_CASE("changes keep the blocking and the labels of every Burroughs kind") {

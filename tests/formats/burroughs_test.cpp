@@ -52,9 +52,10 @@ TEST_CASE("a library reads whole wherever its reels change") {
   const std::vector<Bytes> blocks = library_blocks(dump, {"A", "B"}, {"A", "B"});
   for (auto first = blocks.begin(); first != blocks.end(); ++first) {
     for (auto second = first; second != blocks.end(); ++second) {
-      const Opened set(std::vector{library_reel(dump, {second, blocks.end()}, 3),
-                                   library_reel(dump, {blocks.begin(), first}, 1, true),
-                                   library_reel(dump, {first, second}, 2, true)});
+      const Opened set(
+          std::vector{library_reel(dump, {second, blocks.end()}, 3),
+                      library_reel(dump, {blocks.begin(), first}, 1, /*continues=*/true),
+                      library_reel(dump, {first, second}, 2, /*continues=*/true)});
       REQUIRE(set.read("A") + set.read("B") == numbered_lines(25) + numbered_lines(25));
       REQUIRE(set.problems().empty());
     }
@@ -64,7 +65,8 @@ TEST_CASE("a library reads whole wherever its reels change") {
 TEST_CASE("a missing reel of a library costs only the files that it touches") {
   const Names names = {"A", "B", "C", "D"};
   const std::vector<Bytes> blocks = library_blocks(Dump::loadmp, names, names);
-  const Bytes first = library_reel(Dump::loadmp, {blocks.begin(), blocks.begin() + 9}, 1, true);
+  const Bytes first =
+      library_reel(Dump::loadmp, {blocks.begin(), blocks.begin() + 9}, 1, /*continues=*/true);
   // Its first block has the sequence number that B would go on with.
   const Bytes third = library_reel(Dump::loadmp, {blocks.begin() + 14, blocks.end()}, 3);
   const Opened set(std::vector{third, first});
@@ -73,7 +75,7 @@ TEST_CASE("a missing reel of a library costs only the files that it touches") {
   CHECK_THAT(set.problems(), Contains("names files that are missing: C"));
   CHECK(Opened(third).names() == Names{"D"});
   CHECK_THAT(Opened(third).problems(), Contains("its start is missing"));
-  CHECK_FAILS(Opened(library_reel(Dump::loadmp, {blocks[9]}, 2, true)), unsupported,
+  CHECK_FAILS(Opened(library_reel(Dump::loadmp, {blocks[9]}, 2, /*continues=*/true)), unsupported,
               "no disk file starts here: its start is missing");
 }
 

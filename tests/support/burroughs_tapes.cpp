@@ -75,8 +75,12 @@ TapeImage standard_reel(const BurroughsParts& parts, const std::string& multifil
   return tape.mark();
 }
 
-TapeImage usasi_reel(const BurroughsParts& parts) { return usasi_reel_of(parts, false); }
-TapeImage b1700_reel(const BurroughsParts& parts) { return usasi_reel_of(parts, true); }
+TapeImage usasi_reel(const BurroughsParts& parts) {
+  return usasi_reel_of(parts, /*is_b1700=*/false);
+}
+TapeImage b1700_reel(const BurroughsParts& parts) {
+  return usasi_reel_of(parts, /*is_b1700=*/true);
+}
 
 // The marker, a sentinel, the name, the reel, the date, days to keep, and the two counts.
 std::string SiteLabels::option() const {

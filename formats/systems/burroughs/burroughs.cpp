@@ -125,8 +125,7 @@ const System burroughs_tape_system{
     .name = "burroughs-tape",
     .reads =
         "Burroughs standard, USASI and installation labels; sets of reels; printer backups; B1700 "
-        "tapes; B5500 "
-        "CAST libraries",
+        "tapes; B5500 CAST libraries",
     .writes = "create, replace, rename and delete any file of a single reel",
     .evidence = "real media; installation labels and backup tapes from the manual only",
     .bid =
