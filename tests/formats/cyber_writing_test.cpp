@@ -105,6 +105,14 @@ TEST_CASE("the blocks of an S or L tape are as their type says") {
   CHECK(Opened(opened.image(), options.substr(0, 6)).read(".views/text/NEW") == text);
 }
 
+TEST_CASE("a block of nine tracks without a wide frame is not taken for seven") {
+  Opened opened(created("cyber-tape", "simh"), "rw,tape=s");
+  opened.write("NEW", "AA\nHHH\n");
+  CHECK(sections_of(opened.image())[1] ==
+        Blocks{hex("04 10 00 00 00 00 00 02 08 20 00 00 00 00 00")});
+  CHECK(Opened(opened.image(), "tape=s").read("NEW") == "AA\nHHH\n");
+}
+
 TEST_CASE("a record that its type cannot frame is refused") {
   const auto [options, text, reason] = GENERATE(table<std::string, std::string, std::string>({
       {"rt=d,count=0:2", "05ONE\n05AB\n", "record 2: it has 4 characters"},

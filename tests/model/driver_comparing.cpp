@@ -19,11 +19,15 @@ std::string text_of(Node& node) {
                                            : "not of the size that stat gave";
 }
 
-// Only the blocks of a Series 2000 file tell their size, and an empty one has none.
+// Only the blocks of a Series 2000 file, or of a Burroughs file without HDR2, tell their size, and
+// an empty one has none.
 model::Format format_of(const Opened& opened, const std::string& path) {
+  const bool is_unstated =
+      opened.system() == "series2000-tape" ||
+      (opened.system() == "burroughs-tape" && opened.attribute(path, "block_length").empty());
   return {opened.attribute(path, "recfm"),
           parse_number(opened.attribute(path, "lrecl")).value_or(0),
-          opened.system() == "series2000-tape" ? "" : opened.attribute(path, "blksize")};
+          is_unstated ? "" : opened.attribute(path, "blksize")};
 }
 
 std::string label_of(const Opened& opened, const std::string& path) {
@@ -137,7 +141,9 @@ void Driver::compare_medium() {
       require(inodes.try_emplace(slot.file.get(), inode).first->second == inode,
               name + " is no alias");
       distinct.insert(inode);
-      if (!fresh.attribute(prefix + name, "sequence").empty())
+      // Medium Systems have 0001 for every file.
+      if (!fresh.attribute(prefix + name, "sequence").empty() &&
+          fresh.attribute(prefix + name, "system") != "MCPV-1")
         require(parse_number(fresh.attribute(prefix + name, "sequence")) == position + 1,
                 name + " has a wrong sequence number");
       has_damage |= slot.file->version->is_damaged;

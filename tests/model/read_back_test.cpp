@@ -2,6 +2,8 @@
 
 #include "devices/base/strings.h"
 #include "tests/model/subjects.h"
+#include "tests/support/burroughs_tapes.h"
+#include "tests/support/cyber_tapes.h"
 #include "tests/support/testing.h"
 
 namespace legacyfs::test {
@@ -44,10 +46,8 @@ const std::multimap<std::string, std::string> further_formats = {
     {"series2000-tape", "lrecl=33,pad=11"},
     {"series2000-tape", "recfm=U,lrecl=0"},
     {"burroughs-tape", "lrecl=33"},
-    {"cyber-tape", "codepage=cdc612"},
-    {"cyber-tape", "rt=w"},
-    {"cyber-tape", "rt=w,bt=c,blksize=640"},
-    {"cyber-tape", "rt=f,lrecl=33,blksize=75"},
+    {"burroughs-tape", "recfm=F,lrecl=80"},
+    {"burroughs-tape", "recfm=U"},
 };
 
 // Subjects whose options would hide what reading must work out.
@@ -58,12 +58,35 @@ std::vector<Subject> all_subjects() {
     all.push_back({.system = system, .build = [own = std::pair(system, container)] {
                      return created(own.first, own.second);
                    }});
+  for (const std::string& options : {std::string("usasi"), SiteLabels().option()}) {
+    const BurroughsParts parts = {{"A", numbered_cards(12, 5), 12}};
+    all.push_back(
+        {.system = "burroughs-tape",
+         .build =
+             [=] {
+               return (options == "usasi" ? usasi_reel(parts) : SiteLabels().reel(parts)).simh();
+             },
+         .options = options});
+  }
   for (const char* options :
        {"recfm=D", "recfm=D,prefix=6,pad=136", "recfm=FB,lrecl=33,prefix=6,pad=136"})
     all.push_back({.system = "unlabeled-tape",
                    .build = [] { return created("unlabeled-tape", "simh"); },
                    .options = options,
                    .names = {"FILE0001"}});
+  for (const char* options :
+       {"codepage=cdc612", "codepage=cdc63", "rt=w", "rt=w,bt=c", "lrecl=33", "rt=d,count=0:4",
+        "rt=t,lrecl=4,tl=1,count=0:4", "rt=r", "fo=wa", "fo=wa,lrecl=33", "tape=s,rt=w",
+        "tape=s,rt=w,bt=c,blksize=640", "tape=s,lrecl=33,blksize=75",
+        "tape=s,lrecl=80,codepage=cdcbcd", "tape=s,lrecl=33,bt=k,blksize=100",
+        "tape=s,rt=r,bt=k,rb=3", "tape=s,rt=d,count=0:4,bt=e", "tape=s,bt=e,blksize=640",
+        "tape=l,rt=s"})
+    all.push_back({.system = "cyber-tape",
+                   .build = [] { return created("cyber-tape", "simh"); },
+                   .options = options});
+  all.push_back({.system = "cyber-tape", .build = [] {
+                   return i_tape({display("A~~"), display("B~~")});
+                 }});
   return all;
 }
 
@@ -104,6 +127,20 @@ Lines random_lines(std::mt19937& random, bool is_text) {
   for (size_t left = random() % 3; left > 0; --left)
     lines[lines.size() - 1 - random() % std::min<size_t>(lines.size(), 12)] =
         hazards[random() % hazards.size()];
+  return lines;
+}
+
+// CYBER's D, T and R records say themselves where they end.
+Lines framed(Lines lines, const std::string& options, bool is_text) {
+  const auto is_type = [&](const char* type) { return options.find(type) != std::string::npos; };
+  const auto code = [&](const std::string& text) {
+    return is_text ? text : str(coded("cdc64", text));
+  };
+  for (std::string& line : lines) {
+    if (is_type("rt=r")) line += code("]");
+    if (is_type("rt=d") || is_type("rt=t"))
+      line.insert(0, code(fmt::format("{:04}", line.size() + (is_type("rt=d") ? 4 : 0))));
+  }
   return lines;
 }
 
@@ -181,7 +218,7 @@ TEST_CASE("what any system stores reads back the same at a fresh open") {
         const std::string content =
             is_edit ? with_one_change(Opened(image, subject.options).read(".views/text/" + path),
                                       random)
-                    : in_view(random_lines(random, is_text), is_text);
+                    : in_view(framed(random_lines(random, is_text), options, is_text), is_text);
         stored += try_to_store(image, options, path, content, is_text) ? 1 : 0;
       }
       CAPTURE(subject.system, options);

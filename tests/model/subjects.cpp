@@ -1,5 +1,6 @@
 #include "tests/model/subjects.h"
 
+#include "tests/support/burroughs_tapes.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/tapes.h"
 
@@ -66,20 +67,43 @@ Subject written(const std::string& system, const std::string& container,
           .keeps_order = system != "exchange-diskette"};
 }
 
-// LIB has logical records, or on an S tape partitions.
-Subject cyber_parts(const std::string& options, const std::string& tracks) {
+// Within one file: logical records, or on an S tape partitions. Another partition follows LIB/ONE.
+Subject cyber_parts(const std::string& options, const std::string& tracks,
+                    const std::string& directory) {
   return {.system = "cyber-tape",
           .build =
               [=] {
                 Opened tape(created("cyber-tape", "simh", tracks), "rw," + options);
                 tape.make_directory("LIB");
-                for (const char* name : {"LIB/A", "LIB/B", "LIB/C", "A"})
-                  tape.write(name, "A\nEND\n");
+                if (directory != "LIB") {
+                  tape.make_directory(directory);
+                  tape.write("LIB/LAST", "LAST\n");
+                }
+                for (const char* name : {"/A", "/B", "/C"})
+                  tape.write(directory + name, "A\nEND\n");
                 return tape.image();
               },
           .options = options,
-          .directories = {"LIB/", ""},
+          .directories = {directory + "/"},
           .keeps_order = true};
+}
+
+// Burroughs labels that `created` does not make.
+Subject burroughs_reel(const std::function<TapeImage(const BurroughsParts&)>& reel,
+                       const std::string& options) {
+  const std::vector<Bytes> cards = numbered_cards(12, 5);
+  return {.system = "burroughs-tape",
+          .build =
+              [=] {
+                return reel({{"A", cards, 12}, {"B", cards, 12}}).simh();
+              },
+          .options = options,
+          .keeps_order = true};
+}
+
+Subject burroughs_reel(const SiteLabels& site) {
+  return burroughs_reel([=](const BurroughsParts& parts) { return site.reel(parts); },
+                        "force,lrecl=80," + site.option());
 }
 
 Subject restricted(const std::string& system, std::function<Bytes()> build,
@@ -128,11 +152,15 @@ const std::vector<Subject>& subjects() {
       restricted("gfrc-file", [] { return created("gfrc-file", ""); }, "", {"image"}),
       written("series2000-tape", "p7b", "lrecl=80"),
       written("burroughs-tape", "aws", "lrecl=80"),
+      burroughs_reel(usasi_reel, "lrecl=80"),
+      burroughs_reel(b1700_reel, ""),
+      burroughs_reel({}),
+      burroughs_reel({.records = 2, .has_marks = false, .origin = 1}),
       written("burroughs-library", "simh"),
       written("cyber-tape", "simh"),
-      cyber_parts("", "9"),
-      cyber_parts("tape=s", "9"),
-      cyber_parts("tape=si", "7"),
+      cyber_parts("", "9", "LIB/ONE"),
+      cyber_parts("tape=s", "9", "LIB"),
+      cyber_parts("tape=si", "7", "LIB"),
       restricted("unlabeled-tape",
                  [] {
                    return TapeImage()

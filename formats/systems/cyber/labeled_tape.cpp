@@ -167,14 +167,17 @@ class LabeledTape final : public SplicedTape {
 
 // The option comes first, then our own VOL1; the blocks of the files tell I from SI.
 TapeFormat format_of(const Reel& reel, ByteView volume_label, const Options& options) {
+  const auto own_kind = format_in_volume_label(volume_label);
+  const TapeFormat named{TapeFormat::kind_named(options.text(option::tape))
+                             .value_or(own_kind.value_or(TapeFormat::Kind::i)),
+                         reel.code == new_label_code(Recording::seven_track)
+                             ? Recording::seven_track
+                             : Recording::nine_track};
+  if (own_kind && named.has_plain_blocks()) return named;
   std::vector<TapeExtent> files;
   for (const ReelFile& file : reel.files)
     files.push_back({reel.tape, file.data.begin, file.data.end});
-  const auto named = TapeFormat::kind_named(options.text(option::tape));
-  return TapeFormat::probe(
-      files, {named.value_or(format_in_volume_label(volume_label).value_or(TapeFormat::Kind::i)),
-              reel.code == new_label_code(Recording::seven_track) ? Recording::seven_track
-                                                                  : Recording::nine_track});
+  return TapeFormat::probe(files, named);
 }
 
 }  // namespace

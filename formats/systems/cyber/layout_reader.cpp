@@ -107,7 +107,11 @@ class PartitionReader {
       if (const auto blocking = guess_w_blocking(alone, characters.view()))
         finder_.emplace(*blocking);
     }
-    if (!finder_) return;
+    if (!finder_) {
+      record_.start =
+          to_bytes(characters.view().first(std::min(characters.size(), LogicalRecord::start_size)));
+      return;
+    }
     record_.take(characters.view());
     if (!finder_->is_at_end_of(characters.view())) return;
     const bool ends_partition = boundary_of(record_) == ControlWord::Kind::end_of_partition;

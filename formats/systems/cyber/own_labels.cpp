@@ -10,6 +10,7 @@ namespace {
 using labels::Label;
 
 constexpr std::string_view own_start = "UTL1LEGACYFS 1 ";  // the 1 is the version
+constexpr const char* nine_tracks_fact = "TRACKS=9";
 constexpr size_t most_own_labels = 990;
 
 // Seven tracks cannot hold the colon of a count field, which is a frame of zeros.
@@ -74,6 +75,16 @@ class OwnLabels {
   std::vector<std::string> lines_;
 };
 
+// A little text on nine tracks may have no frame of more than six bits.
+bool may_pass_for_seven_tracks(const Layout& layout) {
+  const auto first = std::ranges::find_if(
+      layout.partitions, [](const Partition& partition) { return !partition.records.empty(); });
+  if (first == layout.partitions.end() || first->records[0].device != Device::nine_tracks)
+    return false;
+  return guess_recording(pack_words(to_words(first->records[0].start, 6, 6, 0), 6)) ==
+         Recording::seven_track;
+}
+
 bool is_directory_by_count(const Partition& partition) {
   return partition.records.size() > 1 && !looks_like_aam_file(partition.records);
 }
@@ -81,6 +92,12 @@ bool is_directory_by_count(const Partition& partition) {
 }  // namespace
 
 bool is_own_label(const Label& label) { return label.characters().starts_with(own_start); }
+
+bool says_nine_tracks(std::span<const Label> trailer) {
+  return std::ranges::any_of(trailer, [](const Label& label) {
+    return label.characters().starts_with(fmt::format("{}0 0 {} ", own_start, nine_tracks_fact));
+  });
+}
 
 Layout with_own_labels(std::vector<Partition> partitions, std::span<const Label> trailer) {
   Layout layout{std::move(partitions)};
@@ -105,7 +122,8 @@ Layout with_own_labels(std::vector<Partition> partitions, std::span<const Label>
 std::vector<Label> own_labels_for(const Layout& layout, bool is_root) {
   OwnLabels own;
   const auto& partitions = layout.partitions;
-  const bool shows_partitions = layout.shows == Layout::Shows::partitions;
+  if (may_pass_for_seven_tracks(layout)) own.add(0, 0, nine_tracks_fact);
+  const bool shows_partitions = layout.shows == Layout::Shows::partitions || partitions.size() > 1;
   if (shows_partitions && (partitions.size() == 1 || partitions.back().records.empty()))
     own.add(0, 0, fmt::format("PARTITIONS={}", partitions.size()));
   if (layout.shows == Layout::Shows::records && !is_directory_by_count(partitions[0]) &&

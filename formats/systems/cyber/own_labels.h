@@ -8,6 +8,7 @@
 namespace legacyfs::cyber {
 
 bool is_own_label(const labels::Label& label);
+bool says_nine_tracks(std::span<const labels::Label> trailer);
 
 // Also leaves out the empty partitions at the end, unless the labels count them.
 Layout with_own_labels(std::vector<Partition> partitions, std::span<const labels::Label> trailer);

@@ -80,22 +80,26 @@ class PartDirectory final : public WritableDirectory {
   }
 
   Change remove(Entry& entry) override {
-    return kind_ == Part::Kind::partitions ? remove_partition(index_of(entry))
-                                           : remove_record(index_of(entry));
+    Layout after = kept_layout();
+    return apply(std::array{take_out(index_of(entry), after)}, after, part_.home->format());
   }
 
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override {
-    if (replaced != nullptr)
-      fail(ErrorKind::not_permitted, "one part of a file cannot take another's place; copy it");
+    if (name.empty() && replaced == nullptr)
+      fail(ErrorKind::bad_name, "that name would stand for a place after the last");
     Layout after = kept_layout();
     const size_t index = index_of(entry);
-    if (name.empty()) fail(ErrorKind::bad_name, "that name would stand for a place after the last");
+    const size_t place = replaced != nullptr ? index_of(*replaced) : index;
+    std::vector<Edit> edits;
+    if (replaced != nullptr) edits.push_back(copy_over(index, place, after));
     if (kind_ == Part::Kind::partitions) {
-      after.partitions[index].given_name = name;
+      after.partitions[place].given_name = name;
     } else {
-      own_partition(after).records[index].given_name = name;
+      own_partition(after).records[place].given_name = name;
     }
-    return apply({}, after, part_.home->format());
+    if (replaced != nullptr)
+      edits.insert(index < place ? edits.begin() : edits.end(), take_out(index, after));
+    return apply(edits, after, part_.home->format());
   }
 
  private:
@@ -141,7 +145,7 @@ class PartDirectory final : public WritableDirectory {
 
   void require_open(const Options& options) const {
     part_.home->require_changeable(options);
-    if (kind_ == Part::Kind::partitions || kind_ == Part::Kind::records)
+    if (const auto own = part_.kind({}); own == Part::Kind::pfdump || own == Part::Kind::dumpf)
       require_writable_part(part_);
   }
 
@@ -180,7 +184,7 @@ class PartDirectory final : public WritableDirectory {
     const auto records = part_.records();
     if (kind_ != Part::Kind::records)
       fail(ErrorKind::not_permitted, "the tape holds one file, and has no place for another");
-    if (index > 0 && records[index - 1].level == end_of_file_level)
+    if (index > 0 && own_ending(records[index - 1]) == Boundary::end_of_partition)
       fail(ErrorKind::not_permitted, "the logical record before it ends its partition");
     if (format.has_plain_blocks() &&
         (rules_for_writing(file, format).type != 'W' ||
@@ -209,6 +213,8 @@ class PartDirectory final : public WritableDirectory {
     Layout after = kept_layout();
     after.shows = Layout::Shows::partitions;
     const bool is_first = size() == 0;
+    const bool has_no_record =
+        file.label(partition_attribute) == "0" && sample_records(file.records, 1).empty();
     const Partition last = after.partitions.back();
     if (is_first) after.partitions.clear();
     const bool is_at_end = index == after.partitions.size();
@@ -218,12 +224,11 @@ class PartDirectory final : public WritableDirectory {
     const auto write = [&](BlockWriter& writer) {
       if (follows_open_one) writer.end_partition();
       Partition added;
-      if (!is_directory && file.label(partition_attribute) != "0")
+      if (!is_directory && !has_no_record)
         added = write_content(writer, file, Boundary::end_of_partition).at(0);
       if (added.records.empty() && !part_.home->takes_own_labels())
         fail(ErrorKind::not_permitted, "an empty file would end a tape without labels");
-      const bool ends_itself = writer.format().has_plain_blocks() && !added.records.empty() &&
-                               boundary_of(added.records.back()) == Boundary::end_of_partition;
+      const bool ends_itself = own_ending(added) == Boundary::end_of_partition;
       if (!is_last_on_tape && !is_first && !ends_itself) writer.end_partition();
       added.given_name = file.name;
       added.is_directory = is_directory;
@@ -233,29 +238,55 @@ class PartDirectory final : public WritableDirectory {
                  format_for(file, part_.home->format()));
   }
 
-  Change remove_record(size_t index) const {
+  // Whether it ends its partition or section itself, where no PRU or mark of their own does.
+  static std::optional<Boundary> own_ending(const LogicalRecord& record) {
+    if (record.has_plain_blocks()) return boundary_of(record);
+    const bool ends_file = record.level == end_of_file_level && record.words % pru_words == 0;
+    return ends_file ? std::optional(Boundary::end_of_partition) : std::nullopt;
+  }
+  static std::optional<Boundary> own_ending(const Partition& partition) {
+    return partition.records.empty() ? std::nullopt : own_ending(partition.records.back());
+  }
+
+  // Puts the data of one child in the place of another's.
+  Edit copy_over(size_t from, size_t to, Layout& after) const {
+    const auto edit = [&](auto& children, auto data_end) {
+      const auto source = children[from];
+      const auto old = std::exchange(children[to], source);
+      if (own_ending(source) != own_ending(old))
+        fail(ErrorKind::not_permitted, "the two end in different ways; copy it instead");
+      return Edit{old.begin, old.*data_end,
+                  [home = part_.home, source, data_end](BlockWriter& writer) {
+                    writer.carry(home->tape(), source.begin, source.*data_end);
+                  }};
+    };
+    return kind_ == Part::Kind::partitions
+               ? edit(after.partitions, &Partition::records_end)
+               : edit(own_partition(after).records, &LogicalRecord::end);
+  }
+
+  Edit take_out(size_t index, Layout& after) const {
+    return kind_ == Part::Kind::partitions ? take_out_partition(index, after)
+                                           : take_out_record(index, after);
+  }
+
+  Edit take_out_record(size_t index, Layout& after) const {
     const LogicalRecord& old = part_.records()[index];
     const bool is_in_last = part_.partition.value_or(0) + 1 == part_.layout->partitions.size();
-    const bool ends_partition = old.has_plain_blocks()
-                                    ? boundary_of(old) == Boundary::end_of_partition
-                                    : old.level == end_of_file_level && old.words % pru_words == 0;
-    if (ends_partition && !is_in_last)
+    if (own_ending(old) == Boundary::end_of_partition && !is_in_last)
       fail(ErrorKind::not_permitted, "it also ends its partition, which would join the next");
-    Layout after = kept_layout();
     auto& records = own_partition(after).records;
     records.erase(records.begin() + static_cast<ptrdiff_t>(index));
-    return apply(std::array{Edit{old.begin, old.end}}, after, part_.home->format());
+    return {old.begin, old.end};
   }
 
   // The last partition has no end of its own, and takes that of the one before it along.
-  Change remove_partition(size_t index) const {
-    Layout after = kept_layout();
-    const Partition old = after.partitions[index];
-    const bool takes_end_before = old.ending == Partition::Ending::none && index > 0;
-    const Spot begin = takes_end_before ? after.partitions[index - 1].records_end : old.begin;
+  Edit take_out_partition(size_t index, Layout& after) const {
+    const auto old = part_.partitions();
+    const bool takes_end_before = old[index].ending == Partition::Ending::none && index > 0;
     after.partitions.erase(after.partitions.begin() + static_cast<ptrdiff_t>(index));
     if (after.partitions.empty()) after = {{Partition{}}, Layout::Shows::records};
-    return apply(std::array{Edit{begin, old.end}}, after, part_.home->format());
+    return {takes_end_before ? old[index - 1].records_end : old[index].begin, old[index].end};
   }
 
   Part part_;

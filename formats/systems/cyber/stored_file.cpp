@@ -9,6 +9,12 @@ namespace legacyfs::cyber {
 
 using labels::Label;
 
+TapeFormat StoredFile::format() const {
+  if (says_nine_tracks(own_.on_reel.trailer.labels))
+    return {own_.format.kind, Recording::nine_track};
+  return TapeFormat::probe(own_.extents, own_.format);
+}
+
 std::shared_ptr<const Layout> StoredFile::layout(const Options& options) const {
   // On an S or L tape, W records mark their own boundaries.
   const bool follows_w_records =

@@ -28,7 +28,8 @@ class StoredFile {
 
   explicit StoredFile(Description description) : own_(std::move(description)) {}
 
-  TapeFormat format() const { return TapeFormat::probe(own_.extents, own_.format); }
+  TapeFormat format() const;
+  const Tape& tape() const { return *own_.tape; }
   bool has_labels() const { return !own_.on_reel.header.labels.empty(); }
   bool takes_own_labels() const { return own_.code != nullptr; }
   void require_changeable(const Options& options) const { own_.require_changeable(options); }

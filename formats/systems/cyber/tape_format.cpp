@@ -103,7 +103,7 @@ std::optional<FormatKind> TapeFormat::kind_named(std::string_view name) {
 }
 
 TapeFormat TapeFormat::probe(std::span<const TapeExtent> files, TapeFormat named) {
-  constexpr size_t most_blocks = 1000;
+  const size_t most_blocks = named.has_plain_blocks() ? 8 : 1000;
   size_t seen = 0;
   for (const TapeExtent& file : files) {
     for (const auto reader = file.tape ? file.tape->reader(file.begin) : nullptr;
@@ -111,8 +111,13 @@ TapeFormat TapeFormat::probe(std::span<const TapeExtent> files, TapeFormat named
       const TapeItem item = reader->read();
       if (item.kind == TapeItem::Kind::end) break;
       if (item.data.empty()) continue;
-      if (named.has_plain_blocks()) return {named.kind, guess_recording(item.data)};
-      if (seen++ == 0) named.recording = recording_of_pru(item.data);
+      ++seen;
+      if (named.has_plain_blocks()) {
+        named.recording = guess_recording(item.data);
+        if (named.recording == Recording::nine_track) return named;
+        continue;
+      }
+      if (seen == 1) named.recording = recording_of_pru(item.data);
       if (const auto kind = kind_of_full_block(item.data, named.recording))
         return {*kind, named.recording};
     }
