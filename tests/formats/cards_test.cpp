@@ -71,6 +71,14 @@ TEST_CASE("every byte is punched so that it reads back") {
   CHECK(Opened(punched(Bytes(480), options, str(bytes)), options).raw("image") == bytes);
 }
 
+TEST_CASE("every column is punched in binary so that it reads back") {
+  Bytes bytes(size_t{52} * 160);
+  for (size_t rows = 0; rows < 4096; ++rows)
+    put(bytes, 2 * rows, be(rows >> 6, 1) + be(rows & 63, 1));
+  const std::string options = fmt::format("view=raw,punch=binary,deck={}", GENERATE("h16", "h80"));
+  CHECK(Opened(punched(Bytes(480), options, str(bytes)), options).raw("image") == bytes);
+}
+
 TEST_CASE("punching keeps the cards that end the deck and adds one only where it must") {
   const Bytes a = h16("0090"), k = h16("0048"), end = h16(end_h16);
   const Bytes numbered_end = h16("0030 2042 0000 0010") + h16("");

@@ -149,13 +149,5 @@ TEST_CASE("a spanned record runs from one diskette to the next") {
   CHECK_FAILS(Opened(three).read("BIG"), damaged, "begins on the diskette before");
 }
 
-TEST_CASE("names that OS/3 could not tell apart are noted") {
-  Opened diskette(created("exchange-diskette", "flat"), "rw");
-  for (const char* name : {"PAYROLL.JAN", "PAYROLL2", "PAYROLL.FEB"}) diskette.write(name, "A\n");
-  CHECK(Opened(diskette.image()).tree().images().volume().oddities ==
-        Names{"PAYROLL.JAN and PAYROLL.FEB agree in their first 8 characters, which are all that "
-              "OS/3 looks at"});
-}
-
 }  // namespace
 }  // namespace legacyfs::test

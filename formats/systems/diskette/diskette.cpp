@@ -1,7 +1,5 @@
 #include "formats/systems/diskette/diskette.h"
 
-#include <map>
-
 #include "devices/base/strings.h"
 #include "formats/systems/diskette/diskette_set.h"
 #include "formats/systems/diskette/files.h"
@@ -28,20 +26,10 @@ Bid bid(const Medium& medium, const Options&) {
 }
 
 std::vector<std::string> oddities_of(const Diskette& diskette) {
-  constexpr size_t telling_characters = 8;
   std::vector<std::string> found;
-  std::map<std::string, std::string> names_by_start;
   for (const Slot& slot : diskette.slots()) {
-    if (!slot.is_live()) continue;
-    const std::string name = shown_text(slot.name());
-    if (diskette.overlaps_another(slot))
-      found.push_back(name + " overlaps another file; one label is stale");
-    const std::string start(slot.label.field({diskette::hdr1::name.offset, telling_characters}));
-    if (const std::string& first = names_by_start.emplace(start, name).first->second;
-        first != name) {
-      found.push_back(fmt::format(
-          "{} and {} agree in their first 8 characters, which are all that OS/3 looks at", first,
-          name));
+    if (slot.is_live() && diskette.overlaps_another(slot)) {
+      found.push_back(shown_text(slot.name()) + " overlaps another file; one label is stale");
     }
   }
   if (!diskette.volume_label().exists()) found.emplace_back("there is no VOL1");

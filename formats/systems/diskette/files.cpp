@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "devices/base/log.h"
 #include "devices/base/strings.h"
 #include "formats/records/blocking/blocker.h"
 #include "formats/records/blocking/descriptors.h"
@@ -42,6 +43,19 @@ Bytes join_blocks(const RecordFile& records, const FileLayout& layout) {
     bytes.resize(round_up(bytes.size(), blksize));
   });
   return bytes;
+}
+
+// Other systems go by the whole name, so it is not refused.
+void warn_of_like_names(const Diskette& diskette, const Slot& named) {
+  constexpr Field start{hdr1::name.offset, 8};
+  for (const Slot& other : diskette.slots()) {
+    if (other.is_live() && other.name() != named.name() &&
+        other.label.field(start) == named.label.field(start)) {
+      return log::warning(fmt::format(
+          "{}: {} and {} agree in their first 8 characters, which are all that OS/3 looks at",
+          diskette.path(), shown_text(other.name()), shown_text(named.name())));
+    }
+  }
 }
 
 }  // namespace
@@ -213,6 +227,7 @@ Change Files::store(const NewFile& file, Entry* replaced) {
                           round_up(bytes.size(), blksize) - bytes.size());
   slot.label.set(hdr1::created, date_digits(file.time()));
   diskette_->write_slot(index, slot);
+  if (old == nullptr && !file.options.has(option::exact_copy)) warn_of_like_names(*diskette_, slot);
   return {std::make_shared<FileEntry>(diskette_, index)};
 }
 
@@ -228,6 +243,7 @@ Change Files::rename(Entry& entry, const std::string& name, Entry* replaced) {
   Slot slot = file_of(entry).slot();
   slot.label.set(hdr1::name, name);
   diskette_->write_slot(file_of(entry).slot_index(), slot);
+  warn_of_like_names(*diskette_, slot);
   return {std::make_shared<FileEntry>(diskette_, file_of(entry).slot_index())};
 }
 
