@@ -5,16 +5,19 @@
 #include <algorithm>
 #include <deque>
 #include <filesystem>
+#include <map>
 
 #include "devices/base/log.h"
 #include "devices/base/strings.h"
 #include "devices/image/journal.h"
 #include "fs/tree/names.h"
+#include "fs/volume/folder_sets.h"
 
 namespace legacyfs {
 namespace {
 
 constexpr size_t most_open_images = 16;
+constexpr std::string_view set_suffix = ".set";
 
 struct HostEntry {
   std::string name;
@@ -38,14 +41,37 @@ std::vector<HostEntry> list_host_directory(const std::string& path) {
   return entries;
 }
 
+// A set is named after its first image, and gives way to any name that the folder has.
+std::map<std::string, FolderSet> sets_among(std::span<const HostEntry> entries,
+                                            const std::string& prefix, const Options& options) {
+  std::vector<std::string> paths;
+  for (const HostEntry& entry : entries) {
+    if (!entry.is_directory) paths.push_back(prefix + entry.name);
+  }
+  std::map<std::string, FolderSet> sets;
+  for (FolderSet& set : find_folder_sets(paths, options)) {
+    const std::string plain = set.images.front().substr(prefix.size()) + std::string(set_suffix);
+    std::string name = plain;
+    for (size_t count = 2; std::ranges::binary_search(entries, name, {}, &HostEntry::name); ++count)
+      name = fmt::format("{}~{}", plain, count);
+    sets.emplace(name, std::move(set));
+  }
+  return sets;
+}
+
+bool may_name_set(std::string_view name) {
+  return name.ends_with(set_suffix) || name.substr(0, name.rfind('~')).ends_with(set_suffix);
+}
+
 NodeStatus directory_status(const std::string& host_path) {
   struct stat status {};
   stat(host_path.c_str(), &status);
   return {.type = NodeType::directory, .modified = status.st_mtim, .changed = status.st_ctim};
 }
 
+// Or the images of a set.
 struct Image {
-  std::string path;
+  std::vector<std::string> paths;
   uint64_t inode;
   std::mutex mutex;
   std::weak_ptr<VolumeTree> tree;
@@ -56,6 +82,8 @@ struct Image {
 class Shelf {
  public:
   explicit Shelf(Options options) : options_(std::move(options)) {}
+
+  const Options& options() const { return options_; }
 
   std::shared_ptr<VolumeTree> tree_of(Image& image) {
     std::shared_ptr<VolumeTree> tree = open(image);
@@ -74,12 +102,13 @@ class Shelf {
   std::shared_ptr<VolumeTree> open(Image& image) const {
     const std::scoped_lock lock(image.mutex);
     if (auto tree = image.tree.lock()) return tree;
-    auto tree = std::make_shared<VolumeTree>(std::vector{image.path}, options_);
-    const int64_t changed_ns = tree->images().statuses().front().changed_ns;
+    auto tree = std::make_shared<VolumeTree>(image.paths, options_);
+    const int64_t changed_ns =
+        std::ranges::max(tree->images().statuses(), {}, &HostStatus::changed_ns).changed_ns;
     if (image.changed_ns.value_or(changed_ns) != changed_ns)
-      fail(ErrorKind::io, "{}: another program has changed it; mount again", image.path);
+      fail(ErrorKind::io, "{}: another program has changed it; mount again", tree->path());
     for (const std::string& fault : tree->images().volume().damage) {
-      if (!image.changed_ns) log::warning(image.path + ": " + fault);
+      if (!image.changed_ns) log::warning(tree->path() + ": " + fault);
     }
     image.changed_ns = changed_ns;
     image.tree = tree;
@@ -100,7 +129,7 @@ class ImageNode final : public Node {
   uint64_t inode() const override { return inode_for(own_inode_); }
   NodeType type() override { return path_.empty() ? NodeType::directory : open()->type(); }
   NodeStatus status() override {
-    return path_.empty() ? directory_status(image_.path) : open()->status();
+    return path_.empty() ? directory_status(image_.paths.front()) : open()->status();
   }
   Attributes attributes() override { return open()->attributes(); }
   std::string link_target() override { return open()->link_target(); }
@@ -158,13 +187,15 @@ class ShelfNode final : public Node {
   NodeStatus status() override { return status_; }
 
   NodePtr lookup(std::string_view name) override {
-    const auto found = std::ranges::lower_bound(children(), name, std::less(), &Child::first);
-    return found != children().end() && found->first == name ? found->second : nullptr;
+    const NodePtr own = find(children(), name);
+    return own || !may_name_set(name) ? own : find(sets(), name);
   }
 
+  // The sets come last, as only they take a look into the images.
   void list(uint64_t cookie, const NameVisitor& visit) override {
-    for (; cookie < children().size(); ++cookie) {
-      const auto& [name, node] = children()[cookie];
+    const size_t own = children().size();
+    for (; cookie < own || cookie - own < sets().size(); ++cookie) {
+      const auto& [name, node] = cookie < own ? children()[cookie] : sets()[cookie - own];
       if (!visit({name, node->inode(), cookie + 1, NodeType::directory})) return;
     }
   }
@@ -172,24 +203,51 @@ class ShelfNode final : public Node {
  private:
   using Child = std::pair<std::string, NodePtr>;
 
+  // Made on first use.
+  struct Children {
+    std::mutex mutex;
+    std::deque<Image> images;
+    std::optional<std::vector<Child>> nodes;
+  };
+
+  static NodePtr find(const std::vector<Child>& nodes, std::string_view name) {
+    const auto found = std::ranges::lower_bound(nodes, name, std::less(), &Child::first);
+    return found != nodes.end() && found->first == name ? found->second : nullptr;
+  }
+
+  Child make_image(Children& owner, const std::string& name, std::vector<std::string> paths) {
+    Image& image = owner.images.emplace_back();
+    image.paths = std::move(paths);
+    image.inode = derive_inode(inode_, name);
+    return {name, std::make_shared<ImageNode>(shelf_, image)};
+  }
+
   const std::vector<Child>& children() {
-    const std::scoped_lock lock(mutex_);
-    if (children_) return *children_;
+    const std::scoped_lock lock(own_.mutex);
+    if (own_.nodes) return *own_.nodes;
+    entries_ = list_host_directory(path_);
     std::vector<Child> found;
-    for (const auto& [name, is_directory] : list_host_directory(path_)) {
+    for (const auto& [name, is_directory] : entries_) {
       const std::string path = path_ + "/" + name;
       if (path == hidden_) continue;
       if (is_directory) {
         found.emplace_back(
             name, std::make_shared<ShelfNode>(shelf_, path, derive_inode(inode_, name), hidden_));
       } else {
-        Image& image = images_.emplace_back();
-        image.path = path;
-        image.inode = derive_inode(inode_, name);
-        found.emplace_back(name, std::make_shared<ImageNode>(shelf_, image));
+        found.push_back(make_image(own_, name, {path}));
       }
     }
-    return children_.emplace(std::move(found));
+    return own_.nodes.emplace(std::move(found));
+  }
+
+  // Only after `children`.
+  const std::vector<Child>& sets() {
+    const std::scoped_lock lock(sets_.mutex);
+    if (sets_.nodes) return *sets_.nodes;
+    std::vector<Child> found;
+    for (auto& [name, set] : sets_among(entries_, path_ + "/", shelf_.options()))
+      found.push_back(make_image(sets_, name, std::move(set.images)));
+    return sets_.nodes.emplace(std::move(found));
   }
 
   Shelf& shelf_;
@@ -197,9 +255,9 @@ class ShelfNode final : public Node {
   uint64_t inode_;
   std::string hidden_;
   NodeStatus status_;
-  std::mutex mutex_;
-  std::deque<Image> images_;
-  std::optional<std::vector<Child>> children_;
+  std::vector<HostEntry> entries_;
+  Children own_;
+  Children sets_;
 };
 
 class Collection final : public Tree {
@@ -217,6 +275,28 @@ class Collection final : public Tree {
   std::string directory_;
   NodePtr root_;
 };
+
+// Both prefixes end with a slash, or are empty.
+void add_volumes(const std::string& host_prefix, const std::string& prefix, const Options& options,
+                 std::vector<ShelvedVolume>& volumes) {
+  const std::vector<HostEntry> entries = list_host_directory(host_prefix);
+  std::map<std::string, std::string> sets_by_image;
+  for (const auto& [name, set] : sets_among(entries, host_prefix, options)) {
+    volumes.push_back({prefix + name, set.images});
+    for (const auto* paths : {&set.images, &set.copies}) {
+      for (const std::string& path : *paths) sets_by_image[path] = prefix + name;
+    }
+  }
+  for (const auto& [name, is_directory] : entries) {
+    const std::string path = host_prefix + name;
+    if (is_directory) {
+      add_volumes(path + "/", prefix + name + "/", options, volumes);
+    } else {
+      volumes.push_back({prefix + name, {path}, sets_by_image[path]});
+    }
+  }
+}
+
 }  // namespace
 
 bool is_collection(std::span<const std::string> paths) {
@@ -241,17 +321,10 @@ std::unique_ptr<Tree> open_tree(const std::vector<std::string>& paths, const Opt
   return collection;
 }
 
-std::vector<std::string> list_images(const std::string& directory) {
-  std::vector<std::string> paths;
-  for (const auto& [name, is_directory] : list_host_directory(directory)) {
-    if (!is_directory) {
-      paths.push_back(name);
-      continue;
-    }
-    for (const std::string& inner : list_images(directory + "/" + name))
-      paths.push_back(name + "/" + inner);
-  }
-  return paths;
+std::vector<ShelvedVolume> list_volumes(const std::string& directory, const Options& options) {
+  std::vector<ShelvedVolume> volumes;
+  add_volumes(directory + (directory.ends_with('/') ? "" : "/"), "", options, volumes);
+  return volumes;
 }
 
 }  // namespace legacyfs
