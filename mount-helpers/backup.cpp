@@ -1,4 +1,5 @@
 #include <filesystem>
+#include <set>
 
 #include "devices/base/log.h"
 #include "fs/backup/extract.h"
@@ -40,16 +41,21 @@ Outcome extract_collection(const Arguments& arguments, const Options& options, P
       std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.directory));
   if ((target + "/").starts_with(std::filesystem::canonical(shelf).string() + "/"))
     fail(ErrorKind::usage, "{} is inside the collection", arguments.directory);
-  const std::vector<std::string> images = list_images(shelf);
+  const std::vector<ShelvedVolume> images = list_volumes(shelf, options);
+  std::set<std::string> whole;
   Outcome total;
   for (size_t i = 0; i < images.size(); ++i) {
     try {
-      const Outcome own = extract_volume(
-          {shelf + "/" + images[i]}, options, {arguments.directory, images[i], arguments.members},
+      Outcome own = extract_volume(
+          images[i].images, options, {arguments.directory, images[i].name, arguments.members},
           [&](double share, const Outcome& so_far) {
             bar.show((static_cast<double>(i) + share) / static_cast<double>(images.size()),
                      {total.files + so_far.files, total.bytes + so_far.bytes});
           });
+      if (own.problems.empty()) whole.insert(images[i].name);
+      // What a reel lacks has been written with its set.
+      if (whole.contains(images[i].set))
+        std::erase_if(own.problems, [](const Error& error) { return error.is_in_medium(); });
       total.files += own.files;
       total.bytes += own.bytes;
       total.problems.insert(total.problems.end(), own.problems.begin(), own.problems.end());

@@ -1,3 +1,6 @@
+#include <filesystem>
+#include <set>
+
 #include "devices/base/log.h"
 #include "fs/backup/comparison.h"
 #include "fs/reports/json_text.h"
@@ -9,13 +12,18 @@
 namespace legacyfs::cli {
 namespace {
 
+// What a reel lacks is no damage if a `sound_set` has it.
 Survey survey_images(const std::vector<std::string>& images, const Options& options,
-                     const std::string& manifest) {
+                     const std::string& manifest, const std::string& sound_set = "") {
   VolumeTree tree(images, options);
   std::vector<std::string> mended;
   if (tree.writable() != nullptr) mended = tree.mend();
   Survey survey = survey_tree(tree);
   survey.mended = std::move(mended);
+  if (!sound_set.empty()) {
+    survey.problems.clear();
+    survey.oddities.push_back("it is checked as a part of " + sound_set);
+  }
   if (manifest.empty()) return survey;
   for (const std::string& difference : compare_with_manifest(tree, read_manifest(manifest)))
     survey.problems.push_back(tree.path() + ": " + difference);
@@ -42,21 +50,44 @@ void print_survey(const std::string& image, const Survey& survey) {
                     survey.records, survey.problems.empty() ? "sound" : "damaged"));
 }
 
+Survey survey_shelved(const ShelvedVolume& volume, Options options, const std::string& manifests,
+                      bool is_in_sound_set) {
+  const auto has_manifest = [&](const std::string& name) {
+    std::error_code ignored;
+    return std::filesystem::exists(manifests + "/" + name, ignored);
+  };
+  // A set's manifest stands for those of its reels. Earlier releases wrote only the latter.
+  const bool is_set = volume.images.size() > 1;
+  const bool is_compared =
+      !manifests.empty() &&
+      (is_set ? has_manifest(volume.name) : !(is_in_sound_set && has_manifest(volume.set)));
+  const std::string manifest = is_compared ? manifests + "/" + volume.name : "";
+  if (is_set) options.set(option::ro, "");
+  try {
+    return survey_images(volume.images, options, manifest, is_in_sound_set ? volume.set : "");
+  } catch (const Error& error) {
+    return {.problems = {error.what()}};
+  }
+}
+
 ExitCode check_collection(const Arguments& arguments, const Options& options) {
   const std::string& shelf = arguments.images.front();
+  const std::string prefix = shelf + (shelf.ends_with('/') ? "" : "/");
   Json reports = Json::array();
   bool is_sound = true;
-  for (const std::string& name : list_images(shelf)) {
-    const std::string image = shelf + (shelf.ends_with('/') ? "" : "/") + name;
-    Survey survey;
-    try {
-      survey = survey_images({image}, options,
-                             arguments.manifest.empty() ? "" : arguments.manifest + "/" + name);
-    } catch (const Error& error) {
-      survey.problems.emplace_back(error.what());
-    }
+  std::set<std::string> sound_volumes;
+  for (const ShelvedVolume& volume : list_volumes(shelf, options)) {
+    const Survey survey =
+        survey_shelved(volume, options, arguments.manifest, sound_volumes.contains(volume.set));
+    if (survey.problems.empty()) sound_volumes.insert(volume.name);
     is_sound &= survey.problems.empty();
-    arguments.json ? reports.push_back(to_json(image, survey)) : print_survey(image, survey);
+    if (!arguments.json) {
+      print_survey(prefix + volume.name, survey);
+      continue;
+    }
+    Json& report = reports.emplace_back(to_json(prefix + volume.name, survey));
+    if (volume.images.size() > 1) report["members"] = volume.images;
+    if (!volume.set.empty()) report["set"] = prefix + volume.set;
   }
   if (arguments.json)
     print(to_json_text(

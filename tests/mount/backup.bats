@@ -116,6 +116,48 @@ load ../support/common
   numbered_lines 2500 | cmp - out/box/reel.gzip/CARDS
 }
 
+@test "a collection joins a set, and check and extract go by the set" {
+  mkdir shelf
+  for part in 1 2; do
+    legacyfs create "shelf/$part.img" --format exchange-diskette
+    mount_image "shelf/$part.img" rw; echo "PART $part" >mnt/BIG; unmount_image
+  done
+  mark() { printf %s "$2" | dd of="shelf/$1.img" bs=1 seek=$((7 * 128 + 44)) conv=ebcdic,notrunc status=none; }
+  mark 1 C01; mark 2 L02
+  mount_image shelf
+  same "$(echo mnt/*)" "mnt/1.img mnt/1.img.set mnt/2.img"
+  same "$(xargs <mnt/1.img.set/BIG)" "PART 1 PART 2"
+  unmount_image
+  run -0 --separate-stderr legacyfs check shelf --json
+  same "$(jq -r '.images[0].members[], .images[2].set' <<<"$output" | xargs)" "shelf/1.img shelf/2.img shelf/1.img.set"
+  legacyfs extract shelf out
+  legacyfs check shelf --manifest out
+  same "$(cat out/1.img.set/BIG out/2.img/BIG | xargs)" "PART 1 PART 2 PART 2"
+  legacyfs restore out/2.img again.img
+  same "$(legacyfs cat again.img BIG -o with=shelf/1.img | xargs)" "PART 1 PART 2"
+  mark 2 L03
+  run -1 legacyfs check shelf
+  contains "$output" "diskette 2 is missing"
+}
+
+@test "a reel of a sound set is not damaged for what the other reels hold" {
+  mkdir shelf; echo ONE | make-tape F >shelf/1.aws; echo TWO | make-tape F >shelf/2.aws
+  perl -0777 -pi -e 's/\xC5\xD6\xC6/\xC5\xD6\xE5/g' shelf/1.aws # EOF becomes EOV
+  perl -0777 -pi -e 's/(\xC8\xC4\xD9\xF1.{26})\xF1/$1\xF2/s' shelf/2.aws # the section in HDR1
+  run -1 legacyfs check shelf/1.aws
+  legacyfs extract shelf out
+  same "$(xargs <out/1.aws.set/DATA1)" "ONE TWO"
+  legacyfs check shelf --manifest out
+}
+
+@test "names on a diskette that OS/3 could not tell apart draw a warning" {
+  legacyfs create new.img --format exchange-diskette
+  mount_image new.img rw
+  for name in PAYROLL.JAN PAYROLL2 PAYROLL.FEB; do echo A >"mnt/$name"; done
+  unmount_image
+  same "$(grep -o 'PAYROLL.* agree' log)" "PAYROLL.JAN and PAYROLL.FEB agree"
+}
+
 @test "the cache is private, and is not believed when stale or damaged" {
   size() { legacyfs ls --json tape.aws "$@" | jq '.[0].size'; }
   numbered_lines 90000 | tee text | make-tape F >tape.aws; sleep 0.1
