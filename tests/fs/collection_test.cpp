@@ -42,9 +42,9 @@ class Shelved {
 };
 
 // Reel `section` of the set VOL001.
-TapeImage ibm_reel(size_t section, bool is_last, const std::string& line) {
+TapeImage ibm_reel(size_t section, const char* trailer, const std::string& line) {
   return TapeImage::ibm(fmt::format("VOL00{}", section))
-      .file({.section = section, .trailer = is_last ? "EOF" : "EOV"}, {ebc(line, 80)})
+      .file({.section = section, .trailer = trailer}, {ebc(line, 80)})
       .mark();
 }
 
@@ -57,9 +57,9 @@ Bytes dated_part(const std::string& place, const std::string& line, const char* 
 }
 
 TEST_CASE("a collection shows a set beside its reels and past an image that does not open") {
-  const Shelved shelf({{"z", ibm_reel(1, false, "ONE").aws()},
-                       {"a", bzip2(ibm_reel(2, false, "TWO").simh())},
-                       {"m", ibm_reel(3, true, "END").simh()},
+  const Shelved shelf({{"z", ibm_reel(1, "EOV", "ONE").aws()},
+                       {"a", bzip2(ibm_reel(2, "EOV", "TWO").simh())},
+                       {"m", ibm_reel(3, "EOF", "END").simh()},
                        {"junk", asc("junk")},
                        {"whole", TapeImage::ibm("OTHER").file({}, {ebc("ALL", 80)}).mark().aws()}});
   CHECK(shelf.read("z.set/DATA") == "ONE\nTWO\nEND\n");
@@ -107,10 +107,10 @@ TEST_CASE("reels that only seem to belong together make no set") {
 }
 
 TEST_CASE("a copy of a reel in any container counts once") {
-  const Shelved shelf({{"1", ibm_reel(1, false, "ONE").aws()},
-                       {"1b", ibm_reel(1, false, "ONE").simh()},
-                       {"2", ibm_reel(2, true, "TWO").aws()},
-                       {"2b", bzip2(ibm_reel(2, true, "TWO").aws())}});
+  const Shelved shelf({{"1", ibm_reel(1, "EOV", "ONE").aws()},
+                       {"1b", ibm_reel(1, "EOV", "ONE").simh()},
+                       {"2", ibm_reel(2, "EOF", "TWO").aws()},
+                       {"2b", bzip2(ibm_reel(2, "EOF", "TWO").aws())}});
   CHECK(shelf.sets() == Names{"1.set"});
   CHECK(shelf.read("1.set/DATA") == "ONE\nTWO\n");
   Names found;
@@ -121,7 +121,7 @@ TEST_CASE("a copy of a reel in any container counts once") {
 
 TEST_CASE("an incomplete set shows and names what it lacks") {
   const Shelved shelf(
-      {{"2", ibm_reel(2, false, "TWO").aws()}, {"4", ibm_reel(4, true, "END").aws()}});
+      {{"2", ibm_reel(2, "EOV", "TWO").aws()}, {"4", ibm_reel(4, "EOF", "END").aws()}});
   CHECK(shelf.sets() == Names{"2.set"});
   CHECK_FAILS(shelf.read("2.set/DATA"), damaged, "its start is missing");
 }
