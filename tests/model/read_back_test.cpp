@@ -4,6 +4,7 @@
 #include "tests/model/subjects.h"
 #include "tests/support/burroughs_tapes.h"
 #include "tests/support/cyber_tapes.h"
+#include "tests/support/fixtures.h"
 #include "tests/support/testing.h"
 
 namespace legacyfs::test {
@@ -48,6 +49,10 @@ const std::multimap<std::string, std::string> further_formats = {
     {"burroughs-tape", "lrecl=33"},
     {"burroughs-tape", "recfm=F,lrecl=80"},
     {"burroughs-tape", "recfm=U"},
+    {"exchange-diskette", "recfm=V"},
+    {"exchange-diskette", "lrecl=96"},
+    {"cards", "punch=ascii"},
+    {"cards", "punch=compressed"},
 };
 
 // Subjects whose options would hide what reading must work out.
@@ -87,6 +92,15 @@ std::vector<Subject> all_subjects() {
   all.push_back({.system = "cyber-tape", .build = [] {
                    return i_tape({display("A~~"), display("B~~")});
                  }});
+  for (const Fixture& fixture : fixtures()) {
+    const bool is_deck = fixture.family == "cards" && fixture.name != "deck.h16";
+    if (is_deck || fixture.name == "os3-slack.8416")
+      all.push_back({.system = is_deck ? "cards" : "os3-pack",
+                     .build = fixture.build,
+                     .options = fixture.options,
+                     .names = {is_deck ? "image" : "CARDS/PARTITION1"},
+                     .is_restricted = true});
+  }
   return all;
 }
 
@@ -108,6 +122,7 @@ Lines random_lines(std::mt19937& random, bool is_text) {
                          "WHY?!",
                          "000001",
                          "1EOF ",
+                         "/*",
                          "lower",
                          std::string(1400, 'L'),
                          is_text ? "¢¢" : "\77\77",

@@ -173,6 +173,8 @@ const std::vector<Subject>& subjects() {
                  },
                  "lrecl=80,codepage=037", {"FILE0001", "FILE0002", "FILE0003"}),
       restricted("records", [] { return ebc("ONE", 80); }, "lrecl=80,codepage=037", {"image"}),
+      restricted("cards", [] { return padded(hex("0090"), 160) + padded(hex("0030 2042"), 160); },
+                 "", {"image"}),
       restricted("gnucobol-relative", [] { return le(40, 8) + asc("ONE", 40); },
                  "format=gnucobol-relative,lrecl=40", {"image"}),
       restricted_fixture("os3-pack", "os3.8416", "CARDS"),
