@@ -23,7 +23,7 @@ using Attributes = std::vector<std::pair<std::string, std::string>>;
 std::optional<std::string> find_attribute(const Attributes& attributes, std::string_view name);
 
 // The detail that has the options which give a file its format, where its labels may not.
-constexpr const char* record_format_detail = "record_format";
+constexpr const char* format_options_detail = "format_options";
 
 // A place between two records. All zeros is the start; otherwise only the file that made it knows
 // what the fields mean.

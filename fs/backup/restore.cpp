@@ -82,7 +82,7 @@ class Restorer {
     for (const ManifestEntry* entry : unchanged_) {
       const NodePtr node = tree.resolve(".views/rdw/" + entry->path);
       if (File& file = *node->file();
-          is_same_system_ && !entry->attribute(xattr::record_format).empty()) {
+          is_same_system_ && !entry->attribute(xattr::format_options).empty()) {
         use_options(file, *entry);
         file.set_version(std::make_shared<Version>(file.setting(), file.stored_name()->slot));
       }
@@ -197,7 +197,7 @@ class Restorer {
     if (const std::string page = entry.attribute(xattr::codepage); !page.empty())
       options->set(option::codepage, page);
     if (is_same_system_) {
-      for (const auto& [name, value] : split_options(entry.attribute(xattr::record_format)))
+      for (const auto& [name, value] : split_options(entry.attribute(xattr::format_options)))
         set_option(*options, name, value);
     }
     for (const auto& [name, value] : entry.options) options->set(OptionKey(name), value);

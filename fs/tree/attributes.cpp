@@ -5,17 +5,18 @@
 namespace legacyfs {
 namespace {
 
-constexpr std::pair<const char*, OptionKey> format_options[] = {{xattr::recfm, option::recfm},
-                                                                {xattr::lrecl, option::lrecl},
-                                                                {xattr::blksize, option::blksize},
-                                                                {xattr::dsorg, option::dsorg},
-                                                                {xattr::key, option::key}};
+constexpr std::pair<const char*, OptionKey> options_of_attributes[] = {
+    {xattr::recfm, option::recfm},
+    {xattr::lrecl, option::lrecl},
+    {xattr::blksize, option::blksize},
+    {xattr::dsorg, option::dsorg},
+    {xattr::key, option::key}};
 
 }  // namespace
 
 bool xattr::is_format(std::string_view name) {
-  return name == lengths ||
-         std::ranges::any_of(format_options, [&](const auto& row) { return name == row.first; });
+  return name == lengths || std::ranges::any_of(options_of_attributes,
+                                                [&](const auto& row) { return name == row.first; });
 }
 
 bool xattr::is_ours(std::string_view name) { return name.starts_with(prefix) || is_format(name); }
@@ -53,7 +54,7 @@ Options with_format_attributes(Options options, const Attributes& attributes) {
   if (!value_of(attributes, xattr::recfm).empty()) {
     for (const OptionKey key : {option::lrecl, option::blksize}) options.erase(key);
   }
-  for (const auto& [name, key] : format_options) {
+  for (const auto& [name, key] : options_of_attributes) {
     const std::string value = value_of(attributes, name);
     if (!value.empty() && value != "0") set_option(options, key.name, value);
   }

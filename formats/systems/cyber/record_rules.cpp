@@ -207,7 +207,7 @@ FileInfo RecordRules::file_info(bool has_plain_blocks) const {
   FileInfo info{.format = {.kind = RecordFormat::Kind::variable, .spanned = true},
                 .charset = charset,
                 .note = join(notes, "; "),
-                .details = {{record_format_detail, format_text(describe())}},
+                .details = {{format_options_detail, format_text(describe())}},
                 .collation = KeyOrder::cobol6};
   if (type == 'F') info.format = {.kind = RecordFormat::Kind::fixed, .lrecl = length};
   if (type == 'U' || (type == 'S' && has_plain_blocks)) {

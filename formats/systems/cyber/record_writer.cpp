@@ -251,12 +251,12 @@ FileInfo new_file_info(const Options& options, const Shape& shape, TapeFormat fo
 
 RecordRules rules_for_writing(const NewFile& file, TapeFormat format) {
   const FileInfo& info = file.records.info();
-  const FileInfo described = find_attribute(info.details, record_format_detail)
+  const FileInfo described = find_attribute(info.details, format_options_detail)
                                  ? info
                                  : new_file_info(file.options, {}, format);
-  Options chosen = parse_format(*find_attribute(described.details, record_format_detail));
+  Options chosen = parse_format(*find_attribute(described.details, format_options_detail));
   // A copy brings its format, unless the user asks for another type.
-  if (const auto label = file.label(record_format_detail)) {
+  if (const auto label = file.label(format_options_detail)) {
     const Options own = parse_format(*label);
     if (file.options.text(option::rt, own.text(option::rt)) == own.text(option::rt)) chosen = own;
   }
