@@ -135,7 +135,7 @@ gcos:gfrc-file packs:archive packs:ibm-pack tapes:ansi-tape tapes:ibm-tape tapes
     legacyfs create --force probe -o container=aws --format "$system" 2>&1 | grep -q 'cannot be created' && continue
     rm -rf out
     legacyfs extract "$image" out
-    if [[ $system == gfrc-file ]]; then
+    if [[ $system == gfrc-file || $system == cards ]]; then
       run -2 legacyfs restore out copy --force
       continue
     fi

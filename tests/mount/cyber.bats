@@ -47,6 +47,6 @@ blocks_of() { legacyfs cat "$1" .views/rdw/FILE0001 -o format=unlabeled-tape | s
   cp -a mnt/LIB mnt/COPY
   rm -r mnt/LIB
   unmount_image
-  same "$(legacyfs ls -R new.tap | xargs)" "COPY COPY/ALPHA COPY/BETA"
+  same "$(legacyfs ls -R new.tap | sort | xargs)" "COPY COPY/ALPHA COPY/BETA"
   same "$(legacyfs cat new.tap COPY/ALPHA | xargs)" "FIRST ONE"
 }
