@@ -88,6 +88,11 @@ class Restorer {
       }
       if (sha256_of(*node) != entry->records_sha256)
         fail(ErrorKind::bad_record, "{}: this volume cannot hold its records exactly", entry->path);
+      if (const std::string was = entry->attribute(xattr::dsorg);
+          (was == "IS" || was == "RR") && find_attribute(node->attributes(), xattr::dsorg) != was) {
+        log::warning(fmt::format("{} was {}, and is restored as a sequential file", entry->path,
+                                 was == "IS" ? "indexed" : "relative"));
+      }
     }
   }
 

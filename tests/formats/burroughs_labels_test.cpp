@@ -111,6 +111,54 @@ TEST_CASE("a Burroughs record count may run on from reel to reel") {
             .read("A") == numbered_lines(10));
 }
 
+TEST_CASE("a Burroughs reel of another run or code does not go on with a file") {
+  const Bytes first = standard_reel({card_part("A", 0, 1, 1, /*continues=*/true)}).simh();
+  const BurroughsParts rest = {card_part("A", 1, 2, 2, /*continues=*/false)};
+  const auto second_run = [](std::string label) { return ebc(label.replace(32, 2, "02")); };
+  const auto in_ascii = [](const std::string& label) { return asc(label); };
+  const std::vector runs = {first, standard_reel(rest, "MULTI", second_run).simh()};
+  CHECK_FAILS(Opened(runs), usage, "the cycle 02");
+  CHECK(Opened(runs, "join").read("A") == numbered_lines(10));
+  CHECK_FAILS(Opened(std::vector{first, standard_reel(rest, "MULTI", in_ascii).simh()}), usage,
+              "ascii labels");
+
+  Bytes wider = b1700_reel(rest).simh();
+  put(wider, as_text(wider).find(str(ebc("HDR2"))) + 10, ebc("00100"));
+  CHECK_FAILS(
+      Opened(std::vector{b1700_reel({card_part("A", 0, 1, 1, /*continues=*/true)}).simh(), wider}),
+      usage, "records of 100");
+}
+
+TEST_CASE("a Burroughs file goes on under its own multifile ID") {
+  Bytes first = standard_reel({card_part("X", 0, 1, 1, /*continues=*/false)}, "OTHER").simh();
+  first.resize(as_text(first).rfind(str(ebc(" LABEL"))) + 84);
+  append(first, standard_reel({card_part("A", 0, 1, 1, /*continues=*/true)}).simh());
+  const BurroughsParts rest = {card_part("A", 1, 2, 2, /*continues=*/false)};
+  CHECK(Opened(std::vector{first, standard_reel(rest).simh()}).read("A") == numbered_lines(10));
+  CHECK_FAILS(Opened(std::vector{first, standard_reel(rest, "OTHER").simh()}), usage, "'MULTI'");
+}
+
+TEST_CASE("a lost Burroughs label is damage") {
+  const auto without_label = [](size_t index) {
+    Bytes tape = standard_reel(two_card_files()).simh();
+    size_t at = 0;
+    for (size_t label = 0; label <= index; ++label)
+      at = as_text(tape).find(str(ebc(" LABEL")), at + 1);
+    const auto block = tape.begin() + static_cast<ptrdiff_t>(at) - 4;
+    tape.erase(block, block + 88);
+    return tape;
+  };
+  const Opened no_ending(without_label(1), "rw");
+  CHECK_FAILS(no_ending.read("ONE"), damaged, "cut off");
+  CHECK(no_ending.read("TWO") == numbered_lines(12));
+  CHECK_FAILS(no_ending.remove("ONE"), not_permitted, "whole on this reel");
+  CHECK_THAT(Opened(without_label(2)).problems(), Contains("opening label of TWO"));
+}
+
+TEST_CASE("cards under the multifile ID of a printer backup are cards") {
+  CHECK(Opened(standard_reel(two_card_files(), "BACKUP").simh()).read("ONE") == numbered_lines(12));
+}
+
 TEST_CASE("reels whose labels have no number join as given if their names agree") {
   std::string options = SiteLabels().option();
   options[options.find('=') + 32] = '0';

@@ -75,8 +75,9 @@ TEST_CASE("a missing reel of a library costs only the files that it touches") {
   CHECK_THAT(set.problems(), Contains("names files that are missing: C"));
   CHECK(Opened(third).names() == Names{"D"});
   CHECK_THAT(Opened(third).problems(), Contains("its start is missing"));
-  CHECK_FAILS(Opened(library_reel(Dump::loadmp, {blocks[9]}, 2, /*continues=*/true)), unsupported,
-              "no disk file starts here: its start is missing");
+  const Opened middle(library_reel(Dump::loadmp, {blocks[9]}, 2, /*continues=*/true));
+  CHECK(middle.names().empty());
+  CHECK_THAT(middle.problems(), Contains("its start is missing"));
 }
 
 TEST_CASE("the directory of a library is checked against its files") {

@@ -68,6 +68,9 @@ TEST_CASE("variable records on a diskette are told by their lengths") {
   written.write("BIG", "TWO \n");
   CHECK(Opened(written.image(), "lrecl=128").raw("BIG") ==
         padded(hex("00080000") + ebc("TWO "), 128));
+  const std::string longest = std::string(124, 'W') + "\n";
+  written.write("NEW", longest, {{"user.recfm", "V"}});
+  CHECK(Opened(written.image()).read("NEW") == longest);
 }
 
 TEST_CASE("fixed records that would be taken for variable ones need an option") {

@@ -183,3 +183,10 @@ load ../support/common
   mount_image fields.dat "rw,$options"; cp lines mnt/.views/jsonl/fields.dat; unmount_image
   cmp fields.dat original
 }
+
+@test "restore says when an indexed file becomes sequential" {
+  fixture indexed.tap
+  legacyfs extract indexed.tap out
+  run -0 legacyfs restore out copy.tap
+  contains "$output" "was indexed, and is restored as a sequential file"
+}

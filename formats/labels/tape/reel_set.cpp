@@ -4,6 +4,7 @@
 #include <numeric>
 #include <set>
 
+#include "devices/base/strings.h"
 #include "formats/labels/tape/reel_ends.h"
 #include "formats/text/catalog.h"
 
@@ -21,7 +22,7 @@ std::string unit_of(const ReelOfSet& reel) { return reel.is_diskette() ? "disket
 // Diskettes mostly have the serial that they were sold with.
 std::string name_of(const ReelOfSet& reel) {
   return reel.serial.empty() || reel.is_diskette() ? path_of(reel)
-                                                   : "reel " + shown_text(reel.serial);
+                                                   : "reel " + shown_text(trim(reel.serial));
 }
 
 std::pair<uint64_t, uint64_t> place_in_set(const ReelOfSet& reel) {

@@ -162,7 +162,8 @@ Change SplicedTape::store(const NewFile& file, Entry* replaced) {
     writer->keep_rest(vacancy->end());
   } else {
     fail(ErrorKind::not_permitted,
-         "the tape has no labels or no proper end, so no file can be added");
+         "the tape has no labels or no proper end, or goes on on another reel, so no file can be "
+         "added");
   }
   return {.moves_others = true};
 }

@@ -195,6 +195,16 @@ class Deblocker final : public RecordCursor {
 
 }  // namespace
 
+bool contradicts_fixed_label(const BlockLayout& layout, const BlockSource& source) {
+  const auto is_misfit = [&](const Bytes& block) {
+    return (block.size() - layout.prefix_size) % layout.format.lrecl != 0 &&
+           !(layout.pad && as_text(block).ends_with(ansi_padding));
+  };
+  if (!std::ranges::all_of(sample_blocks(source, 1), is_misfit)) return false;
+  const std::vector<Bytes> blocks = sample_blocks(source, blocks_to_judge_by);
+  return blocks.size() == blocks_to_judge_by && std::ranges::all_of(blocks, is_misfit);
+}
+
 std::unique_ptr<RecordCursor> BlockedFile::scan(const Bookmark& from) const {
   return std::make_unique<Deblocker>(*source_, layout_, from);
 }

@@ -24,6 +24,13 @@ struct BlockLayout {
   uint8_t newline = '\n';            // for STREAM
 };
 
+// How many of a file's first blocks a guess at its layout looks at.
+constexpr size_t blocks_to_judge_by = 8;
+
+// Some backup programs declare F and then write blocks of any length. One misfit is damage, but a
+// file that opens with nothing else has a wrong label.
+bool contradicts_fixed_label(const BlockLayout& layout, const BlockSource& source);
+
 // A sequential file in any of the IBM and ANSI record formats.
 class BlockedFile final : public RecordFile {
  public:

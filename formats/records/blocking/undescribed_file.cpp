@@ -99,7 +99,6 @@ std::shared_ptr<BlockedFile> open_undescribed_file(std::shared_ptr<const BlockSo
 }
 
 BlockLayout layout_for_rewriting(const BlockedFile& file) {
-  constexpr size_t blocks_to_judge_by = 8;
   BlockLayout layout = file.layout();
   const std::vector<Bytes> first = sample_blocks(file.source(), blocks_to_judge_by);
   if (layout.prefix_size > 0 && !layout.first_serial && !first.empty() &&

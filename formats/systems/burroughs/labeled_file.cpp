@@ -8,15 +8,14 @@
 namespace legacyfs::burroughs {
 namespace {
 
-constexpr size_t blocks_to_judge_by = 8;
-
 struct CountedPart {
   uint64_t bytes = 0;
   uint64_t records = 0;  // by its ending label
   size_t divisor = 0;    // the greatest of all its blocks
 };
 
-// Nothing if blocks may be lost, since the count would then give a wrong size.
+// Nothing if blocks may be lost, since the count would then give a wrong size. Any such fault,
+// also a wrong block count, comes as a block without data.
 std::optional<CountedPart> measure(const LabeledFile& file) {
   CountedPart counted{.records = file.record_count};
   const TapeBlocks source({file.part.data});
@@ -35,6 +34,11 @@ bool counts_fit(std::span<const CountedPart> parts, size_t size, uint64_t modulu
     records = (runs_on ? records : 0) + part.bytes / size;
     return records % modulus == part.records;
   });
+}
+
+bool mostly_hold(std::span<const Bytes> blocks, size_t lrecl) {
+  const auto fits = [&](const Bytes& block) { return block.size() % lrecl == 0; };
+  return 2 * std::ranges::count_if(blocks, fits) >= std::ssize(blocks);
 }
 
 RecordFormat fixed_format(size_t lrecl) {
@@ -69,16 +73,14 @@ FileInfo LabeledFile::describe(const Options& options) {
   FileInfo info{.charset = code};
   if (format && (format->kind != RecordFormat::Kind::undefined || !given)) {
     info.format = *format;
-    const auto is_misfit = [&](const Bytes& block) { return block.size() % format->lrecl != 0; };
-    if (format->is_fixed() && first.size() == blocks_to_judge_by &&
-        std::ranges::all_of(first, is_misfit)) {
+    if (format->is_fixed() && contradicts_fixed_label({.format = *format}, *blocks())) {
       info.note = fmt::format("its blocks do not fit the {} of its label; each is one record",
                               format->lrecl);
       info.format = {.blksize = format->blksize};
     }
   } else if (given) {
     info.format = *given;
-  } else if (is_backup) {
+  } else if (is_backup && mostly_hold(first, backup_tape_record)) {
     info.format = fixed_format(backup_tape_record);
   } else {
     std::call_once(has_record_size_, [&] { record_size_ = find_record_size(); });

@@ -16,7 +16,9 @@ class LabeledTape : public SplicedTape {
   FileInfo new_file(const Options& options, const Shape& shape) const override;
   using SplicedTape::set_counts;
 
-  SplicedReel reel;  // of LabeledFile objects; `listing` is made from all the reels of a set
+  // Of LabeledFile objects; `listing` is made from all the reels of a set. Its `set` is the
+  // multifile ID, if all its files have the same.
+  SplicedReel reel;
   uint64_t logical_end = 0;
   std::string volume_name;  // in Latin-1
   Attributes volume_labels;

@@ -180,9 +180,10 @@ std::shared_ptr<Library> open_library(const std::shared_ptr<LabeledTape>& first,
       std::ranges::move(scan_remains(reel->tape, reel->logical_end), std::back_inserter(files));
   }
   if (is_unknown && files.empty()) {
-    fail(ErrorKind::unsupported, "{}; -o nesting=0 shows its blocks",
-         volume.damage.empty() ? "it is of no known kind of library"
-                               : "no disk file starts here: " + volume.damage.front());
+    if (volume.damage.empty())
+      fail(ErrorKind::unsupported,
+           "it is of no known kind of library; -o nesting=0 shows its blocks");
+    volume.oddities.emplace_back("no disk file starts here; -o nesting=0 shows its blocks");
   }
   const bool is_loadmp = reels.size() == 1 && whole != nullptr && whole->is_loadmp && !is_unknown &&
                          first->code == vendor_page("burroughs");

@@ -49,9 +49,8 @@ class StandardReel final : public LabeledTape {
   void read(const ReelNotes& notes) {
     const auto reader = tape->reader();
     const Label first = read_label(tape->reader()->read().data, *code);
-    multifile_id_ = first.text(layout_.multifile_id);
+    multifile_id_ = set_of(first);
     volume_name = trim_end(multifile_id_.substr(0, label::name_size));
-    if (layout_.is_standard) multifile_id_ = volume_name;
     tape_number_ = first.field(layout_.tape_number);
     reel.set = multifile_id_;
     volume_labels = {{"multifile_id", shown_text(volume_name)}, {"label_code", code->name()}};
@@ -60,6 +59,7 @@ class StandardReel final : public LabeledTape {
     if (!layout_.is_standard)
       volume_labels.emplace_back(origin_attribute, std::to_string(layout_.origin));
     while (read_file(*reader)) logical_end = reader->position();
+    note_lost_opening(notes);
     if (layout_.reel.size == 0 && !reel.files.empty() && reel.files.back()->part.continues)
       notes.oddity("its labels have no reel number, so reels are joined in the order given");
   }
@@ -88,12 +88,14 @@ class StandardReel final : public LabeledTape {
     file->begin = item.position;
     pass_group(reader, layout_.has_mark_after_opening);
     const TapeSection data = survey_section(reader);
-    const Label trailer = read_label(reader.read().data, *own_code);
+    const Label trailer = read_ending(reader, header, data, *own_code);
     const bool has_ending = layout_.is_ending(trailer);
     take_ending(*file, data, trailer);
+    file->part.layout = layout_in_words(header, *own_code);
+    if (set_of(header) != multifile_id_) reel.set.clear();
     if (is_ours_for_blocks(header, layout_) && file->record_count == data.blocks)
       file->record_count = 0;
-    const bool is_closed = pass_group(reader, layout_.has_mark_after_ending);
+    const bool is_closed = trailer.exists() && pass_group(reader, layout_.has_mark_after_ending);
     // That seven tracks have this code is an inference, on which no label is written.
     file->end = has_ending && is_closed && own_code != untranslated_code() ? reader.position() : 0;
 
@@ -106,6 +108,57 @@ class StandardReel final : public LabeledTape {
     limits::require_entries(reel.files.size() + 1);
     if (!is_scratch) reel.files.push_back(file);
     return true;
+  }
+
+  // Absent if it is lost, and the next file's opening label stands in its place.
+  Label read_ending(TapeReader& reader, const Label& header, const TapeSection& data,
+                    const CodePage& own_code) const {
+    const TapeItem item = reader.read();
+    Label label = read_label(item.data, own_code);
+    const bool fits =
+        label.text(layout_.file_id) == header.text(layout_.file_id) && counts(label, data);
+    if (fits || !layout_.is_opening(label) || label.number(layout_.blocks) > 0U) return label;
+    const Label next = ending_after_mark(reader.position(), own_code);
+    if (!next.exists() || next.text(layout_.file_id) != label.text(layout_.file_id)) return label;
+    reader.seek(item.position);
+    return {};
+  }
+
+  bool counts(const Label& trailer, const TapeSection& data) const {
+    return trailer.number(layout_.blocks) == data.blocks % modulus_of(layout_.blocks);
+  }
+
+  // The ending label of a whole file whose opening label would end at `position`, or an absent one.
+  Label ending_after_mark(uint64_t position, const CodePage& own_code) const {
+    const auto reader = tape->reader(position);
+    if (!layout_.has_mark_after_opening ||
+        survey_section(*reader).blocks >= layout_.records_in_group)
+      return {};
+    const TapeSection data = survey_section(*reader);
+    const Label trailer = read_label(reader->read().data, own_code);
+    return layout_.is_ending(trailer) && counts(trailer, data) ? trailer : Label();
+  }
+
+  // Of a file that was recorded over, no count would fit.
+  void note_lost_opening(const ReelNotes& notes) const {
+    const Label trailer = ending_after_mark(logical_end, *code);
+    if (trailer.number(layout_.blocks).value_or(0) == 0) return;
+    notes.damage(fmt::format(
+        "the opening label of {} is missing at image offset {}, so it and any later files do not "
+        "show; -o format=unlabeled-tape,salvage shows their blocks",
+        shown_text(trailer.text(layout_.file_id)), logical_end));
+  }
+
+  std::string set_of(const Label& header) const {
+    const std::string id = header.text(layout_.multifile_id);
+    return layout_.is_standard ? std::string(trim_end(id.substr(0, label::name_size))) : id;
+  }
+
+  std::string layout_in_words(const Label& header, const CodePage& own_code) const {
+    std::string words = fmt::format("{} labels with the multifile ID '{}'", own_code.name(),
+                                    shown_text(header.text(layout_.multifile_id)));
+    if (layout_.is_standard) words += " and the cycle " + shown_text(header.text(label::cycle));
+    return words;
   }
 
   // Moves over the label records after the first. False if the image ends before their mark.
@@ -149,9 +202,8 @@ class StandardReel final : public LabeledTape {
       }
       return;
     }
-    const uint64_t stated = trailer.number(layout_.blocks).value_or(0);
     file.set_data(tape, data,
-                  stated == data.blocks % modulus_of(layout_.blocks) ? data.blocks : stated);
+                  counts(trailer, data) ? data.blocks : trailer.number(layout_.blocks).value_or(0));
     file.part.continues = layout_.ends_reel(trailer);
     file.record_count = trailer.number(layout_.records).value_or(0);
     file.record_modulus = modulus_of(layout_.records);

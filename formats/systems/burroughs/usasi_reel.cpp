@@ -68,14 +68,17 @@ class UsasiReel final : public LabeledTape {
     notes.add(found);
     logical_end = found.logical_end;
     reel.serial = found.serial();
-    reel.set = found.serial();
-    if (!found.files.empty()) {
-      reel.set = found.files.front().file_label().text(hdr1::file_set);
+    const auto set_of = [](const ReelFile& part) { return part.file_label().text(hdr1::file_set); };
+    multifile_id_ = found.files.empty() ? found.serial() : set_of(found.files.front());
+    reel.set = multifile_id_;
+    if (!found.files.empty())
       first_sequence_ = found.files.front().file_label().ordinal(hdr1::sequence);
+    for (const ReelFile& part : found.files) {
+      add_file(found, part);
+      if (!part.is_past_end && set_of(part) != multifile_id_) reel.set.clear();
     }
-    for (const ReelFile& part : found.files) add_file(found, part);
-    volume_name = is_b1700_ ? reel.serial : reel.set;
-    volume_labels = {{"multifile_id", shown_text(reel.set)},
+    volume_name = is_b1700_ ? reel.serial : multifile_id_;
+    volume_labels = {{"multifile_id", shown_text(multifile_id_)},
                      {"labels", has_hdr2_ ? "USASI with HDR2" : "USASI"},
                      {"machine", is_b1700_ ? "B1700" : "Medium Systems"}};
     labels::describe(found.volume_labels, /*is_ansi=*/false, volume_labels);
@@ -83,7 +86,7 @@ class UsasiReel final : public LabeledTape {
 
   void write_empty_reel(const NewVolume& volume) {
     has_hdr2_ = volume.label("labels").ends_with("HDR2");
-    reel.set = is_b1700_ ? volume.label("multifile_id") : volume.serial;
+    multifile_id_ = is_b1700_ ? volume.label("multifile_id") : volume.serial;
     std::string serial = is_b1700_ ? "" : volume.label("volume_serial");
     if (serial.empty()) serial = volume.serial;
     std::vector group = {Label::blank("VOL1")};
@@ -91,7 +94,7 @@ class UsasiReel final : public LabeledTape {
     labels::restore(volume.labels, /*is_ansi=*/false, {"UVL"}, group);
     // The manual has five characters behind a blank; real tapes also have six.
     group.front().set(labels::vol1::serial, is_b1700_ || serial.size() > 5 ? serial : " " + serial);
-    if (is_b1700_) group.front().set(set_in_vol1, reel.set);
+    if (is_b1700_) group.front().set(set_in_vol1, multifile_id_);
     const auto writer = tape->writer(0);
     for (const Label& label : group) writer->block(code->from_latin1(label.characters()));
     write_no_files(*writer);
@@ -162,8 +165,11 @@ class UsasiReel final : public LabeledTape {
                              is_b1700_ ? UsasiSystem::b1700 : UsasiSystem::medium_systems);
     file->record_count = part.trailer_label().number(count_in_eof1).value_or(0);
     file->record_modulus = modulus_of(count_in_eof1);
-    // Medium Systems have 0001 for every file.
+    // Medium Systems have 0001 for every file, and their multifile ID is no reel's serial.
     if (!is_b1700_) file->part.sequence = 0;
+    file->part.layout =
+        fmt::format("the multifile ID '{}'", shown_text(std::exchange(file->part.first_reel, "")));
+    if (file->format) file->part.layout += fmt::format(" and records of {}", file->format->lrecl);
     if (part.file_label().exists() && !part.trailer_label().exists() && part.fault().empty())
       file->set_data(tape, part.data, std::nullopt);
 
@@ -185,10 +191,10 @@ class UsasiReel final : public LabeledTape {
     labels::restore(copied, /*is_ansi=*/false, {"UHL"}, group);
     Label& first = group.front();
     const auto purge = first.date(hdr1::expires);
-    const std::string own = fmt::format("HDR1{:<17}{:<6}0001{}{} {} {} 000000{}", name, reel.set,
-                                        sequence_at(position), is_b1700_ ? "   100" : "      ",
-                                        julian_date(created), purge ? julian_date(*purge) : "00000",
-                                        is_b1700_ ? b1700_code : medium_systems_code);
+    const std::string own = fmt::format(
+        "HDR1{:<17}{:<6}0001{}{} {} {} 000000{}", name, multifile_id_, sequence_at(position),
+        is_b1700_ ? "   100" : "      ", julian_date(created),
+        purge ? julian_date(*purge) : "00000", is_b1700_ ? b1700_code : medium_systems_code);
     first = Label::blank(own);
     return group;
   }
@@ -251,6 +257,7 @@ class UsasiReel final : public LabeledTape {
   }
 
   bool is_b1700_;
+  std::string multifile_id_;
   bool has_hdr2_ = false;
   uint64_t first_sequence_ = 1;
   size_t live_files_ = 0;  // before the logical end

@@ -63,7 +63,8 @@ class TextDeck final : public Deck {
     width_ = given_width(options).value_or(has_wide_line ? wide_columns : columns);
     if (has_wide_line && !given_width(options))
       note_ =
-          "some lines pass column 80, so its cards are taken to have 96; lrecl=80 says otherwise";
+          "some lines pass column 80, so its cards are taken to have 96; deck=text,lrecl=80 says "
+          "otherwise";
     shown_ = count_data_cards(lines_.size(), kinds_of(lines_), options, note_);
   }
 

@@ -45,8 +45,9 @@ std::vector<std::string> FileEntry::notes_on_parts(const FileLayout& layout) con
   if (any_part([](const Part& part) { return !part.end_of_data(); }))
     notes.emplace_back("its label gives no usable end of data, so the whole extent is shown");
   if (parts_.size() == 1 && slot().is_part()) {
-    notes.push_back(fmt::format("it is part {} of a file on several diskettes",
-                                slot().label.text(hdr1::volume_number)));
+    const std::string number = slot().label.text(hdr1::volume_number);
+    notes.push_back(fmt::format("it is {} of a file on several diskettes",
+                                number.empty() ? "a part" : "part " + number));
     if (layout.is_spanned && slot().is_later_part() && slot().continues())
       notes.emplace_back("where its first record begins is not known without the others");
   }

@@ -99,7 +99,8 @@ FileInfo Files::new_file(const Options& options, const Shape& shape) const {
   if (std::max(format.lrecl, shape.kind == Shape::Kind::bytes ? 0 : shape.longest) > sector_size) {
     fail(ErrorKind::too_long, "a record on this diskette has at most {} bytes", sector_size);
   }
-  format.blksize = format.lrecl;
+  // A sector has no block descriptor, which a block size would take from the room for a record.
+  if (format.is_fixed()) format.blksize = format.lrecl;
   return {.format = format, .charset = diskette_->code()};
 }
 
@@ -174,7 +175,7 @@ std::pair<size_t, Slot> Files::new_slot(const NewFile& file) const {
   Slot slot{free->address, free->offset, Label::blank("HDR1"), diskette_->code()};
   if (const auto code = file.label("label_code")) slot.code = *code == "ascii" ? ascii() : ebcdic();
   slot.label.set(hdr1::name, file.name);
-  slot.label.set_number(hdr1::block_length, file.records.info().format.blksize);
+  slot.label.set_number(hdr1::block_length, file.records.info().format.lrecl);
   const size_t sector_size = diskette_->geometry().sector_size;
   if (sector_size > basic_geometry.sector_size) {
     slot.label.set_number(hdr1::sector_size,
@@ -203,7 +204,7 @@ Change Files::store(const NewFile& file, Entry* replaced) {
       old == nullptr ? new_slot(file) : std::pair(file_of(*replaced).slot_index(), *old);
   const SectorGeometry& geometry = diskette_->geometry();
   if (file.has_new_format)
-    slot.label.set_number(hdr1::block_length, file.records.info().format.blksize);
+    slot.label.set_number(hdr1::block_length, file.records.info().format.lrecl);
   FileLayout layout = FileLayout::of(slot, geometry.sector_size, file.options);
   layout.format.kind = file.records.info().format.kind;
   const Bytes bytes = join_blocks(file.records, layout);

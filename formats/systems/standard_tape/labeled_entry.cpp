@@ -15,8 +15,6 @@ using Kind = RecordFormat::Kind;
 namespace hdr1 = labels::hdr1;
 namespace hdr2 = labels::hdr2;
 
-constexpr size_t blocks_to_judge_by = 8;
-
 // Honeywell leaves the columns around IBM's control character free for any text.
 bool has_asa_control(const ReelFile& file, const Reel& reel) {
   const Label& label = file.format_label();
@@ -85,18 +83,6 @@ bool may_have_fill(const BlockLayout& layout, std::span<const Bytes> first) {
              first, [](const Bytes& block) { return block.size() % honeywell_word == 0; }) &&
          std::ranges::any_of(
              first, [](const Bytes& block) { return as_text(block).ends_with(ansi_padding); });
-}
-
-// Some backup programs declare F and then write blocks of any length. One misfit is damage, but a
-// file that opens with nothing else has a wrong label.
-bool contradicts_fixed_label(const BlockLayout& layout, const BlockSource& source) {
-  const auto is_misfit = [&](const Bytes& block) {
-    return (block.size() - layout.prefix_size) % layout.format.lrecl != 0 &&
-           !(layout.pad && as_text(block).ends_with(ansi_padding));
-  };
-  if (!std::ranges::all_of(sample_blocks(source, 1), is_misfit)) return false;
-  const std::vector<Bytes> blocks = sample_blocks(source, blocks_to_judge_by);
-  return blocks.size() == blocks_to_judge_by && std::ranges::all_of(blocks, is_misfit);
 }
 
 // Only labels are known to have numbers, so the blocks may show that they have none.
