@@ -51,6 +51,8 @@ struct System {
   // Lays out a volume without files. Null for a system that cannot.
   void (*create)(const BlankMedium&, const NewVolume&) = nullptr;
   bool joins_sets = false;
+  // Whether a reel that it does not bid on, for want of any sign, could be one of its sets.
+  bool (*may_have_reel)(const Medium&) = nullptr;
   bool is_one_file = false;                  // what `create` makes is a file, and takes no others
   std::span<const OptionSpec> options = {};  // those that only this system has
 };

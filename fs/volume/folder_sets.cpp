@@ -19,7 +19,15 @@ struct Glance {
   std::string path;
   const System* system = nullptr;
   std::shared_ptr<const ReelEnds> ends;  // null if it is no reel
+  const System* other_system = nullptr;  // whose sets may have such a reel too
 };
+
+const System* other_system_of(const Medium& medium) {
+  const auto found = std::ranges::find_if(systems(), [&](const System* system) {
+    return system->may_have_reel != nullptr && system->may_have_reel(medium);
+  });
+  return found == systems().end() ? nullptr : *found;
+}
 
 std::shared_ptr<ImageFile> start_of(const std::string& path, const Options& options) {
   const HostImage image(real_host(), path);
@@ -34,7 +42,7 @@ std::shared_ptr<ImageFile> start_of(const std::string& path, const Options& opti
 Glance look_at_whole(const std::string& path, const Options& options) {
   try {
     const ImageSet images({path}, options, real_host());
-    return {path, &images.system(), images.volume().ends};
+    return {path, &images.system(), images.volume().ends, other_system_of(images.media().front())};
   } catch (const Error&) {
     return {};
   }
@@ -51,7 +59,7 @@ Glance look_at_start(const std::string& path, const Options& options) {
         open_medium(start_of(path, options), {options.text(option::container), {}, no_other});
     system = recognise(medium, options).system;
     if (!system->joins_sets) return {};
-    return {path, system, system->open({&medium, 1}, options).ends};
+    return {path, system, system->open({&medium, 1}, options).ends, other_system_of(medium)};
   } catch (const Error&) {
     return system != nullptr ? look_at_whole(path, options) : Glance();
   }
@@ -138,9 +146,10 @@ std::vector<FolderSet> find_folder_sets(const std::vector<std::string>& paths, O
     if (is_later_reel(*start.ends)) later.push_back(start);
   }
   const auto may_precede = [](const Glance& a, const Glance& b) {
-    return a.path != b.path && a.system == b.system && may_come_before(*a.ends, *b.ends);
+    return a.path != b.path && may_come_before(*a.ends, *b.ends) &&
+           (a.system == b.system || a.other_system != nullptr || b.other_system != nullptr);
   };
-  std::map<std::string_view, Reels> by_system;
+  std::vector<Glance> wholes;
   for (const Glance& start : starts) {
     const auto follows = [&](const Glance& other) { return may_precede(start, other); };
     const auto precedes = [&](const Glance& other) { return may_precede(other, start); };
@@ -148,7 +157,13 @@ std::vector<FolderSet> find_folder_sets(const std::vector<std::string>& paths, O
         !(is_later_reel(*start.ends) && std::ranges::any_of(starts, precedes)))
       continue;
     if (const Glance whole = look_at_whole(start.path, options); whole.ends)
-      by_system.try_emplace(whole.system->name, options).first->second.add(whole);
+      wholes.push_back(whole);
+  }
+  std::map<std::string_view, Reels> by_system;
+  for (const Glance& reel : wholes) {
+    const bool joins_other = std::ranges::count(wholes, reel.other_system, &Glance::system) > 0;
+    const System& system = joins_other ? *reel.other_system : *reel.system;
+    by_system.try_emplace(system.name, options).first->second.add(reel);
   }
   std::vector<FolderSet> sets;
   for (auto& [system, reels] : by_system) reels.add_sets_to(sets);

@@ -145,9 +145,14 @@ void ImageSet::add(const std::string& path) {
   try {
     media_.push_back(open_medium_at(path, options_.text(option::container)));
     const Recognition recognition = recognise(media_.back(), options_);
-    if (media_.size() == 1) {
+    const auto may_be_of = [](const Recognition& other, std::span<const Medium> media) {
+      return other.system->may_have_reel != nullptr &&
+             std::ranges::all_of(media, other.system->may_have_reel);
+    };
+    const std::span<const Medium> all = media_;
+    if (all.size() == 1 || may_be_of(recognition, all.first(all.size() - 1))) {
       recognition_ = recognition;
-    } else if (recognition.system != recognition_.system) {
+    } else if (recognition.system != recognition_.system && !may_be_of(recognition_, all.last(1))) {
       fail(ErrorKind::usage, "it is {}, but {} is {}, so they are not one set",
            recognition.system->name, this->path(), system().name);
     } else if (!system().joins_sets) {

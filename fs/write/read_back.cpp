@@ -55,6 +55,12 @@ std::pair<FileInfo, std::vector<Bytes>> read_afresh(Entry& stored, const Options
   const auto describe = [](const FileInfo& info) {
     return fmt::format("{} {} in {}", info.format.recfm(), info.format.lrecl, info.charset->name());
   };
+  if (describe(written) == describe(found)) {
+    fail(ErrorKind::not_permitted,
+         "it would not read back as it was written: in {}, its records could not be told from each "
+         "other, or from what fills their block or word",
+         describe(written));
+  }
   fail(ErrorKind::not_permitted,
        "it would not read back as it was written: it is {}, and the next mount would take it for "
        "{}; options such as lrecl= and codepage= say what the labels cannot",

@@ -22,6 +22,41 @@ TEST_CASE("each catalog entry of a PFDUMP starts a file with or without the labe
   CHECK(Opened(i_tape({both}), "nesting=0").names() == Names{"AAA"});
 }
 
+TEST_CASE("a file of a PFDUMP that breaks off at the end of a reel is damaged") {
+  Bytes cut = dumped_file("AAA", 2, "TEXT~~");
+  put(cut, 178, Bytes{0});
+  put(cut, cut.size() - 3, Bytes{4, 0});
+  CHECK_FAILS(Opened(i_tape({cut})).read("102/AAA"), damaged, "breaks off");
+  CHECK(Opened(i_tape({cut}), "salvage").read("102/AAA") == "TEXT\n");
+}
+
+TEST_CASE("the first deck of an UPDATE library gives its control character") {
+  const Opened opened(i_tape({display("CHECK") + word60(1) + display("X") +
+                              update_lines({coded("cdc64", "/DECK X"), coded("cdc64", "*DECK NO"),
+                                            coded("cdc64", "/DECK Y")})}));
+  CHECK(opened.names("CHECK") == Names{"X", "Y"});
+}
+
+TEST_CASE("an actual-key record behind more moved ones than there are slots is not dropped") {
+  Bytes headers = actual_key_header(10, 2, 3);
+  for (uint64_t slot = 9; slot > 0; --slot) append(headers, word60(uint64_t{1} << 59 | slot));
+  const Bytes tape =
+      cyber_reel(i_blocks({Bytes(630, 1), actual_key_block(display("ONE") + display("TEN"),
+                                                           headers + actual_key_header(0, 1, 3))}));
+  CHECK_FAILS(Opened(tape).read("DATA"), damaged, "slots=");
+  CHECK(Opened(tape, "slots=16").read("DATA") == "ONE\nTEN\n");
+}
+
+TEST_CASE("text of the sizes of an AAM file may start with an empty line") {
+  Bytes lines(10);
+  while (lines.size() < 630) append(lines, display("SOME TEXT OF IT.~~"));
+  const Bytes tape = cyber_reel(i_blocks({lines, lines}));
+  CHECK(Opened(tape).names("DATA").size() == 2);
+  const Bytes numbers = cyber_reel(i_blocks({Bytes(630, 1), Bytes(630, 1)}));
+  CHECK_THAT(Opened(numbers).attribute("DATA", "note"), Contains("fo=sq"));
+  CHECK(Opened(numbers, "fo=sq").names("DATA").size() == 2);
+}
+
 TEST_CASE("a cut record of a PFDUMP costs only its own file") {
   Bytes cut = dumped_file("AAA", 2, "SOME WORDS OF TEXT, AND MORE~~");
   cut.resize(cut.size() - 20);

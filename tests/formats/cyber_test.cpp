@@ -45,6 +45,8 @@ TEST_CASE("each CYBER record type is cut as the manual says") {
       {"rt=w", i_word + w, "ONE\nABCDEFGHIJK\n"},
       {"", with_parity(uint64_t{7} << 42 | 90 << 18 | 1) + w_section("LATER", 3, 1), "LATER\n"},
       {"", w_section("LATER", 3, 1), "LATER\n"},
+      {"", w_section("LATER", 3, 9), "LATER\n"},
+      {"", with_parity(1 << 24 | 1) + display("ONLY A ONE"), "ONLY A ONE\n"},
       {"", with_parity(600) + Bytes(6000, 1) + w_section("B", 3, 601),
        std::string(6000, 'A') + "\nB\n"},
       {"fo=wa,rt=f,lrecl=12", padded(display("TWELVE CHARS;;;;;;;;AND AS MANY."), 640),
@@ -74,6 +76,11 @@ TEST_CASE("padding and stray characters on an S tape are no data") {
        {s_block("ONE       ^^^^^^^^^^^^^"), s_block("TWO       ")},
        "ONE\nTWO\n"},
       {"rt=f,lrecl=10,bt=k,pad=45", {s_block("ONE       ++++++++++")}, "ONE\n"},
+      {"rt=f,lrecl=12,bt=k", {s_block("^^^^^^^^^^12")}, "^^^^^^^^^^12\n"},
+      {"rt=f,lrecl=10,bt=k", {s_block("ONE       ^^^^XY")}, "ONE\n"},
+      {"rt=z,blksize=15",
+       {s_block("A LINE OF TEXT."), s_block(":::::ONE:::::::")},
+       "A LINE OF TEXT.\nONE\n"},
       {"rt=d,count=0:2,bt=e",
        {s_block("12ABCDEFGHIJ03X"), s_block("04YZ^^^^")},
        "12ABCDEFGHIJ\n03X\n04YZ\n"},
@@ -91,6 +98,30 @@ TEST_CASE("a note names the block size where nine tracks may have added a charac
   CHECK_THAT(Opened(tape, "tape=s,lrecl=10").attribute("DATA", "note"), Contains("blksize=15"));
   CHECK_FAILS(Opened(cyber_reel({s_block("ABCDEFGHIJKLMNOP")}), "tape=s,lrecl=10").read("DATA"),
               damaged, "ends inside a record");
+}
+
+TEST_CASE("short blocks without an end of line are no text") {
+  const Opened opened(cyber_reel({s_block("A CARD OF 16 COL"), s_block("AND ONE MORE")}), "tape=s");
+  CHECK(opened.attribute("DATA", "recfm") + opened.attribute("DATA", "records") == "U2");
+}
+
+TEST_CASE("a lost I block of an S tape is damage") {
+  const auto block = [](uint64_t ordinal) {
+    return nine_track(with_parity(ordinal << 42 | ordinal << 18 | 1) + with_parity(1) +
+                      display("ONE RECORD"));
+  };
+  CHECK(Opened(cyber_reel({block(1), block(2)}), "tape=s").problems().empty());
+  CHECK_THAT(Opened(cyber_reel({block(1), block(3)}), "tape=s").problems(),
+             Contains("block 3 follows block 1"));
+}
+
+TEST_CASE("a note counts the words of a word-addressable file that are not shown") {
+  const Bytes one = with_parity(1) + display("ONE RECORD");
+  const auto note = [](const Bytes& words) {
+    return Opened(cyber_reel(i_blocks({padded(words, 640)})), "fo=wa").attribute("DATA", "note");
+  };
+  CHECK(note(one).empty());
+  CHECK_THAT(note(one + word60(3) + one), Contains("its last 62 words"));
 }
 
 TEST_CASE("marks and W records part the partitions of an S tape") {
@@ -137,6 +168,22 @@ TEST_CASE("the full blocks of an SI tape have 512 or 128 words and no trailer") 
   CHECK(opened.attribute("", "tape_format") == "SI");
 }
 
+TEST_CASE("a reel of full SI blocks takes its system from the others of its set") {
+  const Bytes lines = display_lines(514);
+  std::vector reels = {cyber_reel({to_bytes(slice(lines, {0, 5120}))}, 1, "EOV"),
+                       cyber_reel({}, 2, "EOV"),
+                       cyber_reel({i_block(to_bytes(slice_from(lines, 5120)), 1)}, 3)};
+  std::swap(reels[GENERATE(0, 1, 2)], reels[2]);
+  CHECK(Opened(reels).read("DATA") == text_lines(514));
+}
+
+TEST_CASE("a CYBER tape is known though its first file is empty") {
+  Bytes tape = cyber_reel({});
+  tape.resize(tape.size() - 4);
+  append(tape, slice_from(cyber_reel(i_blocks({display("HELLO~~")})), 88));
+  CHECK(Opened(tape).read("DATA~2") == "HELLO\n");
+}
+
 TEST_CASE("a block of a full size without a trailer is damage where it holds fewer words") {
   const Bytes tape =
       TapeImage().blocks(i_blocks({display("ONE~~")})).block(Bytes(3840, 1)).mark().simh();
@@ -150,10 +197,10 @@ TEST_CASE("a lost block of an I tape is damage") {
 }
 
 TEST_CASE("a guess at lower case has a note") {
-  const Opened power(i_tape({display("Y=X^N~~")}));
+  const Opened power(i_tape({display(GENERATE("Y=X^N~~", "Y=X^N^M~~"))}));
   CHECK_THAT(power.attribute("Y", "note"), Contains("codepage=cdc64"));
-  const Opened lower(i_tape({display("A^B^C~~")}));
-  CHECK(lower.read("A") == "Abc\n");
+  const Opened lower(i_tape({display("A^B^C^D~~")}));
+  CHECK(lower.read("A") == "Abcd\n");
   CHECK(lower.attribute("A", "note").empty());
 }
 
@@ -174,6 +221,9 @@ TEST_CASE("CYBER reels join with labels or without") {
       text_lines(600));
   CHECK(Opened(std::vector{unlabeled(blocks[1], "EOF", 2), first}).read("L0") == text_lines(600));
   CHECK_FAILS(Opened(first).read("L0"), damaged, "is missing");
+  CHECK_FAILS(
+      Opened(std::vector{first, unlabeled(i_block(display("END~~"), 5), "EOF", 1)}).read("L0"),
+      damaged, "block 5 follows block 0");
 
   const Opened closed(unlabeled(i_block(display("ONE~~"), 0), "EOV", 1));
   CHECK(closed.names() == Names{"ONE"});

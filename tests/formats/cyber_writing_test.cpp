@@ -40,6 +40,27 @@ TEST_CASE("I-format blocks are as the published vectors") {
   CHECK(Opened(opened.image()).read("TEXT") == "lower case:\n");
 }
 
+TEST_CASE("a replaced file keeps the records to a K block and the room of an E block") {
+  const auto rewritten = [](const std::string& blocking, const Blocks& old, const char* text) {
+    Opened tape(cyber_reel(old), "rw,force,tape=s,rt=r,bt=" + blocking);
+    tape.write("DATA", text);
+    return sections_of(tape.image())[1];
+  };
+  const Bytes pair = as_written("A]B]");
+  CHECK(rewritten("k", {pair, pair}, "LONGER]\nTOO]\nC]\n") ==
+        Blocks{as_written("LONGER]TOO]"), as_written("C]")});
+  CHECK(rewritten("e", {pair, pair, pair, pair, as_written("LONGER]")}, "LONGER]\nC]\n") ==
+        Blocks{as_written("LONGER]"), as_written("C]")});
+}
+
+TEST_CASE("a copy of a file of one logical record keeps its level") {
+  const Bytes block = i_block(display("TEXT~~"), 0, 5);
+  CHECK(Opened(cyber_reel({block})).attribute("DATA", "level") == "5");
+  Opened copy(new_seven_track_tape(), "rw");
+  copy.write("DATA", "TEXT\n", {{"user.legacyfs.level", "5"}});
+  CHECK(sections_of(copy.image())[1] == Blocks{block});
+}
+
 TEST_CASE("each record type is written as the manual says and needs no option afterwards") {
   const Bytes w = with_parity(1 | 42 << 18) + display("ONE") + with_parity(2 << 24) +
                   with_parity(1 << 24 | 2 | 54 << 18) + display("ABCDEFGHIJK");

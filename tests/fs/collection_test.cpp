@@ -4,6 +4,8 @@
 
 #include "devices/image/compressed_image.h"
 #include "devices/image/spool.h"
+#include "tests/support/burroughs_tapes.h"
+#include "tests/support/cyber_tapes.h"
 #include "tests/support/diskettes.h"
 #include "tests/support/gfrc_tapes.h"
 #include "tests/support/tapes.h"
@@ -66,6 +68,29 @@ TEST_CASE("a collection shows a set beside its reels and past an image that does
   CHECK(shelf.sets() == Names{"z.set"});
   CHECK(shelf.read("whole/DATA") == "ALL\n");
   CHECK_FAILS(shelf.read("z/DATA"), damaged, "is missing");
+}
+
+TEST_CASE("a collection joins a library of which one reel starts no file") {
+  const std::vector<Bytes> blocks = library_blocks(Dump::loadmp, {"A"}, {"A"});
+  const auto change = blocks.begin() + GENERATE(1, 3);
+  const Shelved shelf(
+      {{"1", library_reel(Dump::loadmp, {blocks.begin(), change}, 1, /*continues=*/true)},
+       {"2", library_reel(Dump::loadmp, {change, blocks.end()}, 2)}});
+  CHECK(shelf.read("1.set/A") == numbered_lines(25));
+}
+
+TEST_CASE("a multifile ID does not tie reels of different dates in a collection") {
+  const Bytes first = usasi_reel({{"A", numbered_cards(5, 5), 5, 1, true}}).simh();
+  Bytes second = usasi_reel({{"A", numbered_cards(5, 5), 5, 2}}).simh();
+  CHECK(Shelved({{"1", first}, {"2", second}}).sets() == Names{"1.set"});
+  put(second, as_text(second).find(str(ebc("82045"))), ebc("81"));
+  CHECK(Shelved({{"1", first}, {"2", second}}).sets().empty());
+}
+
+TEST_CASE("a collection joins a CYBER reel that shows no sign of its system") {
+  const Shelved shelf({{"1", cyber_reel({Bytes(5120, 1)}, 1, "EOV")},
+                       {"2", cyber_reel({i_block(Bytes(10, 2), 1)}, 2)}});
+  CHECK(shelf.read("1.set/DATA").size() == 5130);
 }
 
 TEST_CASE("a set gives way to an image of its name") {

@@ -14,10 +14,14 @@ bool is_short_by(const LogicalRecord& block, uint64_t words) {
   return block.words % disk_pru_words == disk_pru_words - words;
 }
 
-// Text may have those sizes by chance.
-bool is_text(const LogicalRecord& record) {
-  return !record.start.empty() && record.start[0] != 0 && cut_line(record.start) &&
-         looks_like_lines(record.start) && bits_of(record.last_word, 11, 0) == 0;
+// Text and W records may have those sizes by chance. A table of numbers is mostly zeros.
+bool is_sequential(const LogicalRecord& record) {
+  const ByteView start = record.start;
+  if (guess_w_blocking(record, start)) return true;
+  if (start.empty() || !looks_like_lines(start) || bits_of(record.last_word, 11, 0) != 0)
+    return false;
+  return (start[0] != 0 && cut_line(start)) ||
+         4 * std::ranges::count(start, 0) < 3 * std::ssize(start);
 }
 
 }  // namespace
@@ -34,7 +38,7 @@ bool looks_like_aam_file(std::span<const LogicalRecord> records) {
     sizes.insert(block.words);
   }
   // Only the index blocks of an initial indexed sequential file may have a size of their own.
-  return sizes.size() <= (missing == 1 ? 2 : 1) && !std::ranges::all_of(records, is_text);
+  return sizes.size() <= (missing == 1 ? 2 : 1) && !std::ranges::all_of(records, is_sequential);
 }
 
 std::shared_ptr<RecordFile> open_aam_file(std::span<const LogicalRecord> records,
@@ -45,7 +49,8 @@ std::shared_ptr<RecordFile> open_aam_file(std::span<const LogicalRecord> records
       .other_organization = "AAM",
       .charset = vendor_page("cdc64"),
       .note =
-          fmt::format("it looks like an {} file, whose layout is unknown: each record is a block",
+          fmt::format("it looks like an {} file, whose layout is unknown: each record is a block; "
+                      "fo=sq says that it is none",
                       is_short_by(records[1], 2) ? "extended indexed sequential"
                                                  : "indexed sequential or direct access"),
       .is_text = false,

@@ -43,7 +43,7 @@ struct BlockHeaders {
 // Headers run backwards from the end of the block, or from before its checksum, in the order of
 // their slots and of their records. The space of a deleted record stays until it is needed. The
 // block's own header would count them, but its layout is unknown; so the search ends after as many
-// other words as there are slots.
+// words that are no header as there are slots.
 BlockHeaders read_headers(ByteView block, uint64_t slots) {
   BlockHeaders found;
   const size_t last = block.size() / word_size - 1;
@@ -60,9 +60,12 @@ BlockHeaders read_headers(ByteView block, uint64_t slots) {
       used = header->words.end();
       continue;
     }
-    ++others;
     const bool has_moved = bits_of(word, 59, 59) != 0;
-    found.has_moved_record = found.has_moved_record || (has_moved && !follows_junk);
+    if (has_moved && !follows_junk) {
+      found.has_moved_record = true;
+      continue;
+    }
+    ++others;
     if (word != 0 && !has_moved) (at == last ? found.ends_in_checksum : follows_junk) = true;
   }
   const uint64_t before_last = word_in(block, last - 1);

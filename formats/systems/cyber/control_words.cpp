@@ -32,15 +32,14 @@ bool starts_i_block(ByteView block) {
 
 bool starts_w_records(const LogicalRecord& record, ByteView block) {
   const auto first = block.size() < word_size ? std::nullopt : parse_strictly(word_in(block, 0));
-  // A later section counts the one word that ended the section before it.
-  if (!first || !first->begins() || first->previous > 1) return false;
+  if (!first || !first->begins()) return false;
   if (first->is_boundary()) return first->size == 0 && block.size() < 2 * word_size;
+  // A later section may count what ended the one before it, and then needs more proof.
+  const bool has_data =
+      first->kind == ControlWord::Kind::record && first->size > 0 && block.size() >= 2 * word_size;
   const bool is_usual =
-      first->kind == ControlWord::Kind::record && first->previous == 0 && first->size > 0;
-  if (is_usual && block.size() >= 2 * word_size &&
-      (first->words() < std::max(block.size() / word_size, pru_words) ||
-       first->words() + 1 == record.words))
-    return true;
+      first->previous == 0 && first->words() < std::max(block.size() / word_size, pru_words);
+  if (has_data && (is_usual || first->words() + 1 == record.words)) return true;
   const auto second = parse_strictly(word_at(*record.characters, first->words() + 1));
   return second && second->begins() == first->ends() && second->previous == first->words() + 1;
 }

@@ -42,22 +42,35 @@ bool is_empty_unlabeled(TapeReader& reader) {
                      unlabeled_trailer().text(labels::hdr1::system);
 }
 
+bool is_any_label(ByteView block) {
+  constexpr std::string_view stems[] = {"VOL", "UVL", "HDR", "UHL", "EOF", "EOV", "UTL"};
+  return std::ranges::any_of(stems, [&](auto stem) { return label_code(block, stem) != nullptr; });
+}
+
+// The first that is neither a label nor a full SI block, which has no trailer. Nothing if the tape
+// has none near its start.
+std::optional<Bytes> first_telling_block(const Tape& tape) {
+  const auto reader = tape.reader();
+  for (int items = 0; items < 10'000; ++items) {
+    const TapeItem item = reader->read();
+    if (item.kind == TapeItem::Kind::end) break;
+    if (item.kind != TapeItem::Kind::mark && !is_any_label(item.data) &&
+        (find_trailer(item.data) || !is_full_si_block(item.data)))
+      return to_bytes(item.data);
+  }
+  return std::nullopt;
+}
+
 Bid bid(const Medium& medium, const Options& options) {
   if (!medium.tape) return {Score::none, "no tape"};
   if (options.has(option::tape)) return {Score::certain, "tape= says so"};
   const auto reader = medium.tape->reader();
-  TapeItem item = reader->read();
+  const TapeItem item = reader->read();
   if (item.kind == TapeItem::Kind::mark && is_empty_unlabeled(*reader))
     return {Score::certain, "its trailer label says so"};
   if (format_in_volume_label(item.data)) return {Score::certain, "its VOL1 says so"};
-  if (label_code(item.data, "VOL1")) {
-    survey_section(*reader);
-    item = reader->read();
-  }
-  for (int blocks = 0; blocks < 10'000 && !find_trailer(item.data) && is_full_si_block(item.data);
-       ++blocks)
-    item = reader->read();
-  if (!find_trailer(item.data)) return {Score::none, "no I or SI trailer"};
+  if (!find_trailer(first_telling_block(*medium.tape).value_or(Bytes())))
+    return {Score::none, "no I or SI trailer"};
   return {Score::certain, "a block ends with a trailer that counts it"};
 }
 
@@ -117,6 +130,10 @@ const System cyber_tape_system{
     .open = cyber::open,
     .create = cyber::create,
     .joins_sets = true,
+    .may_have_reel =
+        [](const Medium& medium) {
+          return medium.tape && !cyber::first_telling_block(*medium.tape);
+        },
     .options = cyber::options_of_cyber,
 };
 

@@ -26,8 +26,8 @@ struct DumpedFile {
   std::vector<Partition> partitions = {{}};
   std::vector<Field> runs;  // of the logical record that is not yet closed
 
-  void end_record(const std::shared_ptr<ImageFile>& image) {
-    partitions.back().records.push_back(gather_runs(image, std::exchange(runs, {})));
+  void end_record(const std::shared_ptr<ImageFile>& image, const std::string& fault = "") {
+    partitions.back().records.push_back(gather_runs(image, std::exchange(runs, {}), fault));
   }
 };
 

@@ -211,6 +211,12 @@ Volume open_labeled(std::span<const Medium> media, const Options& options) {
   volume.serial = shown_text(first.serial());
   labels::describe(first.volume_labels, /*is_ansi=*/true, volume.labels);
   describe_format(format, volume.labels);
+  if (const auto own = format_in_volume_label(volume_label);
+      own && TapeFormat{*own}.has_plain_blocks() != format.has_plain_blocks()) {
+    volume.oddities.push_back(
+        fmt::format("its VOL1 names the {} format, so a file that is written now needs tape= again",
+                    TapeFormat{*own}.name()));
+  }
   return volume;
 }
 

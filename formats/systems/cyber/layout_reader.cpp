@@ -11,6 +11,14 @@ class BoundaryFinder {
  public:
   explicit BoundaryFinder(char blocking) : first_word_(blocking == 'I' ? 1 : 0) {}
 
+  // Nothing unless it is an I block.
+  std::optional<uint64_t> ordinal_of(ByteView block) const {
+    const auto word = first_word_ > 0 && block.size() >= word_size
+                          ? BlockWord::parse(word_in(block, 0))
+                          : std::nullopt;
+    return word ? std::optional(word->ordinal) : std::nullopt;
+  }
+
   // Whether a boundary ends the block. After a bad word none does: reading reports that word.
   bool is_at_end_of(ByteView block) {
     const size_t words = block.size() / word_size;
@@ -40,7 +48,8 @@ class PartitionReader {
     here_.offset = extent.begin;
     if (!has_open_record()) record_.begin = here_;
     if (here_.block == 0 && partitions_.size() == 1) partitions_[0].begin = here_;
-    last_number_.reset();
+    if (!extent.tape) last_number_.reset();
+    is_at_reel_start_ = true;
     open_.push_back({extent.tape, extent.begin, extent.begin});
     for (const auto reader = extent.tape ? extent.tape->reader(extent.begin) : nullptr;
          reader && reader->position() < extent.end;) {
@@ -54,9 +63,11 @@ class PartitionReader {
       }
       here_ = {reader->position(), here_.block + 1};
       open_.back().end = here_.offset;
-      if (needs_data)
-        format_.has_plain_blocks() ? take_block(item.data, is_first)
-                                   : take_pru(item.data, is_first);
+      if (!format_.has_plain_blocks()) {
+        take_pru(item.data, is_first);
+      } else if (needs_data) {
+        take_block(item.data, is_first);
+      }
     }
     if (open_.back().fault_after.empty()) open_.back().fault_after = extent.fault_after;
   }
@@ -74,14 +85,19 @@ class PartitionReader {
     });
   }
 
+  // Some writers number no block, and the numbers may start again on each reel.
+  void take_number(std::optional<uint64_t> number) {
+    const bool may_start_again = std::exchange(is_at_reel_start_, false) && number <= last_number_;
+    if (number > 0U && last_number_ && *number != *last_number_ + 1 && !may_start_again)
+      open_.back().fault_after = fmt::format("block {} follows block {}", *number, *last_number_);
+    last_number_ = number;
+  }
+
   // Reading the record reports a block that has no trailer.
   void take_pru(ByteView block, bool is_first) {
     const auto pru = Pru::parse(block, format_.recording);
     const auto trailer = pru ? pru->trailer : std::nullopt;
-    if (trailer && trailer->number > 0 && last_number_ && trailer->number != *last_number_ + 1)
-      open_.back().fault_after =
-          fmt::format("block {} follows block {}", trailer->number, *last_number_);
-    last_number_ = trailer ? std::optional(trailer->number) : std::nullopt;
+    take_number(trailer ? std::optional(trailer->number) : std::nullopt);
     if (!pru) return;
     if (is_first) is_coded_ = !trailer && pru->size < pru_words;
     if (record_.words == 0)
@@ -94,7 +110,11 @@ class PartitionReader {
     const bool ends_file = pru->size == 0 && trailer->level == end_of_file_level;
     const Spot records_end = ends_file && is_first ? record_.begin : here_;
     record_.level = trailer->level;
-    ends_file&& is_first&& open_.back().fault_after.empty() ? start_record() : close_record();
+    if (ends_file && is_first && open_.back().fault_after.empty()) {
+      start_record();
+    } else {
+      close_record();
+    }
     if (ends_file) close_partition(Partition::Ending::empty_pru, records_end);
   }
 
@@ -113,6 +133,8 @@ class PartitionReader {
       return;
     }
     record_.take(characters.view());
+    if (is_first) last_number_.reset();
+    take_number(finder_->ordinal_of(characters.view()));
     if (!finder_->is_at_end_of(characters.view())) return;
     const bool ends_partition = boundary_of(record_) == ControlWord::Kind::end_of_partition;
     close_record();
@@ -172,6 +194,7 @@ class PartitionReader {
   size_t entries_ = 0;
   Spot here_;
   std::optional<uint64_t> last_number_;
+  bool is_at_reel_start_ = false;
 
   // Of the record that is being read.
   LogicalRecord record_;

@@ -46,7 +46,8 @@ std::string name_in(ByteView characters) {
       characters.first(std::min(characters.size(), as_text(characters).find('\0'))))));
 }
 
-LogicalRecord gather_runs(const std::shared_ptr<ImageFile>& image, std::vector<Field> runs) {
+LogicalRecord gather_runs(const std::shared_ptr<ImageFile>& image, std::vector<Field> runs,
+                          const std::string& fault) {
   LogicalRecord record{.device = Device::dump};
   for (const Field& run : runs) {
     if (record.start.size() < LogicalRecord::start_size || &run == &runs.back()) {
@@ -55,8 +56,9 @@ LogicalRecord gather_runs(const std::shared_ptr<ImageFile>& image, std::vector<F
       record.words += run.size / word_size;
     }
   }
-  const size_t count = runs.size();
-  record.characters = numbered_blocks(count, [image, own = std::move(runs)](uint64_t index) {
+  const size_t count = runs.size() + (fault.empty() ? 0 : 1);
+  record.characters = numbered_blocks(count, [image, own = std::move(runs), fault](uint64_t index) {
+    if (index == own.size()) return NumberedBlock{.fault = fault};
     return NumberedBlock{image->read(own[index].offset, own[index].size)};
   });
   return record;

@@ -13,6 +13,7 @@ constexpr size_t pru_words = 512;
 constexpr size_t pru_size = pru_words * word_size;
 constexpr size_t disk_pru_words = 64;
 constexpr uint8_t blank = 055;
+constexpr size_t most_strays = 3;  // characters that nine tracks may add to a block
 
 // A place in a file on a tape.
 struct Spot {
@@ -25,7 +26,7 @@ enum class Device {
   prus,          // whole words, in pieces of 512
   coded_prus,    // the same, from a tape whose blocks have 128
   dump,          // whole words, in pieces of any size
-  nine_tracks,   // the blocks of an S or L tape, each with up to three stray characters
+  nine_tracks,   // the blocks of an S or L tape, each of which may have stray characters
   seven_tracks,  // the same, without any
 };
 
@@ -65,7 +66,8 @@ inline uint64_t word_in(ByteView characters, size_t index) {
 // Up to the first zero character.
 std::string name_in(ByteView characters);
 
-// The logical record that some runs of words of `image` make up.
-LogicalRecord gather_runs(const std::shared_ptr<ImageFile>& image, std::vector<Field> runs);
+// The logical record that some runs of words of `image` make up, and any damage after them.
+LogicalRecord gather_runs(const std::shared_ptr<ImageFile>& image, std::vector<Field> runs,
+                          const std::string& fault);
 
 }  // namespace legacyfs::cyber

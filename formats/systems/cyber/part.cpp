@@ -2,6 +2,7 @@
 
 #include "formats/systems/cyber/aam.h"
 #include "formats/systems/cyber/dumps.h"
+#include "formats/systems/cyber/option_keys.h"
 #include "formats/systems/cyber/part_directory.h"
 #include "formats/systems/cyber/program_library.h"
 #include "formats/systems/cyber/record_reader.h"
@@ -53,6 +54,7 @@ Part::Kind Part::kind_by_count() const {
 
 Part::Kind Part::kind(const Options& options) const {
   const Kind counted = kind_by_count();
+  if (counted == Kind::aam_file && options.text(option::fo) == "sq") return Kind::records;
   if (options.number(option::nesting) == 0U) return counted;
   if (!record && is_pfdump(partitions())) return Kind::pfdump;
   if (!record && is_dumpf(partitions())) return Kind::dumpf;
@@ -90,7 +92,11 @@ std::shared_ptr<RecordFile> Part::open_file(const Options& options) const {
     const auto device = home ? home->format().device() : Device::prus;
     return open_records(LogicalRecord::of_blocks({}, device), options);
   }
-  const auto file = open_records(records()[0], options);
+  // In a directory of logical records, each entry has its level.
+  Attributes details;
+  if (!record && records()[0].level > 0)
+    details.emplace_back("level", fmt::format("{:o}", records()[0].level));
+  const auto file = open_records(records()[0], options, details);
   return is_excerpt() ? std::make_shared<Excerpt>(file) : file;
 }
 

@@ -110,7 +110,7 @@ std::optional<Change> change_record_of(const Part& part, uint64_t number,
 }
 
 TapeFormat format_for(const NewFile& file, TapeFormat format) {
-  if (format.has_plain_blocks() && file.records.info().charset->name() == "cdcbcd")
+  if (format.has_plain_blocks() && is_external_bcd(*file.records.info().charset))
     format.recording = Recording::seven_track;
   return format;
 }

@@ -72,7 +72,9 @@ class PfdumpReader {
     std::optional<DumpedFile> file;
     const auto end_file = [&] {
       if (!file) return;
-      if (!file->runs.empty()) file->end_record(image);
+      if (!file->runs.empty())
+        file->end_record(image,
+                         "its dump breaks off within a logical record, as at the end of a reel");
       listing_.add(*std::exchange(file, std::nullopt));
     };
     for (uint64_t at = 0; at < image->size();) {

@@ -187,7 +187,7 @@ bool is_update_library(const LogicalRecord& record) {
 
 std::shared_ptr<Directory> open_update_library(const LogicalRecord& record) {
   constexpr uint8_t digit_3 = 036;
-  constexpr uint8_t asterisk = 047;
+  uint8_t control = 047;  // an asterisk, unless the first deck starts with another
   const bool has_64_characters = record.start[6] != digit_3;
   Listing listing;
   std::shared_ptr<UpdateDeck> deck;
@@ -195,7 +195,8 @@ std::shared_ptr<Directory> open_update_library(const LogicalRecord& record) {
     WordReader reader(record);
     reader.take(update_table_words(record));
     for_each_update_line(reader, has_64_characters, [&](Bytes line) {
-      const std::string name = !line.empty() && line[0] == asterisk ? deck_named_by(line) : "";
+      if (!deck && !deck_named_by(line).empty()) control = line[0];
+      const std::string name = !line.empty() && line[0] == control ? deck_named_by(line) : "";
       if (!name.empty() || !deck)
         listing.add(deck =
                         std::make_shared<UpdateDeck>(name, has_64_characters ? "cdc64" : "cdc63"));

@@ -9,7 +9,9 @@ namespace {
 
 // How many characters may follow the last record: the rest of a word, or what frames round up to.
 size_t spare_characters(Device device) {
-  return device == Device::seven_tracks ? 0 : device == Device::nine_tracks ? 3 : word_size - 1;
+  return device == Device::seven_tracks  ? 0
+         : device == Device::nine_tracks ? most_strays
+                                         : word_size - 1;
 }
 
 // A batch is the records that end in one block. A bookmark is the block in which the next record
@@ -64,6 +66,7 @@ class TypedCursor final : public RecordCursor {
     if (rules_.type == 'S') {
       batch.records.emplace_back(pending_);
     } else if (rules_.type == 'Z') {
+      if (pending_.size() <= spare_ && is_filled_with(pending_, 0)) return false;
       batch.records.push_back(
           ByteView(pending_).first(as_text(pending_).find_last_not_of('\0') + 1));
     } else if (pending_.size() > spare_ && !is_short_fill(pending_)) {
@@ -88,25 +91,38 @@ class TypedCursor final : public RecordCursor {
   void cut_all(RecordBatch& batch, size_t before) {
     const bool ends_records = rules_.has_whole_records_in_blocks();
     const auto rest = [&] { return slice_from(pending_, taken_); };
-    while (!rest().empty() && !(ends_records && is_padding(rest(), pad_))) {
+    while (!rest().empty() && !(ends_records && is_padding(rest()))) {
       const auto next = cut(rest(), taken_ == 0 ? before : 0);
       if (!next) break;
       if (next->record) batch.records.push_back(*next->record);
       taken_ += next->taken;
     }
-    if (ends_records && rest().size() > 3 && !is_padding(rest(), rest()[0]))
+    if (ends_records && rest().size() > most_strays && !is_other_padding(rest()))
       throw damage("it ends inside a record");
     if (ends_records) taken_ = pending_.size();
     if (rest().size() > limits::record_size)
       throw damage("a record is longer than the limit of {}", limits::record_size);
   }
 
-  // Stray characters may follow it.
-  bool is_padding(ByteView rest, uint8_t pad) const {
+  // The length of the run, if no more than stray characters follow it.
+  std::optional<size_t> run_of(uint8_t fill, ByteView rest) const {
     const size_t end =
-        std::min(rest.size(), as_text(rest).find_first_not_of(static_cast<char>(pad)));
-    return end > 0 && rest.size() - end <= std::min<size_t>(spare_, 3) &&
-           (is_filled_with(rest.subspan(end), 0) || end >= word_size);
+        std::min(rest.size(), as_text(rest).find_first_not_of(static_cast<char>(fill)));
+    return end > 0 && rest.size() - end <= std::min(spare_, most_strays) ? std::optional(end)
+                                                                         : std::nullopt;
+  }
+
+  // A record may start with the pad character too.
+  bool is_padding(ByteView rest) const {
+    const auto run = run_of(pad_, rest);
+    return run && (is_filled_with(rest.subspan(*run), 0) ||
+                   *run >= std::max(word_size, rules_.type == 'F' ? rules_.length : 0));
+  }
+
+  // What holds no record may be the padding of any character, which must be most of it.
+  bool is_other_padding(ByteView rest) const {
+    const auto run = run_of(rest[0], rest);
+    return run && (rest[0] == pad_ || *run >= word_size || is_filled_with(rest.subspan(*run), 0));
   }
 
   // A copy from a disk brings the rest of its last word to any tape.
@@ -173,6 +189,12 @@ bool has_open_last_line(const LogicalRecord& record) {
   return sample.size() == 1 && !cut_line(sample[0]);
 }
 
+size_t records_in_first_block(const LogicalRecord& record, const RecordRules& rules) {
+  RecordBatch batch;
+  TypedCursor(*record.characters, rules, record.device, {}).next(batch);
+  return batch.records.size();
+}
+
 // An I block has 512 words, wherever a dump has cut them.
 std::shared_ptr<const BlockSource> in_i_blocks(const LogicalRecord& record) {
   const auto image = record.image();
@@ -184,12 +206,17 @@ std::shared_ptr<const BlockSource> in_i_blocks(const LogicalRecord& record) {
 
 }  // namespace
 
-std::shared_ptr<RecordFile> open_records(const LogicalRecord& record, const Options& options) {
+std::shared_ptr<RecordFile> open_records(const LogicalRecord& record, const Options& options,
+                                         Attributes details) {
   RecordRules rules = RecordRules::of(record, options);
+  if (rules.blocking == 'K' && rules.block_records == 0 &&
+      (rules.type != 'F' || rules.block_size == 0))
+    rules.block_records = records_in_first_block(record, rules);
   FileInfo info = rules.file_info(record.has_plain_blocks());
+  std::ranges::move(details, std::back_inserter(info.details));
   if (info.format.kind == RecordFormat::Kind::undefined)
     return std::make_shared<BlockedFile>(info, record.characters);
-  if (rules.is_word_addressable) return open_word_addressable(record, std::move(rules));
+  if (rules.is_word_addressable) return open_word_addressable(record, std::move(info));
   if (rules.type == 'Z' && has_open_last_line(record))
     info.details.emplace_back(open_line_attribute, "yes");
   if (const auto boundary = rules.type == 'W' ? boundary_of(record) : std::nullopt) {

@@ -13,9 +13,10 @@ constexpr const char* boundary_attribute = "ends";
 constexpr const char* first_block_attribute = "first_block";
 
 // The records of a logical record, by Record Manager's types.
-std::shared_ptr<RecordFile> open_records(const LogicalRecord& record, const Options& options);
+std::shared_ptr<RecordFile> open_records(const LogicalRecord& record, const Options& options,
+                                         Attributes details = {});
 
 // For W and F records, each of which starts on a word.
-std::shared_ptr<RecordFile> open_word_addressable(const LogicalRecord& record, RecordRules rules);
+std::shared_ptr<RecordFile> open_word_addressable(const LogicalRecord& record, FileInfo info);
 
 }  // namespace legacyfs::cyber

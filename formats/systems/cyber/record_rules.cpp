@@ -26,12 +26,6 @@ char letter_option(const Options& options, OptionKey key, std::string_view choic
   return letter[0];
 }
 
-std::optional<char> named_type(const Options& options) {
-  if (options.has(option::rt)) return letter_option(options, option::rt, "DFRSTUWZ");
-  if (size_option(options, option::lrecl) > 0 && !options.has(option::recfm)) return 'F';
-  return std::nullopt;
-}
-
 // What the labels say of another type than the user names does not count.
 Options with_given_format(const LogicalRecord& record, const Options& options) {
   Options all = record.given_format;
@@ -61,7 +55,7 @@ const char* guess_text_code(ByteView block, std::vector<std::string>& notes) {
   bool has_word = false;
   for (size_t at = 0; at < block.size(); ++at) {
     escapes += is_escape(at) ? 1 : 0;
-    has_word = has_word || (is_escape(at) && is_escape(at + 2));
+    has_word = has_word || (is_escape(at) && is_escape(at + 2) && is_escape(at + 4));
   }
   const bool is_escaped = escapes * 100 > block.size();
   if (is_escaped && !has_word)
@@ -72,32 +66,55 @@ const char* guess_text_code(ByteView block, std::vector<std::string>& notes) {
   return is_escaped ? "cdc612" : "cdc64";
 }
 
-char guess_unframed_type(ByteView block) {
+// Only the one block of a very short file may be text without any end of line.
+char guess_unframed_type(std::span<const Bytes> sample) {
+  Bytes all;
+  for (const Bytes& next : sample) append(all, next);
+  if (sample.size() > 1 && !cut_line(all)) return 'U';
+  const ByteView block = sample.empty() ? ByteView() : sample[0];
   const bool is_binary = block.size() >= word_size &&
                          (bits_of(word_in(block, 0), 59, 48) == 07700 ||
                           !(looks_like_lines(block) || looks_like_twelve_bit_text(block)));
   return is_binary ? 'U' : 'Z';
 }
 
+// Only the longest E block tells what a record may have.
+size_t longest_block(const BlockSource& characters) {
+  size_t longest = 0;
+  for (const auto cursor = characters.blocks(); const auto block = cursor->next();)
+    longest = std::max(longest, block->data.size());
+  return longest;
+}
+
+// The size of a K block follows from its records.
 void see_block_size(RecordRules& rules, const LogicalRecord& record,
                     const std::vector<Bytes>& sample) {
-  if (!record.has_plain_blocks() || sample.size() < 2 || rules.blocking == 'I' ||
-      rules.type == 'S' || rules.type == 'U')
+  if (!record.has_plain_blocks() || sample.size() < 2 || rules.block_size > 0 ||
+      rules.blocking == 'I' || rules.blocking == 'K' || rules.type == 'S' || rules.type == 'U')
     return;
-  rules.seen_block_size = std::ranges::max(sample, {}, &Bytes::size).size();
+  const size_t size = sample[0].size();
+  rules.seen_block_size = rules.blocking == 'E' ? longest_block(*record.characters) : size;
   const bool may_end_in_stray =
       std::ranges::all_of(std::span(sample).first(sample.size() - 1), [](const Bytes& block) {
         return !block.empty() && block.size() % 4 == 0 && block.back() == 0;
       });
-  if (record.device == Device::nine_tracks && rules.blocking == 'C' && rules.block_size == 0 &&
-      rules.type != 'Z' && rules.type != 'W' && sample[0].size() != pru_size && may_end_in_stray) {
+  // Text is whole words, and mostly ends in zeros.
+  const size_t strays = rules.type == 'Z' ? size % word_size : 1;
+  if (record.device == Device::nine_tracks && rules.blocking == 'C' && rules.type != 'W' &&
+      size != pru_size && may_end_in_stray && strays > 0) {
     rules.notes.push_back(fmt::format(
         "its blocks end in a zero, which nine tracks may have added; -o blksize={} leaves it out",
-        sample[0].size() - 1));
+        size - (strays <= most_strays ? strays : 1)));
   }
 }
 
 }  // namespace
+
+std::optional<char> named_type(const Options& options) {
+  if (options.has(option::rt)) return letter_option(options, option::rt, "DFRSTUWZ");
+  if (size_option(options, option::lrecl) > 0 && !options.has(option::recfm)) return 'F';
+  return std::nullopt;
+}
 
 RecordRules RecordRules::from_options(const Options& options) {
   RecordRules rules{.type = named_type(options).value_or('Z'),
@@ -134,11 +151,11 @@ RecordRules RecordRules::of(const LogicalRecord& record, const Options& options)
       sample_blocks(*record.characters, record.has_plain_blocks() ? 4 : 1);
   const ByteView first = sample.empty() ? ByteView() : sample[0];
   const bool is_bcd = all.has(option::codepage)
-                          ? rules.charset->name() == "cdcbcd"
+                          ? is_external_bcd(*rules.charset)
                           : record.device == Device::seven_tracks && looks_like_bcd(first);
   if (!rules.is_word_addressable && (!named_type(all) || rules.type == 'W')) {
     const auto blocking = guess_w_blocking(record, first);
-    if (!named_type(all)) rules.type = blocking ? 'W' : is_bcd ? 'S' : guess_unframed_type(first);
+    if (!named_type(all)) rules.type = blocking ? 'W' : is_bcd ? 'S' : guess_unframed_type(sample);
     if (rules.type == 'W' && !first.empty() && !all.has(option::bt))
       rules.blocking = blocking.value_or('C');
   }
@@ -153,13 +170,17 @@ RecordRules RecordRules::of(const LogicalRecord& record, const Options& options)
   if (record.device == Device::coded_prus)
     rules.notes.emplace_back(
         "its blocks of 1280 characters are taken for those of a coded SI tape");
+  if (!record.has_plain_blocks() && !rules.is_word_addressable && rules.type == 'F' &&
+      rules.length < word_size) {
+    rules.notes.emplace_back("its records are shorter than a word, so the last may be only fill");
+  }
   if (!record.has_plain_blocks()) rules.block_size = 0;
   see_block_size(rules, record, sample);
   return rules;
 }
 
 uint8_t RecordRules::recorded(uint8_t display_code) const {
-  if (charset->name() != "cdcbcd") return display_code;
+  if (!is_external_bcd(*charset)) return display_code;
   return vendor_page("cdcbcd")->from_latin1(vendor_page("cdc64")->to_latin1({&display_code, 1}))[0];
 }
 
@@ -169,10 +190,8 @@ std::optional<size_t> RecordRules::counted_size(ByteView record) const {
   if (has_binary_count) {
     for (const uint8_t digit : slice(record, count)) number = *number << 6 | digit;
   } else {
-    const CodePage* page = charset->as_code_page();
-    number =
-        parse_number((page != nullptr && page->name() == "cdcbcd" ? *page : *vendor_page("cdc64"))
-                         .to_latin1(slice(record, count)));
+    const auto page = vendor_page(is_external_bcd(*charset) ? "cdcbcd" : "cdc64");
+    number = parse_number(page->to_latin1(slice(record, count)));
   }
   if (!number || *number > limits::record_size || (type == 'D' && *number < count.end()))
     return std::nullopt;
@@ -212,7 +231,7 @@ FileInfo RecordRules::file_info(bool has_plain_blocks) const {
   if (type == 'F') info.format = {.kind = RecordFormat::Kind::fixed, .lrecl = length};
   if (type == 'U' || (type == 'S' && has_plain_blocks)) {
     info.format = {};
-    if (charset->name() != "cdcbcd") info.is_text = false;
+    if (!is_external_bcd(*charset)) info.is_text = false;
   }
   return info;
 }

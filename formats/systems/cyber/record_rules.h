@@ -38,6 +38,11 @@ struct RecordRules {
   FileInfo file_info(bool has_plain_blocks) const;
 };
 
+// The record type that the options name, if they do.
+std::optional<char> named_type(const Options& options);
+
+inline bool is_external_bcd(const Charset& charset) { return charset.name() == "cdcbcd"; }
+
 // As "rt=f,lrecl=25". Parsing passes over whatever is no part of a format.
 std::string format_text(const Options& format);
 Options parse_format(std::string_view text);

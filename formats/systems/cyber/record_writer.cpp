@@ -238,7 +238,7 @@ FileInfo new_file_info(const Options& options, const Shape& shape, TapeFormat fo
   // The attributes of a copy have no length for the header of a T record; its label will.
   if (!recfm.empty() && options.text(option::rt) == "t" && !options.has(option::lrecl))
     own.erase(option::rt);
-  const bool names_type = own.has(option::rt) || (options.has(option::lrecl) && recfm.empty());
+  const bool names_type = named_type(own).has_value();
   if (!names_type && (recfm == "F" || recfm == "f")) own.set(option::rt, "f");
   if (!names_type && (recfm == "U" || recfm == "u" || shape.kind == Shape::Kind::bytes))
     own.set(option::rt, "u");
@@ -284,9 +284,10 @@ LogicalRecord write_records(BlockWriter& writer, const NewFile& file, const Reco
                 file.label(open_line_attribute).has_value());
 
   LogicalRecord record = writer.end_record(place.level);
-  if (format_text(RecordRules::of(record, {}).describe()) != format_text(rules.describe()))
+  const RecordRules guessed = RecordRules::of(record, {});
+  if (format_text(guessed.describe()) != format_text(rules.describe()))
     record.given_format = rules.describe();
-  if (RecordRules::of(record, {}).charset != rules.charset)
+  if (guessed.charset != rules.charset)
     record.given_format.set(option::codepage, rules.charset->name());
   return record;
 }

@@ -2,8 +2,8 @@
 
 #include "formats/labels/tape/label_writer.h"
 #include "formats/systems/cyber/layout_reader.h"
-#include "formats/systems/cyber/option_keys.h"
 #include "formats/systems/cyber/own_labels.h"
+#include "formats/systems/cyber/record_rules.h"
 
 namespace legacyfs::cyber {
 
@@ -18,8 +18,7 @@ TapeFormat StoredFile::format() const {
 std::shared_ptr<const Layout> StoredFile::layout(const Options& options) const {
   // On an S or L tape, W records mark their own boundaries.
   const bool follows_w_records =
-      own_.format.has_plain_blocks() &&
-      options.text(option::rt, options.has(option::lrecl) ? "f" : "w") == "w";
+      own_.format.has_plain_blocks() && named_type(options).value_or('W') == 'W';
   const std::scoped_lock lock(mutex_);
   auto& layout = layouts_.at(follows_w_records ? 1 : 0);
   if (!layout) {

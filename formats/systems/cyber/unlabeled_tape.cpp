@@ -104,6 +104,15 @@ void move_missing_end(std::vector<TapeExtent>& extents, TapeFormat format, Volum
   extents.pop_back();
 }
 
+void note_late_start(const Tape& tape, TapeFormat format, Volume& volume) {
+  const auto reader = tape.reader();
+  const auto pru = Pru::parse(reader->read().data, format.recording);
+  if (format.has_plain_blocks() || !pru || !pru->trailer || pru->trailer->number <= 1) return;
+  volume.oddities.push_back(
+      fmt::format("its first block has the number {}, so it may be a later reel of a set",
+                  pru->trailer->number));
+}
+
 std::function<void(const Options&)> guard_of(const UnlabeledReel& reel, const ReelFile& file) {
   const bool is_sound = reel.has_proper_end && !file.continues() &&
                         file.trailer_label().ordinal(labels::hdr1::section) == 1;
@@ -161,6 +170,7 @@ Volume open_unlabeled(std::span<const Medium> media, const Options& options) {
     parts.push_back({stored->layout(options), stored});
   }
   describe_format(format, volume.labels);
+  note_late_start(*reels[set.order.front()].tape, format, volume);
   if (parts.size() == 1) {
     set_root(volume, parts[0], format, options);
     return volume;

@@ -7,6 +7,14 @@ namespace {
 
 constexpr size_t disk_pru_size = disk_pru_words * word_size;
 
+// Nothing unless `word` leads a whole record of at most `room` characters.
+std::optional<ControlWord> whole_record_in(uint64_t word, uint64_t room) {
+  const auto control = ControlWord::parse(word);
+  return control && control->piece == ControlWord::Piece::whole && control->size <= room
+             ? control
+             : std::nullopt;
+}
+
 class WordAddressableFile final : public RecordFile {
  public:
   WordAddressableFile(FileInfo info, std::shared_ptr<ImageFile> image, uint64_t end)
@@ -43,15 +51,11 @@ class WordAddressableFile final : public RecordFile {
     // Words of zeros were never written.
     std::optional<ByteView> next_counted() {
       while (at_ + word_size <= file_.end_) {
-        const bool is_in_last_pru = at_ + disk_pru_size > file_.end_;
         const uint64_t word = word_in(take(word_size), 0);
         if (word == 0) continue;
-        const auto control = ControlWord::parse(word);
-        if (!control || control->piece != ControlWord::Piece::whole ||
-            at_ + control->size > file_.end_) {
-          if (is_in_last_pru) break;
+        const auto control = whole_record_in(word, file_.end_ - at_);
+        if (!control)
           throw damage("word {}: the control word {:020o} fails its check", at_ / word_size, word);
-        }
         const ByteView record = take(control->size);
         if (control->kind == ControlWord::Kind::record) return record;
       }
@@ -77,24 +81,36 @@ uint64_t end_of_slots(const ImageFile& image, size_t slot) {
   return end;
 }
 
+// A word of the last PRU that leads no record starts its unused rest. An earlier one is damage.
+uint64_t end_of_counted(const ImageFile& image) {
+  ImageWindow window(image);
+  for (uint64_t at = 0; at + word_size <= image.size(); at += word_size) {
+    const uint64_t word = word_in(window.at(at, word_size), 0);
+    if (word == 0) continue;
+    const auto control = whole_record_in(word, image.size() - at - word_size);
+    if (!control) return at + disk_pru_size > image.size() ? at : image.size();
+    at += control->words() * word_size;
+  }
+  return image.size();
+}
+
 }  // namespace
 
-std::shared_ptr<RecordFile> open_word_addressable(const LogicalRecord& record, RecordRules rules) {
+std::shared_ptr<RecordFile> open_word_addressable(const LogicalRecord& record, FileInfo info) {
   const auto image = record.image();
-  uint64_t end = image->size();
-  if (rules.type == 'F') {
-    end = end_of_slots(*image, round_up(rules.length, word_size));
-    if (image->size() - end >= disk_pru_size)
-      throw damage("its {} words are no whole records of {} characters", record.words,
-                   rules.length);
-    if (end < image->size()) {
-      rules.notes.push_back(fmt::format(
-          "its last {} words are taken for the unused rest of a PRU; -o rt=u shows them",
-          (image->size() - end) / word_size));
-    }
+  const uint64_t end = info.format.is_fixed()
+                           ? end_of_slots(*image, round_up(info.format.lrecl, word_size))
+                           : end_of_counted(*image);
+  if (image->size() - end >= disk_pru_size) {
+    throw damage("its {} words are no whole records of {} characters", record.words,
+                 info.format.lrecl);
   }
-  return std::make_shared<WordAddressableFile>(rules.file_info(/*has_plain_blocks=*/false), image,
-                                               end);
+  if (end < image->size()) {
+    info.note += fmt::format(
+        "{}its last {} words are taken for the unused rest of a PRU; -o rt=u shows them",
+        info.note.empty() ? "" : "; ", (image->size() - end) / word_size);
+  }
+  return std::make_shared<WordAddressableFile>(std::move(info), image, end);
 }
 
 }  // namespace legacyfs::cyber
