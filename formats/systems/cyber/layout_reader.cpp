@@ -96,10 +96,9 @@ class PartitionReader {
   // Reading the record reports a block that has no trailer.
   void take_pru(ByteView block, bool is_first) {
     const auto pru = Pru::parse(block, format_.recording);
-    const auto trailer = pru ? pru->trailer : std::nullopt;
-    take_number(trailer ? std::optional(trailer->number) : std::nullopt);
+    take_number(pru && pru->trailer ? std::optional(pru->trailer->number) : std::nullopt);
     if (!pru) return;
-    if (is_first) is_coded_ = !trailer && pru->size < pru_words;
+    if (is_first) is_coded_ = !pru->trailer && pru->size < pru_words;
     if (record_.words == 0)
       record_.start = to_characters(
           pru->words.part({0, std::min(pru->size, LogicalRecord::start_size / word_size)}),
@@ -107,9 +106,9 @@ class PartitionReader {
     record_.words += pru->size;
     if (pru->size > 0) record_.last_word = pru->words[pru->size - 1];
     if (!pru->ends_record()) return;
-    const bool ends_file = pru->size == 0 && trailer->level == end_of_file_level;
+    record_.level = pru->trailer->level;
+    const bool ends_file = pru->size == 0 && record_.level == end_of_file_level;
     const Spot records_end = ends_file && is_first ? record_.begin : here_;
-    record_.level = trailer->level;
     if (ends_file && is_first && open_.back().fault_after.empty()) {
       start_record();
     } else {
