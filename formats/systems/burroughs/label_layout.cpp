@@ -71,6 +71,23 @@ bool LabelLayout::is_ending(const labels::Label& label) const {
          (end_of_file.empty() || label.text(ending) == end_of_file || ends_reel(label));
 }
 
+bool LabelLayout::counts(const labels::Label& trailer, uint64_t actual_blocks) const {
+  return trailer.number(blocks) == actual_blocks % modulus_of(blocks);
+}
+
+std::string LabelLayout::set_of(const labels::Label& header) const {
+  const std::string id = header.text(multifile_id);
+  return is_standard ? std::string(trim_end(id.substr(0, label::name_size))) : id;
+}
+
+std::string LabelLayout::recording_in_words(const labels::Label& header,
+                                            const CodePage& code) const {
+  std::string words = fmt::format("{} labels with the multifile ID '{}'", code.name(),
+                                  shown_text(header.text(multifile_id)));
+  if (is_standard) words += " and the cycle " + shown_text(header.text(label::cycle));
+  return words;
+}
+
 bool LabelLayout::is_taken_in_ending(Field field) const {
   return overlap(field, ending) || overlap(field, blocks) || overlap(field, records);
 }

@@ -24,6 +24,11 @@ struct LabelLayout {
   bool is_opening(const labels::Label& label) const { return label.field(marker) == marker_text; }
   bool ends_reel(const labels::Label& label) const;
   bool is_ending(const labels::Label& label) const;
+  bool counts(const labels::Label& trailer, uint64_t actual_blocks) const;
+  // The multifile ID, without a library's format code.
+  std::string set_of(const labels::Label& header) const;
+  // What the parts of one file have in common.
+  std::string recording_in_words(const labels::Label& header, const CodePage& code) const;
   // Whether an ending label has something else in that place.
   bool is_taken_in_ending(Field field) const;
   // An opening label with no names and no dates.

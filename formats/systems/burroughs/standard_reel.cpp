@@ -49,7 +49,7 @@ class StandardReel final : public LabeledTape {
   void read(const ReelNotes& notes) {
     const auto reader = tape->reader();
     const Label first = read_label(tape->reader()->read().data, *code);
-    multifile_id_ = set_of(first);
+    multifile_id_ = layout_.set_of(first);
     volume_name = trim_end(multifile_id_.substr(0, label::name_size));
     tape_number_ = first.field(layout_.tape_number);
     reel.set = multifile_id_;
@@ -91,8 +91,8 @@ class StandardReel final : public LabeledTape {
     const Label trailer = read_ending(reader, header, data, *own_code);
     const bool has_ending = layout_.is_ending(trailer);
     take_ending(*file, data, trailer);
-    file->part.layout = layout_in_words(header, *own_code);
-    if (set_of(header) != multifile_id_) reel.set.clear();
+    file->part.layout = layout_.recording_in_words(header, *own_code);
+    if (layout_.set_of(header) != multifile_id_) reel.set.clear();
     if (is_ours_for_blocks(header, layout_) && file->record_count == data.blocks)
       file->record_count = 0;
     const bool is_closed = trailer.exists() && pass_group(reader, layout_.has_mark_after_ending);
@@ -115,17 +115,13 @@ class StandardReel final : public LabeledTape {
                     const CodePage& own_code) const {
     const TapeItem item = reader.read();
     Label label = read_label(item.data, own_code);
-    const bool fits =
-        label.text(layout_.file_id) == header.text(layout_.file_id) && counts(label, data);
+    const bool fits = label.text(layout_.file_id) == header.text(layout_.file_id) &&
+                      layout_.counts(label, data.blocks);
     if (fits || !layout_.is_opening(label) || label.number(layout_.blocks) > 0U) return label;
     const Label next = ending_after_mark(reader.position(), own_code);
     if (!next.exists() || next.text(layout_.file_id) != label.text(layout_.file_id)) return label;
     reader.seek(item.position);
     return {};
-  }
-
-  bool counts(const Label& trailer, const TapeSection& data) const {
-    return trailer.number(layout_.blocks) == data.blocks % modulus_of(layout_.blocks);
   }
 
   // The ending label of a whole file whose opening label would end at `position`, or an absent one.
@@ -136,7 +132,7 @@ class StandardReel final : public LabeledTape {
       return {};
     const TapeSection data = survey_section(*reader);
     const Label trailer = read_label(reader->read().data, own_code);
-    return layout_.is_ending(trailer) && counts(trailer, data) ? trailer : Label();
+    return layout_.is_ending(trailer) && layout_.counts(trailer, data.blocks) ? trailer : Label();
   }
 
   // Of a file that was recorded over, no count would fit.
@@ -147,18 +143,6 @@ class StandardReel final : public LabeledTape {
         "the opening label of {} is missing at image offset {}, so it and any later files do not "
         "show; -o format=unlabeled-tape,salvage shows their blocks",
         shown_text(trailer.text(layout_.file_id)), logical_end));
-  }
-
-  std::string set_of(const Label& header) const {
-    const std::string id = header.text(layout_.multifile_id);
-    return layout_.is_standard ? std::string(trim_end(id.substr(0, label::name_size))) : id;
-  }
-
-  std::string layout_in_words(const Label& header, const CodePage& own_code) const {
-    std::string words = fmt::format("{} labels with the multifile ID '{}'", own_code.name(),
-                                    shown_text(header.text(layout_.multifile_id)));
-    if (layout_.is_standard) words += " and the cycle " + shown_text(header.text(label::cycle));
-    return words;
   }
 
   // Moves over the label records after the first. False if the image ends before their mark.
@@ -203,7 +187,9 @@ class StandardReel final : public LabeledTape {
       return;
     }
     file.set_data(tape, data,
-                  counts(trailer, data) ? data.blocks : trailer.number(layout_.blocks).value_or(0));
+                  layout_.counts(trailer, data.blocks)
+                      ? data.blocks
+                      : trailer.number(layout_.blocks).value_or(0));
     file.part.continues = layout_.ends_reel(trailer);
     file.record_count = trailer.number(layout_.records).value_or(0);
     file.record_modulus = modulus_of(layout_.records);
