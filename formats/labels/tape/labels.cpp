@@ -164,9 +164,8 @@ std::shared_ptr<const CodePage> code_of_label(ByteView block, std::string_view i
 }
 
 ByteView without_block_number(ByteView block) {
-  constexpr std::string_view stems[] = {"VOL", "UVL", "HDR", "UHL", "EOF", "EOV", "UTL"};
   const auto is_label = [&](ByteView bytes) {
-    return std::ranges::count(stems, ebcdic()->to_latin1(bytes.first(stems[0].size()))) > 0;
+    return std::ranges::count(id_stems, ebcdic()->to_latin1(bytes.first(id_stems[0].size()))) > 0;
   };
   const bool is_numbered = block.size() == block_number_size + label_size && !is_label(block) &&
                            is_label(block.last(label_size));

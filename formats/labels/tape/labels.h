@@ -87,6 +87,9 @@ struct LabelGroup {
   const Label& find(std::string_view id) const;
 };
 
+// What the ids of standard labels start with.
+constexpr std::string_view id_stems[] = {"VOL", "UVL", "HDR", "UHL", "EOF", "EOV", "UTL"};
+
 // The code of `block` if it is a label with that id; null if not.
 std::shared_ptr<const CodePage> code_of_label(ByteView block, std::string_view id);
 

@@ -36,7 +36,8 @@ bool counts_fit(std::span<const CountedPart> parts, size_t size, uint64_t modulu
   });
 }
 
-bool mostly_hold(std::span<const Bytes> blocks, size_t lrecl) {
+bool mostly_hold(const BlockSource& source, size_t lrecl) {
+  const std::vector<Bytes> blocks = sample_blocks(source, blocks_to_judge_by);
   const auto fits = [&](const Bytes& block) { return block.size() % lrecl == 0; };
   return 2 * std::ranges::count_if(blocks, fits) >= std::ssize(blocks);
 }
@@ -69,7 +70,6 @@ size_t LabeledFile::find_record_size() const {
 
 FileInfo LabeledFile::describe(const Options& options) {
   const auto given = RecordFormat::from_options(options);
-  const std::vector<Bytes> first = sample_blocks(*blocks(), blocks_to_judge_by);
   FileInfo info{.charset = code};
   if (format && (format->kind != RecordFormat::Kind::undefined || !given)) {
     info.format = *format;
@@ -80,7 +80,7 @@ FileInfo LabeledFile::describe(const Options& options) {
     }
   } else if (given) {
     info.format = *given;
-  } else if (is_backup && mostly_hold(first, backup_tape_record)) {
+  } else if (is_backup && mostly_hold(*blocks(), backup_tape_record)) {
     info.format = fixed_format(backup_tape_record);
   } else {
     std::call_once(has_record_size_, [&] { record_size_ = find_record_size(); });
@@ -93,7 +93,8 @@ FileInfo LabeledFile::describe(const Options& options) {
   // A program has a fixed blocking factor, so a file that is written again must keep it.
   if (info.format.is_fixed() && info.format.blksize == 0) {
     size_t longest = 0;
-    for (const Bytes& block : first) longest = std::max(longest, block.size());
+    for (const Bytes& block : sample_blocks(*blocks(), blocks_to_judge_by))
+      longest = std::max(longest, block.size());
     info.format.blksize =
         options.number(option::blksize).value_or(round_up(longest, info.format.lrecl));
   }

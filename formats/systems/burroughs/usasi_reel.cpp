@@ -165,8 +165,9 @@ class UsasiReel final : public LabeledTape {
                              is_b1700_ ? UsasiSystem::b1700 : UsasiSystem::medium_systems);
     file->record_count = part.trailer_label().number(count_in_eof1).value_or(0);
     file->record_modulus = modulus_of(count_in_eof1);
-    // Medium Systems have 0001 for every file, and their multifile ID is no reel's serial.
+    // Medium Systems have 0001 for every file.
     if (!is_b1700_) file->part.sequence = 0;
+    // The multifile ID stands where other systems have the serial of the first reel.
     file->part.layout =
         fmt::format("the multifile ID '{}'", shown_text(std::exchange(file->part.first_reel, "")));
     if (file->format) file->part.layout += fmt::format(" and records of {}", file->format->lrecl);

@@ -43,8 +43,8 @@ bool is_empty_unlabeled(TapeReader& reader) {
 }
 
 bool is_any_label(ByteView block) {
-  constexpr std::string_view stems[] = {"VOL", "UVL", "HDR", "UHL", "EOF", "EOV", "UTL"};
-  return std::ranges::any_of(stems, [&](auto stem) { return label_code(block, stem) != nullptr; });
+  return std::ranges::any_of(labels::id_stems,
+                             [&](auto stem) { return label_code(block, stem) != nullptr; });
 }
 
 // The first that is neither a label nor a full SI block, which has no trailer. Nothing if the tape
@@ -54,9 +54,8 @@ std::optional<Bytes> first_telling_block(const Tape& tape) {
   for (int items = 0; items < 10'000; ++items) {
     const TapeItem item = reader->read();
     if (item.kind == TapeItem::Kind::end) break;
-    if (item.kind != TapeItem::Kind::mark && !is_any_label(item.data) &&
-        (find_trailer(item.data) || !is_full_si_block(item.data)))
-      return to_bytes(item.data);
+    if (is_full_si_block(item.data) && !find_trailer(item.data)) continue;
+    if (item.kind != TapeItem::Kind::mark && !is_any_label(item.data)) return to_bytes(item.data);
   }
   return std::nullopt;
 }

@@ -91,38 +91,30 @@ class TypedCursor final : public RecordCursor {
   void cut_all(RecordBatch& batch, size_t before) {
     const bool ends_records = rules_.has_whole_records_in_blocks();
     const auto rest = [&] { return slice_from(pending_, taken_); };
-    while (!rest().empty() && !(ends_records && is_padding(rest()))) {
+    // A record may start with the pad character too.
+    const size_t sure_padding = std::max(word_size, rules_.type == 'F' ? rules_.length : 0);
+    while (!rest().empty() && !(ends_records && is_padding(rest(), pad_, sure_padding))) {
       const auto next = cut(rest(), taken_ == 0 ? before : 0);
       if (!next) break;
       if (next->record) batch.records.push_back(*next->record);
       taken_ += next->taken;
     }
-    if (ends_records && rest().size() > most_strays && !is_other_padding(rest()))
+    // What holds no record may be the padding of any character.
+    if (ends_records && rest().size() > most_strays &&
+        !is_padding(rest(), rest()[0], rest()[0] == pad_ ? 1 : word_size))
       throw damage("it ends inside a record");
     if (ends_records) taken_ = pending_.size();
     if (rest().size() > limits::record_size)
       throw damage("a record is longer than the limit of {}", limits::record_size);
   }
 
-  // The length of the run, if no more than stray characters follow it.
-  std::optional<size_t> run_of(uint8_t fill, ByteView rest) const {
-    const size_t end =
+  // Whether it is a run of `fill` and then stray characters. Unless those are zeros, the run must
+  // have the `least` length.
+  bool is_padding(ByteView rest, uint8_t fill, size_t least) const {
+    const size_t run =
         std::min(rest.size(), as_text(rest).find_first_not_of(static_cast<char>(fill)));
-    return end > 0 && rest.size() - end <= std::min(spare_, most_strays) ? std::optional(end)
-                                                                         : std::nullopt;
-  }
-
-  // A record may start with the pad character too.
-  bool is_padding(ByteView rest) const {
-    const auto run = run_of(pad_, rest);
-    return run && (is_filled_with(rest.subspan(*run), 0) ||
-                   *run >= std::max(word_size, rules_.type == 'F' ? rules_.length : 0));
-  }
-
-  // What holds no record may be the padding of any character, which must be most of it.
-  bool is_other_padding(ByteView rest) const {
-    const auto run = run_of(rest[0], rest);
-    return run && (rest[0] == pad_ || *run >= word_size || is_filled_with(rest.subspan(*run), 0));
+    return run > 0 && rest.size() - run <= std::min(spare_, most_strays) &&
+           (run >= least || is_filled_with(rest.subspan(run), 0));
   }
 
   // A copy from a disk brings the rest of its last word to any tape.

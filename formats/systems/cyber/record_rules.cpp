@@ -68,9 +68,11 @@ const char* guess_text_code(ByteView block, std::vector<std::string>& notes) {
 
 // Only the one block of a very short file may be text without any end of line.
 char guess_unframed_type(std::span<const Bytes> sample) {
-  Bytes all;
-  for (const Bytes& next : sample) append(all, next);
-  if (sample.size() > 1 && !cut_line(all)) return 'U';
+  if (sample.size() > 1) {
+    Bytes all;
+    for (const Bytes& next : sample) append(all, next);
+    if (!cut_line(all)) return 'U';
+  }
   const ByteView block = sample.empty() ? ByteView() : sample[0];
   const bool is_binary = block.size() >= word_size &&
                          (bits_of(word_in(block, 0), 59, 48) == 07700 ||
