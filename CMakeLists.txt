@@ -41,6 +41,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
 pkg_check_modules(fuse REQUIRED IMPORTED_TARGET fuse3>=3.12)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(magic REQUIRED IMPORTED_TARGET libmagic)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 # Compiles the files of each folder as one, which more than halves the build. So two files of a
@@ -75,7 +76,7 @@ add_floor(devices PUBLIC fmt::fmt Threads::Threads
                           OpenSSL::Crypto PkgConfig::zstd ZLIB::ZLIB)
 add_floor(formats PUBLIC legacyfs_devices PRIVATE PkgConfig::highway)
 add_floor(fs PUBLIC legacyfs_formats nlohmann_json::nlohmann_json
-             PRIVATE tomlplusplus::tomlplusplus PkgConfig::fuse)
+             PRIVATE tomlplusplus::tomlplusplus PkgConfig::fuse PkgConfig::magic)
 
 add_subdirectory(mount-helpers)
 if(LEGACYFS_TESTS)

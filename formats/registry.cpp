@@ -44,12 +44,6 @@ Bid ask(const System& system, const Medium& medium, const Options& options) {
   }
 }
 
-std::string describe_container(const Medium& medium) {
-  if (medium.image->size() == 0) return "the file is empty";
-  if (medium.has_container()) return "the container is " + medium.container();
-  return "no container fits (tried " + join(container_names(), ", ") + ")";
-}
-
 // It is unpacked only once it is listed.
 class PackedVolume final : public Directory {
  public:
@@ -80,7 +74,15 @@ const System& find_system(std::string_view name) {
     if (system->name == to_lower(name)) return *system;
     names.emplace_back(system->name);
   }
-  fail(ErrorKind::usage, "unknown format '{}'{}", name, suggest(name, names));
+  fail(ErrorKind::usage, "unknown format '{}'{}", name,
+       suggest(name, names, "legacyfs formats lists them"));
+}
+
+std::vector<std::pair<const System*, Bid>> ask_all_systems(const Medium& medium,
+                                                           const Options& options) {
+  std::vector<std::pair<const System*, Bid>> bids;
+  for (const System* system : systems()) bids.emplace_back(system, ask(*system, medium, options));
+  return bids;
 }
 
 Recognition recognise(const Medium& medium, const Options& options) {
@@ -89,24 +91,19 @@ Recognition recognise(const Medium& medium, const Options& options) {
 
   Score best = Score::none;
   std::vector<Recognition> leaders;
-  for (const System* system : systems()) {
-    Bid bid = ask(*system, medium, options);
+  for (const auto& [system, bid] : ask_all_systems(medium, options)) {
     if (bid.score > best) leaders.clear();
     best = std::max(best, bid.score);
-    if (bid.score == best) leaders.push_back({system, std::move(bid.reason)});
+    if (bid.score == best) leaders.push_back({system, bid.reason});
   }
-  if (best != Score::none && leaders.size() == 1) return leaders.front();
+  if (best == Score::none) throw Unrecognised();
+  if (leaders.size() == 1) return leaders.front();
 
   std::vector<std::string> bids;
-  for (const Recognition& leader : leaders) {
+  for (const Recognition& leader : leaders)
     bids.push_back(fmt::format("{} ({})", leader.system->name, leader.reason));
-  }
-  if (best != Score::none) {
-    fail(ErrorKind::unsupported, "it fits {} equally well; choose one with -o format=NAME",
-         join(bids, " and "));
-  }
-  fail(ErrorKind::unsupported, "not a recognised volume: {}. Formats tried: {}",
-       describe_container(medium), join(bids, ", "));
+  fail(ErrorKind::unsupported, "it fits {} equally well; choose one with -o format=NAME",
+       join(bids, " and "));
 }
 
 std::shared_ptr<Directory> open_archive(const std::shared_ptr<const RecordFile>& file,

@@ -14,8 +14,14 @@ struct Recognition {
   std::string reason;
 };
 
-// The system that format= names, or else the one best bid. No bid, or a tie, throws
-// ErrorKind::unsupported with what was tried.
+struct Unrecognised : Error {
+  Unrecognised() : Error(ErrorKind::unsupported, "not a recognised volume") {}
+};
+
+std::vector<std::pair<const System*, Bid>> ask_all_systems(const Medium& medium,
+                                                           const Options& options);
+// The system that format= names, or else the one best bid. Throws Unrecognised if there is no bid,
+// and ErrorKind::unsupported for a tie.
 Recognition recognise(const Medium& medium, const Options& options);
 
 // The directory that `file` holds, as the best bid among the archives of that placement opens it.

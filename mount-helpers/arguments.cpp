@@ -65,16 +65,4 @@ Options Arguments::options() const {
   return options;
 }
 
-std::string options_help() {
-  std::string help = "Options for -o, separated by commas:\n";
-  for (const auto table : {std::span<const OptionSpec>(option_table()), mount_options()}) {
-    for (const OptionSpec& spec : table) {
-      const std::string usage =
-          fmt::format("{}{}{}", spec.name(), spec.value.empty() ? "" : "=", spec.value);
-      help += fmt::format("  {:<23} {}\n", usage, spec.help);
-    }
-  }
-  return help;
-}
-
 }  // namespace legacyfs::cli

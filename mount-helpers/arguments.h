@@ -9,7 +9,7 @@ namespace legacyfs::cli {
 // A command line, parsed but not yet interpreted.
 struct Arguments {
   std::vector<std::string> images;
-  std::vector<std::string> paths;  // inside the image
+  std::vector<std::string> paths;  // inside the image, the sources of put, and other operands
   std::string directory;
   std::string format;
   std::string manifest;
@@ -23,6 +23,8 @@ struct Arguments {
   bool long_listing = false;
   bool recursive = false;
   bool members = false;
+  bool verbose = false;
+  bool man_page = false;
   bool is_from_mount_8 = false;  // which passes rw unasked
   bool sloppy = false;           // mount -s: pass over unknown options
 
@@ -32,7 +34,5 @@ struct Arguments {
 
 // The options that only a mount heeds. Every command accepts them, so one list serves all.
 std::span<const OptionSpec> mount_options();
-
-std::string options_help();
 
 }  // namespace legacyfs::cli

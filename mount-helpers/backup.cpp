@@ -75,7 +75,7 @@ ExitCode extract(const Arguments& arguments) {
       is_collection(arguments.images)
           ? extract_collection(arguments, options, bar)
           : extract_volume(arguments.images, options, {arguments.directory, "", arguments.members},
-                           std::bind_front(&ProgressBar::show, &bar));
+                           bar.sink());
   bar.wipe();
   return report(arguments, arguments.images.front(), outcome);
 }
@@ -86,8 +86,8 @@ ExitCode restore(const Arguments& arguments) {
                              arguments.format,
                              {arguments.serial, arguments.device, arguments.cylinders}};
   ProgressBar bar;
-  const Outcome outcome = restore_volume(arguments.directory, target, arguments.options(),
-                                         std::bind_front(&ProgressBar::show, &bar));
+  const Outcome outcome =
+      restore_volume(arguments.directory, target, arguments.options(), bar.sink());
   bar.wipe();
   return report(arguments, target.path, outcome);
 }

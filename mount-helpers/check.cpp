@@ -8,6 +8,7 @@
 #include "fs/tree/survey.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
+#include "mount-helpers/progress_bar.h"
 
 namespace legacyfs::cli {
 namespace {
@@ -18,7 +19,7 @@ Survey survey_images(const std::vector<std::string>& images, const Options& opti
   VolumeTree tree(images, options);
   std::vector<std::string> mended;
   if (tree.writable() != nullptr) mended = tree.mend();
-  Survey survey = survey_tree(tree);
+  Survey survey = survey_tree(tree, ProgressBar().sink());
   survey.mended = std::move(mended);
   if (!sound_set.empty()) {
     survey.problems.clear();
@@ -34,11 +35,17 @@ Json to_json(const std::string& image, const Survey& survey) {
   return {{"version", 1},
           {"image", image},
           {"sound", survey.problems.empty()},
+          {"complete", survey.problems.empty() && !survey.may_be_incomplete()},
           {"files", survey.files},
           {"records", survey.records},
           {"problems", survey.problems},
           {"oddities", survey.oddities},
           {"mended", survey.mended}};
+}
+
+std::string_view verdict_on(const Survey& survey) {
+  if (!survey.problems.empty()) return "damaged";
+  return survey.may_be_incomplete() ? "no damage found, but it may be incomplete" : "sound";
 }
 
 void print_survey(const std::string& image, const Survey& survey) {
@@ -47,7 +54,7 @@ void print_survey(const std::string& image, const Survey& survey) {
   flush_output();
   for (const std::string& problem : survey.problems) log::error(problem);
   print(fmt::format("{}: {} files, {} records: {}\n", log::printable(image), survey.files,
-                    survey.records, survey.problems.empty() ? "sound" : "damaged"));
+                    survey.records, verdict_on(survey)));
 }
 
 Survey survey_shelved(const ShelvedVolume& volume, Options options, const std::string& manifests,
@@ -72,7 +79,7 @@ Survey survey_shelved(const ShelvedVolume& volume, Options options, const std::s
 
 ExitCode check_collection(const Arguments& arguments, const Options& options) {
   const std::string& shelf = arguments.images.front();
-  const std::string prefix = shelf + (shelf.ends_with('/') ? "" : "/");
+  const std::string prefix = folder_prefix(shelf);
   Json reports = Json::array();
   bool is_sound = true;
   std::set<std::string> sound_volumes;

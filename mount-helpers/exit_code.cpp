@@ -4,12 +4,6 @@
 
 namespace legacyfs::cli {
 
-const char* const exit_code_help = R"(Exit codes:
-  0 success                          4 the host failed: I/O, permission, FUSE
-  1 the image is damaged             5 no such file in the image
-  2 wrong command, option or rule    6 a change was refused or left unsaved
-  3 not a recognised or supported volume)";
-
 ExitCode exit_code_for(ErrorKind kind) {
   switch (kind) {
     case ErrorKind::damaged: return ExitCode::damaged;
@@ -28,6 +22,7 @@ ExitCode report_failure(const std::function<ExitCode()>& work) {
     return work();
   } catch (const Error& error) {
     log::error(error.what());
+    if (!error.advice().empty()) fmt::print(stderr, "{}\n", log::printable(error.advice()));
     return exit_code_for(error.kind());
   } catch (const std::exception& error) {
     log::error(error.what());

@@ -1,17 +1,25 @@
-# Bash completion for legacyfs. Commands and options come from its --help.
+# Bash completion for legacyfs. The words come from the program's own tables.
 _legacyfs() {
-  local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} choices prefix=
+  local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} prefix='' wanted
+  # Bash makes a word of its own of each equals sign.
   if ((COMP_CWORD == 1)); then
-    choices=$("$1" --help | sed -n '/^Subcommands:/,/^$/s/^  \([a-z][a-z]*\).*/\1/p')
-  elif [[ $previous == -o ]]; then
-    prefix=${word%"${word##*,}"}
-    choices=$("$1" --help | sed -n '/^Options for -o/,/^$/s/^  \([a-z_]*=\?\).*/\1/p')
-    compopt -o nospace
+    wanted=(commands)
+  elif [[ $word == = ]]; then
+    wanted=(values "${previous##*,}") word=
+  elif [[ $previous == -o || ($previous == = && $word == *,*) ]]; then
+    wanted=(options) prefix=${word%"${word##*,}"}
+    compopt -o nospace 2>/dev/null
+  elif [[ $previous == = ]]; then
+    wanted=(values "${COMP_WORDS[COMP_CWORD - 2]##*,}")
+  elif [[ $previous == --format ]]; then
+    wanted=(values format)
   elif [[ $word == -* ]]; then
-    choices=$("$1" "${COMP_WORDS[1]}" --help | sed -n '/^Options:/,/^$/p' | grep -oE -- '[ ,]--?[a-zA-Z]+' | cut -c2-)
+    wanted=(flags "${COMP_WORDS[1]}")
+  elif [[ ${COMP_WORDS[1]} == help ]]; then
+    wanted=(topics)
   else
     return
   fi
-  mapfile -t COMPREPLY < <(compgen -P "$prefix" -W "$choices" -- "${word#"$prefix"}")
+  mapfile -t COMPREPLY < <(compgen -P "$prefix" -W "$("${1:-legacyfs}" complete -- "${wanted[@]}")" -- "${word#"$prefix"}")
 }
 complete -o default -F _legacyfs legacyfs

@@ -1,27 +1,50 @@
+#include <unistd.h>
+
 #include "devices/base/log.h"
+#include "devices/base/strings.h"
 #include "fs/reports/json_text.h"
 #include "fs/tree/attributes.h"
 #include "fs/tree/collection.h"
-#include "fs/tree/tree.h"
+#include "fs/tree/salvage_hints.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/output.h"
 
 namespace legacyfs::cli {
 namespace {
 
+// Empty where the directory cannot be listed; going into it says why.
+std::string describe_members(Node& directory, std::string_view kind) {
+  uint64_t count = 0;
+  try {
+    directory.list(0, [&](const ListedName&) { return ++count > 0; });
+  } catch (const Error&) {
+    return "";
+  }
+  return "  (" + counted(count, kind) + ")";
+}
+
 class Lister {
  public:
   explicit Lister(const Arguments& arguments) : arguments_(arguments) {}
 
   ExitCode run(Node& start, const std::string& path) {
+    if (is_for_terminal_) print_row("VIEW", "RECFM", "LRECL", "RECORDS", "SIZE", "DATE", "NAME");
     if (start.type() == NodeType::directory) {
       list(start, "");
     } else {
       show(start, path);
     }
     if (arguments_.json) print(to_json_text(entries_));
+    flush_output();
+    if (damaged_ > 0) {
+      hints_.push_back(counted(damaged_, "file is", "files are") +
+                       " damaged; -o salvage shows what can be read");
+    }
     return result_;
   }
+
+  // Where the option `salvage` would show more of the files that were listed.
+  const std::vector<std::string>& hints() const { return hints_; }
 
  private:
   // A directory that cannot be listed does not stop the others.
@@ -48,6 +71,9 @@ class Lister {
                          attributes = to_json_object(node.attributes());
                          return ExitCode::success;
                        }));
+    damaged_ += attributes.contains(xattr::damage) ? 1 : 0;
+    if (const std::string note = attributes.value(xattr::note, ""); points_to_salvage(note))
+      hints_.push_back(path + ": " + note);
     if (arguments_.json) {
       entries_.push_back({{"name", path.substr(path.rfind('/') + 1)},
                           {"path", path},
@@ -58,24 +84,46 @@ class Lister {
       return;
     }
     const auto shown = [&](const char* name) { return attributes.value(name, "-"); };
-    print(fmt::format(
-        "{:<5} {:<4} {:>5} {:>8} {:>10} {} {}{}{}\n", is_directory ? "dir" : shown(xattr::view),
-        shown(xattr::recfm), shown(xattr::lrecl), shown(xattr::records), status.size,
-        format_date(status.modified.tv_sec), log::printable(path), is_directory ? "/" : "",
-        attributes.contains(xattr::damage) ? "  (damaged)" : ""));
+    std::string name = log::printable(path) + (is_directory ? "/" : "");
+    if (is_directory && is_for_terminal_ && !attributes.contains(xattr::records))
+      name += describe_members(node, attributes.contains(xattr::recfm) ? "member" : "file");
+    if (attributes.contains(xattr::damage)) name += "  (damaged)";
+    print_row(is_directory ? "dir" : shown(xattr::view), shown(xattr::recfm), shown(xattr::lrecl),
+              shown(xattr::records), std::to_string(status.size),
+              format_date(status.modified.tv_sec), name);
+  }
+
+  void print_row(std::string_view view, std::string_view recfm, std::string_view lrecl,
+                 std::string_view records, std::string_view size, std::string_view date,
+                 std::string_view name) const {
+    print(fmt::format("{:<5} {:<{}} {:>5} {:>8} {:>10} {:<10} {}\n", view, recfm,
+                      is_for_terminal_ ? 5 : 4, lrecl, records, size, date, name));
   }
 
   const Arguments& arguments_;
+  // Only a person gets the header and the counts of members.
+  bool is_for_terminal_ = arguments_.long_listing && !arguments_.json && isatty(STDOUT_FILENO) != 0;
   Json entries_ = Json::array();
   ExitCode result_ = ExitCode::success;
+  uint64_t damaged_ = 0;
+  std::vector<std::string> hints_;
 };
 
 }  // namespace
 
 ExitCode ls(const Arguments& arguments) {
-  const auto tree = open_tree(arguments.images, arguments.options());
-  const std::string path = arguments.paths.empty() ? "" : arguments.paths.front();
-  return Lister(arguments).run(*tree->resolve(path), path);
+  const Options options = arguments.options();
+  const auto tree = open_tree(arguments.images, options);
+  const std::string path = arguments.paths.empty() ? "" : tree->plain_path(arguments.paths.front());
+  Lister lister(arguments);
+  const ExitCode code = lister.run(*tree->resolve(path), path);
+  const std::string own = tree->salvage_hint();
+  if (!own.empty()) log::warning(tree->path() + ": " + own);
+  for (const std::string& hint : lister.hints()) {
+    if (!options.has(option::salvage) && (own.empty() || !hint.ends_with(own)))
+      log::warning(tree->path() + ": " + hint);
+  }
+  return code;
 }
 
 }  // namespace legacyfs::cli

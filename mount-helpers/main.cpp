@@ -1,175 +1,82 @@
 #include <CLI/CLI.hpp>
 #include <malloc.h>
 
+#include "devices/base/log.h"
 #include "devices/base/strings.h"
 #include "mount-helpers/commands.h"
+#include "mount-helpers/help.h"
 #include "mount-helpers/output.h"
 
 namespace legacyfs::cli {
 namespace {
 
-constexpr const char* examples = R"(Examples:
-  legacyfs mount reel.het /mnt && grep -r PAYROLL /mnt
-  legacyfs ls -l reel.het
-  legacyfs cat reel.het PAYROLL.MASTER -o codepage=273
-  legacyfs unmount /mnt
-)";
+[[noreturn]] void fail_usage(const Command& command, const std::string& cause) {
+  throw Error(ErrorKind::usage, cause).with_advice("Usage: " + usage_of(command));
+}
 
-// The commands, and the arguments that each of them takes.
-class CommandLine {
- public:
-  CommandLine() {
-    app_.set_version_flag("--version", "legacyfs " LEGACYFS_VERSION);
-    app_.require_subcommand(1);
-    add_mounting();
-    add_reading();
-    add_making();
-    add_backup();
-    app_.footer(fmt::format("{}\n{}\n{}", examples, options_help(), exit_code_help));
-  }
-
-  ExitCode run(int count, char** words) {
-    try {
-      app_.parse(count, words);
-    } catch (const CLI::ParseError& error) {
-      return app_.exit(error) == 0 ? ExitCode::success : ExitCode::usage;
+// The operand that is optional or repeats takes what the others leave.
+void assign_operands(const Command& command, std::span<const std::string> words,
+                     Arguments& arguments) {
+  std::vector<std::string> operands = split(command.operands, ' ');
+  std::erase(operands, "");
+  const auto is_optional = [](const std::string& operand) { return operand.starts_with('['); };
+  const size_t needed = operands.size() - std::ranges::count_if(operands, is_optional);
+  if (words.size() < needed)
+    fail_usage(command, fmt::format("{} needs {}", command.name, command.operands));
+  size_t surplus = words.size() - needed;
+  for (const std::string& operand : operands) {
+    const bool repeats = operand.find("...") != std::string::npos;
+    const size_t more = std::min<size_t>(surplus, repeats                ? SIZE_MAX
+                                                  : is_optional(operand) ? 1
+                                                                         : 0);
+    const size_t count = more + (is_optional(operand) ? 0 : 1);
+    for (const std::string& word : words.first(count)) {
+      if (operand == "DIR") {
+        arguments.directory = word;
+      } else {
+        (operand.find("IMAGE") != std::string::npos ? arguments.images : arguments.paths)
+            .push_back(word);
+      }
     }
-    return chosen_(arguments_);
+    words = words.subspan(count);
+    surplus -= more;
   }
+  if (!words.empty()) fail_usage(command, fmt::format("'{}' is one operand too many", words[0]));
+}
 
-  std::vector<std::string> command_names() {
-    std::vector<std::string> names;
-    for (const CLI::App* command : app_.get_subcommands({})) names.push_back(command->get_name());
-    return names;
+void add_flag(CLI::App& parser, const Flag& flag, Arguments& arguments) {
+  const auto add = [&]<typename Value>(Value Arguments::*member) {
+    const std::string names(flag.names);
+    if constexpr (std::is_same_v<Value, bool>) {
+      parser.add_flag(names, arguments.*member);
+    } else {
+      parser.add_option(names, arguments.*member)
+          ->allow_extra_args(false)
+          ->required(flag.is_required);
+    }
+  };
+  std::visit(add, flag.target);
+}
+
+// `words` begin with the command's name.
+ExitCode run_command(const Command& command, int count, char** words) {
+  Arguments arguments;
+  std::vector<std::string> operands;
+  CLI::App parser;
+  for (const Flag& flag : command.flags) add_flag(parser, flag, arguments);
+  parser.add_option("OPERANDS", operands);
+  try {
+    parser.parse(count, words);
+  } catch (const CLI::CallForHelp&) {
+    print(help_for(command));
+    return ExitCode::success;
+  } catch (const CLI::ParseError& error) {
+    fail_usage(command, error.what());
   }
-
- private:
-  using Command = ExitCode (*)(const Arguments&);
-
-  void add_mounting() {
-    CLI::App& mounting = add_opening("mount", mount, "Show a volume as a directory",
-                                     "reel1.aws reel2.aws /mnt -o codepage=1047");
-    add_images_and_directory(mounting);
-    mounting.add_flag("-f,--foreground", arguments_.foreground,
-                      "Stay attached and log to the terminal");
-    add("unmount", unmount, "Unmount, and wait for the daemon to finish", "/mnt")
-        .add_option("DIR", arguments_.directory)
-        ->required();
-  }
-
-  void add_reading() {
-    CLI::App& describing =
-        add_opening("info", info, "Say what an image is, and why", "reel.tap --json");
-    add_image_set(describing);
-    add_json(describing);
-
-    CLI::App& listing = add_opening("ls", ls, "List files without mounting", "-lR reel.het");
-    add_image(listing);
-    listing.add_option("PATH", arguments_.paths)->expected(0, 1);
-    listing.add_flag("-l", arguments_.long_listing,
-                     "Show view, format, record length, records, size and date");
-    listing.add_flag("-R", arguments_.recursive, "List the directories inside too");
-    add_json(listing);
-
-    CLI::App& printing = add_opening("cat", cat, "Write files to standard output",
-                                     "reel.het .views/raw/PAYROLL.MASTER");
-    add_image(printing);
-    printing.add_option("PATH", arguments_.paths)->required();
-
-    CLI::App& checking = add_opening(
-        "check", check, "Read everything; exit 0 only if it is sound; -o rw mends", "reel.het");
-    add_image_set(checking);
-    add_json(checking);
-    checking.add_option("--manifest", arguments_.manifest,
-                        "Also compare with an extracted directory, or its manifest");
-
-    add_json(add("formats", formats, "Say what is read, what is written, and on what evidence",
-                 "--json"));
-  }
-
-  void add_making() {
-    CLI::App& creating = add_opening("create", create, "Make a volume without files",
-                                     "work.cckd --format ibm-pack --volume WORK01 --device 3350");
-    add_image(creating);
-    creating
-        .add_option("--format", arguments_.format,
-                    "ibm-tape, ansi-tape, ibm-pack...; see legacyfs formats")
-        ->required();
-    add_new_volume(creating);
-  }
-
-  void add_backup() {
-    CLI::App& extracting = add_opening("extract", extract, "Copy the tree out, with a manifest",
-                                       "reel.het backup/reel");
-    add_images_and_directory(extracting);
-    extracting.add_flag("--members", arguments_.members, "Also write each NAME.d beside its file");
-    add_json(extracting);
-
-    CLI::App& restoring = add_opening(
-        "restore", restore, "Make a new image from an extracted directory", "backup/reel copy.tap");
-    restoring.add_option("DIR", arguments_.directory)->required();
-    add_image(restoring);
-    restoring.add_option("--format", arguments_.format, "Another format than the manifest's");
-    add_new_volume(restoring);
-    add_json(restoring);
-  }
-
-  void add_images_and_directory(CLI::App& command) {
-    command
-        .add_option("IMAGE_AND_DIR", arguments_.images,
-                    "One image, all of a set, or a directory of images; then the directory")
-        ->required()
-        ->expected(2, -1);
-    command.final_callback([this] {
-      arguments_.directory = arguments_.images.back();
-      arguments_.images.pop_back();
-    });
-  }
-
-  void add_new_volume(CLI::App& command) {
-    command.add_option("--volume", arguments_.serial, "The volume's serial");
-    command.add_option("--device", arguments_.device,
-                       "The drive: 2311 to 3390, or a model such as 3390-3");
-    command.add_option("--cylinders", arguments_.cylinders,
-                       "For a pack smaller or larger than the drive's");
-    command.add_flag("--force", arguments_.force, "Replace IMAGE if it exists");
-  }
-
-  CLI::App& add(const std::string& name, Command command, const std::string& purpose,
-                std::string_view example) {
-    CLI::App* subcommand = app_.add_subcommand(name, purpose);
-    subcommand->parse_complete_callback([this, command] { chosen_ = command; });
-    subcommand->footer(fmt::format("Example:\n  legacyfs {} {}\n", name, example));
-    return *subcommand;
-  }
-
-  // For a command that opens an image.
-  CLI::App& add_opening(const std::string& name, Command command, const std::string& purpose,
-                        std::string_view example) {
-    CLI::App& subcommand = add(name, command, purpose, example);
-    subcommand.add_option("-o", arguments_.option_lists, "Options, as listed below")
-        ->allow_extra_args(false);
-    subcommand.footer(subcommand.get_footer() + "\n" + options_help());
-    return subcommand;
-  }
-
-  void add_image(CLI::App& command) {
-    command
-        .add_option_function<std::string>(
-            "IMAGE", [this](const std::string& path) { arguments_.images = {path}; })
-        ->required();
-  }
-
-  void add_image_set(CLI::App& command) {
-    command.add_option("IMAGE", arguments_.images, "One image, or all of a set")->required();
-  }
-
-  void add_json(CLI::App& command) { command.add_flag("--json", arguments_.json, "Print JSON"); }
-
-  CLI::App app_{"Shows legacy tapes, disk packs and record files as directories.", "legacyfs"};
-  Arguments arguments_;
-  Command chosen_ = nullptr;
-};
+  assign_operands(command, operands, arguments);
+  log::set_verbose(arguments.verbose);
+  return command.run(arguments);
+}
 
 // Chunks of a few hundred KiB come and go all the time. By default each would be mapped afresh, and
 // each thread would keep a heap of its own.
@@ -182,18 +89,24 @@ void keep_freed_memory() {
 ExitCode dispatch(int count, char** words) {
   const std::vector<std::string> operands(words + 1, words + count);
   if (std::string_view(words[0]).ends_with("mount.legacyfs")) return mount_helper(operands);
-
-  CommandLine command_line;
-  const std::vector<std::string> names = command_line.command_names();
-  if (operands.empty() || operands[0].starts_with('-') ||
-      std::ranges::count(names, operands[0]) > 0) {
-    return command_line.run(count, words);
+  if (operands.empty()) {
+    std::fputs(general_help().c_str(), stderr);
+    return ExitCode::usage;
   }
+  const std::string& first = operands[0];
+  if (first == "--help" || first == "-h" || first == "--version") {
+    print(first == "--version" ? "legacyfs " LEGACYFS_VERSION "\n" : general_help());
+    return ExitCode::success;
+  }
+  if (const Command* command = find_command(first))
+    return run_command(*command, count - 1, words + 1);
+  const bool is_file = access(first.c_str(), F_OK) == 0;
   // For the type fuse.legacyfs, mount.fuse3 runs "legacyfs IMAGE DIR -o OPTIONS".
-  if (operands.size() == 4 && operands[2] == "-o" && access(operands[0].c_str(), F_OK) == 0) {
-    return mount_helper(operands);
-  }
-  fail(ErrorKind::usage, "unknown command '{}'{}", operands[0], suggest(operands[0], names));
+  if (is_file && operands.size() == 4 && operands[2] == "-o") return mount_helper(operands);
+  throw Error(ErrorKind::usage,
+              fmt::format("unknown command '{}'{}", first,
+                          suggest(first, command_names(), "legacyfs --help lists them")))
+      .with_advice(is_file ? "Try: legacyfs info " + shell_word(first) : "");
 }
 
 }  // namespace

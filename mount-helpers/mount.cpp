@@ -11,6 +11,7 @@
 #include "mount-helpers/daemon.h"
 #include "mount-helpers/farewell.h"
 #include "mount-helpers/option_keys.h"
+#include "mount-helpers/refusals.h"
 
 namespace legacyfs::cli {
 namespace {
@@ -47,7 +48,7 @@ fuse::MountSettings settings_from(const Arguments& arguments, const Options& opt
 // A commit holds the tree, and would wait for ever for a file that it reached through the mount.
 void require_uncovered(const std::string& directory, const VolumeTree& tree, const Options& options,
                        const RescueDirectory& rescue) {
-  const std::string& image = tree.images().written_image()->resolved_path();
+  const std::string& image = tree.images().written_path();
   std::vector<std::string> needed = {image, temporary_directory(), rescue.state_directory()};
   std::vector<Options> all = tree.root_file().setting()->context->rules.all_options();
   all.push_back(options);
@@ -65,15 +66,6 @@ void require_uncovered(const std::string& directory, const VolumeTree& tree, con
   }
 }
 
-// Whoever changes a volume is likely to give it to its system next.
-void warn_of_flaws(const VolumeTree& tree) {
-  const Volume& volume = tree.images().volume();
-  if (volume.flaws && std::ranges::any_of(volume.flaws(), &Flaw::risks_data))
-    log::warning(
-        tree.path() +
-        " has faults through which its own system could lose data; legacyfs check names them");
-}
-
 // The tree is closed before the farewell, so that whoever waits may use the image at once.
 ExitCode serve(const Arguments& arguments, const Options& options, const Detach& detach) {
   fuse::MountSettings settings = settings_from(arguments, options);
@@ -84,14 +76,19 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
     if (!options.has(option::log)) log::send_to_syslog();
     detach();
   };
+  Refusals refusals;
+  settings.on_refusal = std::bind_front(&Refusals::add, &refusals);
+  std::vector<std::string> unsaved;
   Farewell last_words;
   {
     const auto tree = open_tree(arguments.images, options, settings.directory);
+    if (const std::string hint = tree->salvage_hint(); !hint.empty())
+      log::warning(tree->path() + ": " + hint);
     RescueDirectory rescue;
     std::optional<Editor> editor;
     if (VolumeTree* volume = tree->writable()) {
       require_uncovered(settings.directory, *volume, options, rescue);
-      warn_of_flaws(*volume);
+      volume->warn_of_flaws();
       editor.emplace(*volume, rescue);
     }
     if (options.has(option::log)) log::send_to_file(options.text(option::log));
@@ -101,9 +98,10 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
       ending = fuse::serve(*tree, editor ? &*editor : nullptr, settings);
       return ExitCode::success;
     });
-    if (editor) last_words.message = join(editor->finish(ending), "\n");
+    if (editor) unsaved = editor->finish(ending);
   }
-  if (!last_words.message.empty()) last_words.code = ExitCode::refused;
+  last_words.message = join(refusals.lines_with(unsaved), "\n");
+  if (!unsaved.empty()) last_words.code = ExitCode::refused;
   farewell.send(last_words);
   return last_words.code;
 }
@@ -112,7 +110,7 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
 
 ExitCode mount(const Arguments& arguments) {
   const Options options = arguments.options();
-  log::set_verbose(options.has(option::debug));
+  if (options.has(option::debug)) log::set_verbose(/*verbose=*/true);
   if (arguments.foreground) return serve(arguments, options, nullptr);
   return run_as_daemon([&](const Detach& detach) { return serve(arguments, options, detach); });
 }

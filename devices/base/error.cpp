@@ -7,7 +7,13 @@ namespace legacyfs {
 
 Error Error::within(std::string_view object) const {
   if (object.empty()) return *this;
-  return {kind_, fmt::format("{}: {}", object, what())};
+  return Error(kind_, fmt::format("{}: {}", object, what())).with_advice(advice_);
+}
+
+Error Error::with_advice(std::string advice) const {
+  Error advised = *this;
+  advised.advice_ = std::move(advice);
+  return advised;
 }
 
 void fail_with_errno(std::string_view action, std::string_view object) {

@@ -41,6 +41,10 @@ class Error : public std::runtime_error {
   ErrorKind kind() const { return kind_; }
   Error within(std::string_view object) const;
 
+  // What a person could do next, for a line of its own. Mostly empty.
+  const std::string& advice() const { return advice_; }
+  Error with_advice(std::string advice) const;
+
   // True when trying again cannot help, because the cause lies in the medium.
   bool is_in_medium() const {
     return kind_ == ErrorKind::damaged || kind_ == ErrorKind::unsupported;
@@ -48,6 +52,7 @@ class Error : public std::runtime_error {
 
  private:
   ErrorKind kind_;
+  std::string advice_;
 };
 
 template <typename... Args>

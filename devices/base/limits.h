@@ -17,6 +17,7 @@ constexpr size_t nesting = 16;
 constexpr size_t catalog_chain = 1000;  // records
 constexpr size_t key_table_size = 1 << 30;
 constexpr size_t damaged_places_per_file = 10'000;
+constexpr size_t log_lines = 1000;  // that .views/log keeps
 constexpr size_t user_text_file_size = 16 << 20;
 
 inline void require_entries(size_t count) {

@@ -1,6 +1,7 @@
 #include "devices/base/strings.h"
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <numeric>
 #include <utility>
@@ -18,17 +19,20 @@ std::string shift_letters(std::string_view text, char from, char to) {
   return result;
 }
 
+// Two neighbours that have changed places are one slip, like a wrong or missing letter.
 size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char c : a) {
-    size_t diagonal = row[0]++;
-    for (size_t i = 1; i < row.size(); ++i) {
-      const size_t best = std::min({row[i] + 1, row[i - 1] + 1, diagonal + (c != b[i - 1])});
-      diagonal = std::exchange(row[i], best);
+  std::vector<std::vector<size_t>> cost(a.size() + 1, std::vector<size_t>(b.size() + 1));
+  std::iota(cost[0].begin(), cost[0].end(), 0);
+  for (size_t i = 1; i <= a.size(); ++i) {
+    cost[i][0] = i;
+    for (size_t k = 1; k <= b.size(); ++k) {
+      cost[i][k] = std::min({cost[i - 1][k] + 1, cost[i][k - 1] + 1,
+                             cost[i - 1][k - 1] + (a[i - 1] == b[k - 1] ? 0 : 1)});
+      if (i > 1 && k > 1 && a[i - 1] == b[k - 2] && a[i - 2] == b[k - 1])
+        cost[i][k] = std::min(cost[i][k], cost[i - 2][k - 2] + 1);
     }
   }
-  return row.back();
+  return cost.back().back();
 }
 
 }  // namespace
@@ -75,11 +79,34 @@ std::optional<uint64_t> parse_number(std::string_view text, int base) {
   return value;
 }
 
-std::string suggest(std::string_view wrong, std::span<const std::string> names) {
-  const std::string wanted = to_lower(wrong);
-  const auto nearest = std::ranges::min_element(
-      names, {}, [&](const std::string& name) { return edit_distance(wanted, to_lower(name)); });
-  return nearest == names.end() ? "" : "; did you mean " + *nearest + "?";
+std::string counted(uint64_t count, std::string_view thing, std::string_view things) {
+  const std::string number = std::to_string(count) + " ";
+  if (count != 1 && !things.empty()) return number + std::string(things);
+  return number + std::string(thing) + (count == 1 ? "" : "s");
+}
+
+std::string shell_word(std::string_view text) {
+  const auto is_plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || c >= 0x80 ||
+           std::string_view("%+,-./:=@_").find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  if (!text.empty() && std::ranges::all_of(text, is_plain)) return std::string(text);
+  return "'" + join(split(text, '\''), "'\\''") + "'";
+}
+
+// A name is close with a slip in every three letters, up to two; or if it goes on from what was
+// typed, and no other does.
+std::string suggest(std::string_view wrong, std::span<const std::string> names,
+                    std::string_view where_listed) {
+  const std::string typed = to_lower(wrong);
+  const auto slips = [&](const std::string& name) { return edit_distance(typed, to_lower(name)); };
+  const auto goes_on = [&](const std::string& name) { return to_lower(name).starts_with(typed); };
+  auto close = std::ranges::min_element(names, {}, slips);
+  if (close != names.end() && slips(*close) > std::min<size_t>(typed.size() / 3, 2)) {
+    const bool is_short_form = typed.size() >= 3 && std::ranges::count_if(names, goes_on) == 1;
+    close = is_short_form ? std::ranges::find_if(names, goes_on) : names.end();
+  }
+  return close != names.end() ? "; did you mean " + *close + "?" : "; " + std::string(where_listed);
 }
 
 }  // namespace legacyfs

@@ -23,7 +23,14 @@ std::string join(std::span<const std::string> parts, std::string_view separator)
 // Digits alone, perhaps with blanks around them.
 std::optional<uint64_t> parse_number(std::string_view text, int base = 10);
 
-// "; did you mean NAME?" for the nearest of `names`.
-std::string suggest(std::string_view wrong, std::span<const std::string> names);
+// "1 file", "2 files". The plural is given where it takes more than an s.
+std::string counted(uint64_t count, std::string_view thing, std::string_view things = {});
+
+// `text` as one word of a shell command, quoted only if it must be.
+std::string shell_word(std::string_view text);
+
+// "; did you mean NAME?" if one of `names` is close. Otherwise "; " and `where_listed`.
+std::string suggest(std::string_view wrong, std::span<const std::string> names,
+                    std::string_view where_listed);
 
 }  // namespace legacyfs

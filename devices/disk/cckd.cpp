@@ -46,6 +46,11 @@ class CckdDisk final : public TrackDisk {
   std::unique_ptr<hercules::CckdWriter> writer_;
 };
 
+bool has_shape_of(const CckdFile& shadow, const CckdFile& base) {
+  const TrackGeometry& own = shadow.device().geometry;
+  return own.type == base.device().geometry.type && own.tracks() == base.device().geometry.tracks();
+}
+
 }  // namespace
 
 bool is_cckd_disk(const ImageFile& image) {
@@ -55,7 +60,6 @@ bool is_cckd_disk(const ImageFile& image) {
 
 std::shared_ptr<TrackDisk> open_cckd_disk(std::span<const std::shared_ptr<ImageFile>> files) {
   std::vector<CckdFile> chain = {CckdFile(files.front())};
-  const TrackGeometry base = chain.front().device().geometry;
   if (chain.front().device().is_shadow()) {
     fail(ErrorKind::unsupported, "it is a shadow file; open its base with -o shadow={}",
          files.front()->path());
@@ -64,12 +68,22 @@ std::shared_ptr<TrackDisk> open_cckd_disk(std::span<const std::shared_ptr<ImageF
     if (!hercules::magic_of(*image).starts_with("CKD_S")) {
       fail(ErrorKind::usage, "{} is no shadow file", image->path());
     }
-    const TrackGeometry& shadow = chain.emplace_back(image).device().geometry;
-    if (shadow.type != base.type || shadow.tracks() != base.tracks()) {
+    chain.emplace_back(image);
+    if (!has_shape_of(chain.back(), chain.front())) {
       fail(ErrorKind::usage, "{} is the shadow of a pack of another type or size", image->path());
     }
   }
   return std::make_shared<CckdDisk>(std::move(chain));
+}
+
+bool may_be_shadow_of(const std::shared_ptr<ImageFile>& file,
+                      const std::shared_ptr<ImageFile>& base) {
+  return hercules::magic_of(*file).starts_with("CKD_S") &&
+         has_shape_of(CckdFile(file), CckdFile(base));
+}
+
+void format_cckd_shadow(ImageFile& shadow, const std::shared_ptr<ImageFile>& base) {
+  hercules::CckdWriter::format_shadow(shadow, CckdFile(base));
 }
 
 }  // namespace legacyfs

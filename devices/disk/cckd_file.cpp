@@ -38,6 +38,10 @@ uint64_t CckdFile::number(ByteView bytes, Field field) const {
   return has_option(big_endian) ? read_be(bytes, field) : read_le(bytes, field);
 }
 
+void CckdFile::put(ByteSpan bytes, Field field, uint64_t value) const {
+  (has_option(big_endian) ? write_be : write_le)(bytes, field, value);
+}
+
 uint64_t CckdFile::table_offset(uint32_t track) const {
   const uint64_t offset =
       CckdLayout::level1_offset + track / CckdLayout::tracks_per_table * layout_.word;

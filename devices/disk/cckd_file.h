@@ -17,6 +17,7 @@ struct CckdLayout {
   // In order: file size, bytes used, first free space, free bytes, largest free space, free
   // spaces, and the bytes that tracks hold in reserve.
   Field space(size_t index) const { return {(word == 8 ? 16 : 12) + index * word, word}; }
+  static constexpr size_t space_fields = 7;
   Field cylinders() const { return {word == 8 ? 12U : 40U, 4}; }
   Field null_format() const { return {word == 8 ? 72U : 44U, 1}; }
   Field compression() const { return null_format().shifted(1); }
@@ -49,7 +50,9 @@ class CckdFile {
   bool has_option(unsigned option) const {
     return (read_le(header_, CckdLayout::options) & option) != 0;
   }
+  // These two keep to the file's byte order.
   uint64_t number(ByteView bytes, Field field) const;
+  void put(ByteSpan bytes, Field field, uint64_t value) const;
   const Bytes& header() const { return header_; }
 
   // Of the level-2 table for `track`: 0 if its tracks are null, or `look_below`.

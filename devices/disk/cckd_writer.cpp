@@ -32,10 +32,6 @@ CckdWriter::CckdWriter(const CckdFile& file) : file_(file), layout_(file.layout(
   }
 }
 
-void CckdWriter::put(ByteSpan bytes, Field field, uint64_t value) const {
-  (file_.has_option(CckdFile::big_endian) ? write_be : write_le)(bytes, field, value);
-}
-
 void CckdWriter::store(uint32_t track, ByteView image) {
   const uint64_t wanted = read_le(file_.header(), layout_.compression());
   auto method = wanted <= 2 ? static_cast<Compression>(wanted) : Compression::zlib;
@@ -63,9 +59,9 @@ void CckdWriter::store(uint32_t track, ByteView image) {
       is_null ? Field{0, stored.size()} : allocate(stored.size(), /*is_exact=*/false);
   reserved_ += place.size - stored.size();
   Bytes entry(layout_.entry_size());
-  put(entry, {0, layout_.word}, place.offset);
-  put(entry, {layout_.word, 2}, stored.size());
-  put(entry, {layout_.word + 2, 2}, place.size);
+  file_.put(entry, {0, layout_.word}, place.offset);
+  file_.put(entry, {layout_.word, 2}, stored.size());
+  file_.put(entry, {layout_.word + 2, 2}, place.size);
   if (!is_null) file_.image().write(place.offset, stored);
   file_.image().write(entry_offset, entry);
   write_free_space();
@@ -77,11 +73,11 @@ uint64_t CckdWriter::table_for(uint32_t track) {
   Bytes table(layout_.table_size(), known == 0 ? 0 : 0xFF);
   for (size_t at = layout_.word; known == 0 && at < table.size(); at += layout_.entry_size()) {
     for (const size_t field : {at, at + 2})
-      put(table, {field, 2}, read_le(file_.header(), layout_.null_format()));
+      file_.put(table, {field, 2}, read_le(file_.header(), layout_.null_format()));
   }
   const uint64_t offset = allocate(table.size(), /*is_exact=*/true).offset;
   Bytes pointer(layout_.word);
-  put(pointer, {0, layout_.word}, offset);
+  file_.put(pointer, {0, layout_.word}, offset);
   file_.image().write(offset, table);
   file_.image().write(
       CckdLayout::level1_offset + track / CckdLayout::tracks_per_table * layout_.word, pointer);
@@ -129,8 +125,9 @@ void CckdWriter::write_free_space() {
   uint64_t largest = 0;
   Bytes link(layout_.entry_size());
   for (auto space = free_.begin(); space != free_.end(); ++space) {
-    put(link, {0, layout_.word}, std::next(space) == free_.end() ? 0 : std::next(space)->first);
-    put(link, {layout_.word, layout_.word}, space->second);
+    file_.put(link, {0, layout_.word},
+              std::next(space) == free_.end() ? 0 : std::next(space)->first);
+    file_.put(link, {layout_.word, layout_.word}, space->second);
     if (Bytes& written = written_links_[space->first]; written != link)
       file_.image().write(space->first, written = link);
     total += space->second;
@@ -141,7 +138,7 @@ void CckdWriter::write_free_space() {
   size_t index = 0;
   for (const uint64_t value : {end_, end_ - total, free_.empty() ? 0 : free_.begin()->first, total,
                                largest, uint64_t{free_.size()}, reserved_}) {
-    put(header, layout_.space(index++), value);
+    file_.put(header, layout_.space(index++), value);
   }
   file_.image().write(header_size, header);
   file_.image().resize(end_);
@@ -162,6 +159,23 @@ void CckdWriter::format(ImageFile& image, const TrackGeometry& geometry, bool is
   write_le(header, {layout.compression().end(), 2}, 0xFFFF);  // the default level
   write_device_header(image, is_64_bit ? "CKD_C064" : "CKD_C370", geometry);
   image.write(header_size, header);
+}
+
+// As Hercules does, it takes both headers from the base.
+void CckdWriter::format_shadow(ImageFile& image, const CckdFile& base) {
+  const CckdLayout& layout = base.layout();
+  const uint64_t tables = base.number(base.header(), CckdLayout::level1_entries);
+  if (tables > base.image().size() / layout.word) throw damage("its table of tracks is cut off");
+  const Bytes table(tables * layout.word, 0xFF);
+  Bytes device = base.image().read(0, header_size);
+  device[DeviceHeader::kind_offset] = 'S';
+  Bytes header = base.header();
+  header[CckdLayout::options.offset] &= ~CckdFile::left_open;
+  for (size_t index = 0; index < CckdLayout::space_fields; ++index)
+    base.put(header, layout.space(index), index < 2 ? CckdLayout::level1_offset + table.size() : 0);
+  image.write(0, device);
+  image.write(header_size, header);
+  image.write(CckdLayout::level1_offset, table);
 }
 
 }  // namespace legacyfs::hercules

@@ -16,9 +16,10 @@ class CckdWriter {
 
   // Lays out a file in which every track is empty.
   static void format(ImageFile& image, const TrackGeometry& geometry, bool is_64_bit);
+  // Lays out a shadow of `base` in which every track is in the file below.
+  static void format_shadow(ImageFile& image, const CckdFile& base);
 
  private:
-  void put(ByteSpan bytes, Field field, uint64_t value) const;
   uint64_t table_for(uint32_t track);
   // May give a little more room than was asked for, unless it must be exact.
   Field allocate(size_t size, bool is_exact);

@@ -13,7 +13,9 @@ struct DeviceHeader {
   unsigned file_number;    // from 1 in a pack that is split over files; else 0
   unsigned last_cylinder;  // of this file; 0 in the last
 
-  bool is_shadow() const { return magic[4] == 'S'; }
+  static constexpr size_t kind_offset = 4;  // of the P, C or S
+
+  bool is_shadow() const { return magic[kind_offset] == 'S'; }
   bool is_64_bit() const { return magic.ends_with("064"); }
 };
 

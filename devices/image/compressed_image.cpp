@@ -12,39 +12,14 @@
 #include "devices/base/limits.h"
 #include "devices/base/log.h"
 #include "devices/image/spool.h"
+#include "devices/image/stream_coder.h"
 
 namespace legacyfs {
 namespace {
 
 using namespace std::string_view_literals;
 
-enum class Progress { going, ended, failed };
-
-// Decodes one stream. A step takes from the front of `in`, and fills the front of `out`.
-class Decoder {
- public:
-  virtual ~Decoder() = default;
-  virtual Progress step(ByteView& in, ByteSpan& out) = 0;
-};
-
-// Three of the libraries share zlib's way of passing buffers.
-template <typename Stream, typename Call>
-auto with_buffers(Stream& stream, ByteView& in, ByteSpan& out, Call call) {
-  stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<uint8_t*>(in.data()));
-  stream.next_out = reinterpret_cast<decltype(stream.next_out)>(out.data());
-  stream.avail_in = in.size();
-  stream.avail_out = out.size();
-  const auto result = call();
-  in = in.last(stream.avail_in);
-  out = out.last(stream.avail_out);
-  return result;
-}
-
-Progress progress_of(bool has_ended, bool goes_on) {
-  return has_ended ? Progress::ended : goes_on ? Progress::going : Progress::failed;
-}
-
-class GzipDecoder final : public Decoder {
+class GzipDecoder final : public StreamCoder {
  public:
   GzipDecoder() { inflateInit2(&stream_, MAX_WBITS + 16); }
   ~GzipDecoder() override { inflateEnd(&stream_); }
@@ -59,7 +34,7 @@ class GzipDecoder final : public Decoder {
   z_stream stream_{};
 };
 
-class Bzip2Decoder final : public Decoder {
+class Bzip2Decoder final : public StreamCoder {
  public:
   Bzip2Decoder() { BZ2_bzDecompressInit(&stream_, 0, 0); }
   ~Bzip2Decoder() override { BZ2_bzDecompressEnd(&stream_); }
@@ -73,7 +48,7 @@ class Bzip2Decoder final : public Decoder {
   bz_stream stream_{};
 };
 
-class XzDecoder final : public Decoder {
+class XzDecoder final : public StreamCoder {
  public:
   XzDecoder()
       : is_ready_(lzma_stream_decoder(&stream_, limits::decompression_memory, 0) == LZMA_OK) {}
@@ -91,7 +66,7 @@ class XzDecoder final : public Decoder {
   bool is_ready_;
 };
 
-class ZstdDecoder final : public Decoder {
+class ZstdDecoder final : public StreamCoder {
  public:
   ZstdDecoder() {
     ZSTD_DCtx_setParameter(stream_, ZSTD_d_windowLogMax,
@@ -112,23 +87,13 @@ class ZstdDecoder final : public Decoder {
   ZSTD_DStream* stream_ = ZSTD_createDStream();
 };
 
-// For the stream that starts at `offset`; null if none does. The signatures are long enough that no
-// tape's first block length looks like one.
-std::unique_ptr<Decoder> decoder_for(const ImageFile& image, uint64_t offset = 0) {
-  constexpr std::string_view bzip2_block = "1AY&SY";
-  constexpr std::string_view bzip2_end = "\x17\x72\x45\x38\x50\x90";
-  constexpr uint64_t zstd_skippable_frame = 0x184D2A50;  // with any last digit
-  Bytes bytes(10);
-  image.read_some(offset, bytes);
-  const std::string_view start = as_text(bytes);
-  if (start.starts_with("\x1F\x8B\x08") && bytes[3] < 0x20) return std::make_unique<GzipDecoder>();
-  if (start.starts_with("BZh") && (start.ends_with(bzip2_block) || start.ends_with(bzip2_end)))
-    return std::make_unique<Bzip2Decoder>();
-  if (start.starts_with("\3757zXZ\0"sv)) return std::make_unique<XzDecoder>();
-  if (start.starts_with("\x28\xB5\x2F\xFD") ||
-      read_le(bytes, {0, 4}) >> 4 == zstd_skippable_frame >> 4)
-    return std::make_unique<ZstdDecoder>();
-  return nullptr;
+// For the stream that starts at `offset`; null if none does.
+std::unique_ptr<StreamCoder> decoder_for(const ImageFile& image, uint64_t offset) {
+  const auto packer = packer_of(image, offset);
+  if (packer == Packer::gzip) return std::make_unique<GzipDecoder>();
+  if (packer == Packer::bzip2) return std::make_unique<Bzip2Decoder>();
+  if (packer == Packer::xz) return std::make_unique<XzDecoder>();
+  return packer ? std::make_unique<ZstdDecoder>() : nullptr;
 }
 
 // Keeps what is unpacked, within the limits. Zeros become holes, which take no room.
@@ -179,7 +144,7 @@ void decode_streams(const ImageFile& image, Spool& content, uint64_t enough = UI
   ImageWindow window(image);
   Unpacked unpacked(content);
   Bytes room(std::min<uint64_t>(256 << 10, enough));
-  std::unique_ptr<Decoder> decoder;
+  std::unique_ptr<StreamCoder> decoder;
   for (uint64_t offset = 0; (decoder || offset < image.size()) && content.size() < enough;) {
     ByteView in = window.at(offset, 64 << 10);
     const size_t offered = in.size();
@@ -204,14 +169,31 @@ void decode_streams(const ImageFile& image, Spool& content, uint64_t enough = UI
 
 }  // namespace
 
-bool is_compressed_image(const ImageFile& image) { return decoder_for(image) != nullptr; }
+// The signatures are long enough that no tape's first block length looks like one.
+std::optional<Packer> packer_of(const ImageFile& image, uint64_t offset) {
+  constexpr std::string_view bzip2_block = "1AY&SY";
+  constexpr std::string_view bzip2_end = "\x17\x72\x45\x38\x50\x90";
+  constexpr uint64_t zstd_skippable_frame = 0x184D2A50;  // with any last digit
+  Bytes bytes(10);
+  image.read_some(offset, bytes);
+  const std::string_view start = as_text(bytes);
+  if (start.starts_with("\x1F\x8B\x08") && bytes[3] < 0x20) return Packer::gzip;
+  if (start.starts_with("BZh") && (start.ends_with(bzip2_block) || start.ends_with(bzip2_end)))
+    return Packer::bzip2;
+  if (start.starts_with("\3757zXZ\0"sv)) return Packer::xz;
+  if (start.starts_with("\x28\xB5\x2F\xFD") ||
+      read_le(bytes, {0, 4}) >> 4 == zstd_skippable_frame >> 4)
+    return Packer::zstd;
+  return std::nullopt;
+}
 
 std::shared_ptr<ImageFile> decompress_image(const ImageFile& image, bool salvage) {
   auto content = std::make_shared<Spool>(image.path());
   try {
     decode_streams(image, *content);
   } catch (const Error& error) {
-    if (!salvage || error.kind() != ErrorKind::damaged) throw;
+    if (error.kind() != ErrorKind::damaged) throw;
+    if (!salvage) throw damage("{}; -o salvage shows what comes before", error.what());
     log::warning(
         fmt::format("{}: {}; salvaging {} bytes", image.path(), error.what(), content->size()));
   }

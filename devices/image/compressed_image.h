@@ -6,8 +6,11 @@
 
 namespace legacyfs {
 
-// Whether the whole image is one gzip, bzip2, xz or zstd file.
-bool is_compressed_image(const ImageFile& image);
+enum class Packer { gzip, bzip2, xz, zstd };
+
+// The program whose stream starts at `offset`, if one does.
+std::optional<Packer> packer_of(const ImageFile& image, uint64_t offset = 0);
+inline bool is_compressed_image(const ImageFile& image) { return packer_of(image).has_value(); }
 
 // Its content, in a temporary file. Throws ErrorKind::damaged if the stream is cut off or fails its
 // check, unless `salvage` asks for what came before.

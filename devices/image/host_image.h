@@ -2,8 +2,8 @@
 
 #include <future>
 
+#include "devices/image/changeable_image.h"
 #include "devices/image/host.h"
-#include "devices/image/image_file.h"
 #include "devices/image/journal.h"
 #include "devices/image/pending_writes.h"
 
@@ -12,7 +12,7 @@ namespace legacyfs {
 // An image in a host file. Once another program has changed the file, every read fails, so that
 // old and new bytes are never mixed. An interrupted change is undone on opening; a reader sees it
 // as undone, and writes nothing.
-class HostImage final : public ImageFile {
+class HostImage final : public ChangeableImage {
  public:
   enum class Access { read, write };
 
@@ -26,22 +26,15 @@ class HostImage final : public ImageFile {
   void resize(uint64_t size) override;
   const ImageFile& before_change() const override { return before_change_; }
 
-  // Runs `writes`, which alone may write, and makes what they wrote durable: all of it, or after
-  // any failure or crash none. No other thread may use the image meanwhile.
-  void change(const std::function<void()>& writes);
-
-  // Throws unless a change can begin, and would survive a crash.
-  void require_writable() const;
-  // Whether the image has the last change. It may have one whose very last steps failed.
-  bool has_last_change() const { return has_last_change_; }
-
-  // The lowest offset that the change being made has written to or cut at.
-  uint64_t first_changed_offset() const { return first_changed_offset_; }
+  void change(const std::function<void()>& writes) override;
+  void require_writable() const override;
+  bool has_last_change() const override { return has_last_change_; }
+  uint64_t first_changed_offset() const override { return first_changed_offset_; }
+  uint64_t free_bytes() const override { return file_->free_bytes(); }
 
   const HostStatus& status() const { return known_; }
   bool is_interrupted() const { return journal_ && !journal_->is_empty(); }
   const std::string& resolved_path() const { return resolved_path_; }
-  uint64_t free_bytes() const { return file_->free_bytes(); }
   void require_unchanged() const;
   // Runs `reads` with one check for another program's change at their end, not one after each. No
   // other thread may use the image meanwhile.

@@ -1,5 +1,6 @@
 #include "devices/image/image_file.h"
 
+#include "devices/base/checksum.h"
 #include "devices/base/error.h"
 
 namespace legacyfs {
@@ -13,7 +14,23 @@ Bytes ImageFile::read(uint64_t offset, size_t count) const {
                offset);
 }
 
+void ImageFile::for_each_part(uint64_t begin, uint64_t end,
+                              const std::function<void(ByteView)>& visit) const {
+  for (; begin < end; begin += part_size) visit(read(begin, std::min(part_size, end - begin)));
+}
+
+uint32_t ImageFile::checksum(uint64_t begin, uint64_t end, uint32_t earlier) const {
+  for_each_part(begin, end, [&](ByteView bytes) { earlier = crc32_of(bytes, earlier); });
+  return earlier;
+}
+
 void ImageFile::write(uint64_t, ByteView) { ImageFile::resize(0); }
+
+void ImageFile::carry(uint64_t from, uint64_t to, uint64_t size) {
+  before_change().for_each_part(from, from + size, [&](ByteView bytes) {
+    write(std::exchange(to, to + bytes.size()), bytes);
+  });
+}
 
 void ImageFile::resize(uint64_t) {
   fail(ErrorKind::read_only, "{} is open for reading only", path());

@@ -1,7 +1,6 @@
 #include "devices/image/journal.h"
 
-#include <libdeflate.h>
-
+#include "devices/base/checksum.h"
 #include "devices/base/error.h"
 
 namespace legacyfs {
@@ -23,9 +22,7 @@ constexpr size_t largest_entry = 1 << 20;
 constexpr size_t new_sample_size = 64 << 10;
 constexpr size_t tail_sample_size = 4 << 10;
 
-uint32_t checksum_of(ByteView entry) {
-  return libdeflate_crc32(0, entry.data() + checksum.size, entry.size() - checksum.size);
-}
+uint32_t checksum_of(ByteView entry) { return crc32_of(slice_from(entry, checksum.end())); }
 
 Bytes read_up_to(const HostFile& file, uint64_t offset, size_t size) {
   Bytes bytes(size);

@@ -7,7 +7,7 @@
 
 namespace legacyfs {
 
-NewImage::NewImage(Host& host, std::string path, bool may_replace)
+NewImage::NewImage(Host& host, std::string path, bool may_replace, const HostStatus& like)
     : host_(host),
       path_(std::move(path)),
       temporary_path_(fmt::format("{}.{:08x}.part", path_, std::random_device()())),
@@ -16,7 +16,7 @@ NewImage::NewImage(Host& host, std::string path, bool may_replace)
     if (!may_replace) fail(ErrorKind::exists, "{} already exists; --force replaces it", path_);
     replaced_ = host_.open_as_only_writer(path_);
   }
-  file_ = host_.create(temporary_path_, replaced_ ? replaced_->status() : HostStatus());
+  file_ = host_.create(temporary_path_, replaced_ ? replaced_->status() : like);
 }
 
 NewImage::~NewImage() {

@@ -9,8 +9,9 @@ namespace legacyfs {
 // never becomes so.
 class NewImage final : public ImageFile {
  public:
-  // Throws ErrorKind::exists unless it may replace what is at `path`.
-  NewImage(Host& host, std::string path, bool may_replace);
+  // Throws ErrorKind::exists unless it may replace what is at `path`. It gets the mode of that
+  // file, or else of `like`.
+  NewImage(Host& host, std::string path, bool may_replace, const HostStatus& like = {});
   ~NewImage() override;
 
   const std::string& path() const override { return path_; }

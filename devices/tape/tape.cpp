@@ -23,12 +23,12 @@ void TapeWriter::block(ByteView data) {
 }
 
 void TapeWriter::keep(uint64_t begin, uint64_t end) {
-  constexpr uint64_t step = 1 << 20;
   if (begin == position_) {
     position_ = end;
-    return;
+  } else if (begin < end) {
+    image_.carry(begin, position_, end - begin);
+    position_ += end - begin;
   }
-  for (; begin < end; begin += step) put(old_image().read(begin, std::min(step, end - begin)));
 }
 
 void TapeWriter::keep_rest(uint64_t begin) {

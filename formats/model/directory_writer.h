@@ -1,9 +1,13 @@
 #pragma once
 
+#include <set>
+
 #include "formats/model/new_file.h"
 #include "formats/model/volume.h"
 
 namespace legacyfs {
+
+using EntrySet = std::set<const Entry*>;
 
 // What a change did to a directory.
 struct Change {
@@ -11,6 +15,9 @@ struct Change {
   std::shared_ptr<Entry> entry;
   // Set when other entries are stale now. The volume is then opened afresh.
   bool moves_others = false;
+  // Set where those all come after the place of the change, and the writer can go on with the
+  // entries before it.
+  bool spares_earlier = false;
 };
 
 // Changes one directory, which has been listed. Entries are the directory's own or those that a
@@ -26,6 +33,7 @@ class DirectoryWriter {
   // As `stored_name`, for a name that a real medium had, which may break the rules for new ones.
   virtual std::string copied_name(const std::string& name) const { return stored_name(name); }
   virtual bool takes_repeated_names() const { return false; }
+  virtual bool makes_directories() const { return false; }
   // Whether reading works out what no label says, so that any record could come back changed.
   virtual bool reads_by_guessing() const { return false; }
   // Throws if the entry may not be replaced, renamed, dated or removed.
@@ -52,6 +60,8 @@ class DirectoryWriter {
     return std::nullopt;
   }
   virtual Change remove(Entry& entry);
+  // For a medium on which each removal moves the rest. Nothing if they are to go one by one.
+  virtual std::optional<Change> remove_all(const EntrySet& /*entries*/) { return std::nullopt; }
   // Where the medium keeps an order, the entry takes the place of `replaced`.
   virtual Change rename(Entry& entry, const std::string& name, Entry* replaced);
   // `labels` are those of the name that this is a copy of, if any.

@@ -37,6 +37,7 @@ inline constexpr OptionKey container{"container"};
 inline constexpr OptionKey with{"with"};
 inline constexpr OptionKey join{"join"};
 inline constexpr OptionKey shadow{"shadow"};
+inline constexpr OptionKey overlay{"overlay"};
 inline constexpr OptionKey nocache{"nocache"};
 inline constexpr OptionKey cache_size{"cache_size"};
 inline constexpr OptionKey ro{"ro"};
@@ -59,6 +60,11 @@ inline constexpr OptionKey exact_copy{"exact_copy"};
 // Only `extract`, `restore` and `check` set this one: what the tree shows just an excerpt of is one
 // file that has it all.
 inline constexpr OptionKey whole{"whole"};
+// Only `put`, `rm`, `mv` and `mkdir` set this one: changes are gathered, to be made as one, and no
+// name is temporary.
+inline constexpr OptionKey batch{"batch"};
+// Only `diff` sets this one: the shadows of a pack are left out on purpose.
+inline constexpr OptionKey base_alone{"base_alone"};
 }  // namespace option
 
 }  // namespace legacyfs

@@ -55,6 +55,8 @@ struct System {
   bool (*may_have_reel)(const Medium&) = nullptr;
   bool is_one_file = false;                  // what `create` makes is a file, and takes no others
   std::span<const OptionSpec> options = {};  // those that only this system has
+  std::string_view
+      borrowed_options;  // the names of other systems' that it heeds too, between blanks
 };
 
 }  // namespace legacyfs

@@ -70,7 +70,8 @@ std::shared_ptr<const Charset> build_charset(const std::string& spelling) {
   if (spelling.find('/') != std::string::npos || ::access(spelling.c_str(), F_OK) == 0) {
     return std::make_shared<CodePage>(spelling, read_table_file(spelling));
   }
-  fail(ErrorKind::usage, "unknown code page '{}'{}", spelling, suggest(name, names));
+  fail(ErrorKind::usage, "unknown code page '{}'{}", spelling,
+       suggest(name, names, "legacyfs formats lists them"));
 }
 
 template <typename Build>

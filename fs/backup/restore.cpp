@@ -35,13 +35,6 @@ std::string sha256_of_file(const std::string& path) {
   return digest.finish();
 }
 
-// What a restore cannot store needs no rescue.
-struct Sources final : Rescue {
-  std::string save(const std::string& path_in_tree, const ByteSource&) override {
-    return path_in_tree;
-  }
-};
-
 class Restorer {
  public:
   Restorer(std::string directory, const Manifest& manifest, const System& system)
@@ -59,8 +52,7 @@ class Restorer {
   }
 
   Outcome store_all(VolumeTree& tree, const ProgressSink& progress) {
-    Sources rescue;
-    Editor editor(tree, rescue);
+    Editor editor(tree);
     for (const ManifestEntry& entry : entries_) {
       if (!entry.damage.empty())
         outcome_.problems.push_back(

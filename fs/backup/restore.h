@@ -1,7 +1,7 @@
 #pragma once
 
 #include "formats/model/system.h"
-#include "fs/backup/outcome.h"
+#include "fs/reports/outcome.h"
 
 namespace legacyfs {
 

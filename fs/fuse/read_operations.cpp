@@ -26,8 +26,8 @@ void forget(fuse_req_t request, fuse_ino_t inode, uint64_t lookups) {
 
 void getattr(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   answer(request, [&](Mount& mount) {
-    const struct stat status = mount.stat_of(*mount.inodes.find(inode), file);
-    fuse_reply_attr(request, &status, mount.timeout_for(status));
+    const fuse_entry_param entry = mount.describe(*mount.inodes.find(inode), file);
+    fuse_reply_attr(request, &entry.attr, entry.attr_timeout);
   });
 }
 
@@ -48,7 +48,7 @@ void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
     const NodePtr node = mount.inodes.find(inode);
     // Through the page cache a short read means the end of the file, and an error costs a whole
     // page. Direct reads deliver every byte before the damage, and then fail.
-    file->direct_io = node->has_holes();
+    file->direct_io = node->needs_direct_reads();
     file->keep_cache = mount.editor == nullptr;
     file->noflush = 1;
     if (const auto own = node->file(); own && mount.editor != nullptr)

@@ -43,14 +43,9 @@ mode_t mode_of(NodeType type) {
 // A change shows under several names and in several views, so the kernel may remember nothing.
 double Mount::timeout() const { return editor == nullptr ? seconds_per_day : 0; }
 
-// The kernel asks for a directory's mode at every step of every path, and that never changes.
-double Mount::timeout_for(const struct stat& status) const {
-  return std::max(timeout(), S_ISDIR(status.st_mode) ? 1.0 : 0.0);
-}
-
 Process process_of(fuse_req_t request) { return process_of_thread(fuse_req_ctx(request)->pid); }
 
-struct stat Mount::stat_of(Node& node, const fuse_file_info* file) const {
+fuse_entry_param Mount::describe(Node& node, const fuse_file_info* file) const {
   constexpr uint64_t stat_block_size = 512;
   NodeStatus status = node.status();
   if (const auto handle = file != nullptr ? handles.find(file->fh) : nullptr;
@@ -68,15 +63,16 @@ struct stat Mount::stat_of(Node& node, const fuse_file_info* file) const {
   result.st_blksize = editor == nullptr ? 128 << 10 : 1 << 20;  // sets the size of writes
   result.st_atim = result.st_mtim = status.modified;
   result.st_ctim = status.changed;
-  return result;
+  // The kernel asks for a directory's mode at every step of every path, and that never changes.
+  const double least = status.type == NodeType::directory ? 1 : 0;
+  return {.ino = node.inode(),
+          .attr = result,
+          .attr_timeout = status.is_volatile ? 0 : std::max(timeout(), least),
+          .entry_timeout = timeout()};
 }
 
 fuse_entry_param Mount::entry_for(const NodePtr& node) {
-  const struct stat status = stat_of(*node);
-  const fuse_entry_param entry{.ino = node->inode(),
-                               .attr = status,
-                               .attr_timeout = timeout_for(status),
-                               .entry_timeout = timeout()};
+  const fuse_entry_param entry = describe(*node);
   inodes.remember(node);
   return entry;
 }
@@ -94,6 +90,18 @@ void reply_with_failure(fuse_req_t request) {
     log::error(error.what());
   }
   fuse_reply_err(request, code);
+}
+
+void reply_with_refusal(fuse_req_t request) {
+  try {
+    throw;
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::not_found && error.kind() != ErrorKind::stale)
+      mount_of(request).settings.on_refusal(error.what());
+    reply_with_failure(request);
+  } catch (...) {
+    reply_with_failure(request);
+  }
 }
 
 }  // namespace legacyfs::fuse

@@ -19,9 +19,8 @@ struct Mount {
 
   // For how many seconds the kernel may keep names and attributes.
   double timeout() const;
-  double timeout_for(const struct stat& status) const;
   // A writer's handle gives the size of its own bytes.
-  struct stat stat_of(Node& node, const fuse_file_info* file = nullptr) const;
+  fuse_entry_param describe(Node& node, const fuse_file_info* file = nullptr) const;
   // Counts a lookup, so the result must be sent.
   fuse_entry_param entry_for(const NodePtr& node);
 };
@@ -35,6 +34,8 @@ mode_t mode_of(NodeType type);
 
 // Call while handling an exception: logs it and replies with its errno.
 void reply_with_failure(fuse_req_t request);
+// Likewise, for a change: `legacyfs unmount` is to repeat why it was refused.
+void reply_with_refusal(fuse_req_t request);
 
 // Runs `work`, which replies as its last step, and replies for it if it throws.
 template <typename Handler>
@@ -58,7 +59,7 @@ void change(fuse_req_t request, Handler work) {
     const std::scoped_lock lock(mount.editor->lock());
     work(mount, *mount.editor);
   } catch (...) {
-    reply_with_failure(request);
+    reply_with_refusal(request);
   }
 }
 

@@ -19,6 +19,8 @@ struct MountSettings {
   std::string farewell_socket;
   // Called once the directory is usable.
   std::function<void()> on_ready;
+  // Called, from any thread, with the reason for each change that is refused.
+  std::function<void(const std::string&)> on_refusal;
 };
 
 // Mounts `tree` and serves it until it is unmounted or a signal ends it. Without an editor it is

@@ -47,8 +47,10 @@ void mknod(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t mode,
   });
 }
 
-void symlink(fuse_req_t request, const char*, fuse_ino_t, const char*) {
-  fuse_reply_err(request, EPERM);
+void symlink(fuse_req_t request, const char*, fuse_ino_t, const char* name) {
+  change(request, [&](Mount&, Editor&) {
+    fail(ErrorKind::not_permitted, "cannot make {}: the medium holds no symbolic links", name);
+  });
 }
 
 void mkdir(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t) {
@@ -158,8 +160,8 @@ void setattr(fuse_req_t request, fuse_ino_t inode, struct stat* wanted, int fiel
       if ((fields & FUSE_SET_ATTR_MTIME_NOW) != 0) clock_gettime(CLOCK_REALTIME, &wanted->st_mtim);
       editor.set_modified(*node, wanted->st_mtim);
     }
-    const struct stat status = mount.stat_of(*node, file);
-    fuse_reply_attr(request, &status, mount.timeout_for(status));
+    const fuse_entry_param entry = mount.describe(*node, file);
+    fuse_reply_attr(request, &entry.attr, entry.attr_timeout);
   });
 }
 

@@ -26,7 +26,8 @@ void require_container(const std::string& value) {
   std::vector<std::string> names = container_names();
   names.emplace_back("flat");
   if (std::ranges::count(names, value) == 0) {
-    fail(ErrorKind::usage, "unknown container '{}'{}", value, suggest(value, names));
+    fail(ErrorKind::usage, "unknown container '{}'{}", value,
+         suggest(value, names, "legacyfs formats lists them"));
   }
 }
 
@@ -80,8 +81,12 @@ constexpr OptionSpec tree_options[] = {
      require_container},
     {option::with, "IMAGE", Scope::volume, "a further image of the same set", nullptr, true},
     {option::join, "", Scope::volume, "join reels that have no labels, or whose serials disagree"},
+    {option::overlay, "FILE", Scope::volume,
+     "keep all changes in FILE and never write the image; see diff and commit"},
     {option::shadow, "FILE", Scope::volume,
-     "a compressed pack's shadow files, oldest first; * is 1 to 8", nullptr, true},
+     "a compressed pack's shadow files, oldest first; * is 1 to 8. With rw, the last one is "
+     "started if it does not exist",
+     nullptr, true},
     {option::nocache, "", Scope::volume,
      "neither use nor keep sizes in the user's cache directory"},
     {option::cache_size, "N", Scope::volume, "the cap of that directory in MiB; 256",
@@ -123,6 +128,8 @@ std::string checked_value(const OptionSpec& spec, const std::optional<std::strin
 
 }  // namespace
 
+std::span<const OptionSpec> common_options() { return tree_options; }
+
 const std::vector<OptionSpec>& option_table() {
   static const std::vector<OptionSpec> table = [] {
     std::vector<OptionSpec> all(std::begin(tree_options), std::end(tree_options));
@@ -153,7 +160,8 @@ const OptionSpec& set_option(Options& options, std::string_view name,
       return spec;
     }
   }
-  fail(ErrorKind::usage, "unknown option '{}'{}", name, suggest(name, names));
+  fail(ErrorKind::usage, "unknown option '{}'{}", name,
+       suggest(name, names, "legacyfs help options lists them"));
 }
 
 std::vector<std::pair<std::string, std::optional<std::string>>> split_options(

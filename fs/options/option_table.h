@@ -6,6 +6,8 @@
 
 namespace legacyfs {
 
+// The options that no one system owns.
+std::span<const OptionSpec> common_options();
 // Every option of the tree and of each system.
 const std::vector<OptionSpec>& option_table();
 

@@ -1,16 +1,43 @@
 #include "fs/reports/volume_report.h"
 
 #include "devices/base/log.h"
-#include "fs/reports/json_text.h"
+#include "devices/base/strings.h"
 
 namespace legacyfs {
 namespace {
 
 constexpr int report_version = 1;
 
+struct KindOfContent {
+  uint64_t Census::*count;
+  const char* key;
+  std::string_view one;
+  std::string_view many = {};
+};
+
+constexpr KindOfContent kinds_of_content[] = {
+    {&Census::text, "text", "text file"},
+    {&Census::binary, "binary", "binary file"},
+    {&Census::keyed, "keyed", "keyed file"},
+    {&Census::empty, "empty", "empty file"},
+    {&Census::unreadable, "unreadable", "unreadable file"},
+    {&Census::libraries, "libraries", "library", "libraries"},
+    {&Census::archives, "archives", "archive"},
+    {&Census::directories, "directories", "directory", "directories"},
+};
+
+std::string describe_contents(const Census& census) {
+  std::vector<std::string> parts;
+  for (const auto& [count, key, one, many] : kinds_of_content) {
+    if (census.*count > 0) parts.push_back(counted(census.*count, one, many));
+  }
+  return join(parts, ", ") +
+         (census.members > 0 ? ", with " + counted(census.members, "member") : "");
+}
+
 }  // namespace
 
-std::string volume_report_json(const ImageSet& images) {
+Json volume_report_json(const ImageSet& images, const Census& census) {
   const Volume& volume = images.volume();
   Json described = Json::array();
   for (const Medium& medium : images.media()) {
@@ -30,10 +57,14 @@ std::string volume_report_json(const ImageSet& images) {
   if (volume.space) {
     report["space"] = {{"total", volume.space().total_bytes}, {"free", volume.space().free_bytes}};
   }
-  return to_json_text(report);
+  report["files"] = census.files;
+  for (const KindOfContent& kind : kinds_of_content)
+    report["contents"][kind.key] = census.*kind.count;
+  report["contents"]["members"] = census.members;
+  return report;
 }
 
-std::string volume_report_text(const ImageSet& images) {
+std::string volume_report_text(const ImageSet& images, const Census& census) {
   std::string text;
   const auto add = [&](std::string_view name, std::string_view value) {
     text += fmt::format("{:<22}{}\n", fmt::format("{}: ", name), log::printable(value));
@@ -50,6 +81,8 @@ std::string volume_report_text(const ImageSet& images) {
     add("space",
         fmt::format("{} of {} bytes free", volume.space().free_bytes, volume.space().total_bytes));
   }
+  add("files", std::to_string(census.files));
+  if (census.files > 0) add("contents", describe_contents(census));
   for (const std::string& oddity : volume.oddities) add("oddity", oddity);
   for (const std::string& fault : volume.damage) add("damage", fault);
   return text;

@@ -17,6 +17,7 @@ constexpr const char* damage = "user.legacyfs.damage";
 constexpr const char* key = "user.legacyfs.key";
 constexpr const char* lengths = "user.legacyfs.lengths";
 constexpr const char* format_options = "user.legacyfs.format_options";
+constexpr const char* note = "user.legacyfs.note";
 constexpr const char* records = "user.legacyfs.records";
 constexpr const char* view = "user.legacyfs.view";
 

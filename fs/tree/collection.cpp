@@ -11,6 +11,7 @@
 #include "devices/base/strings.h"
 #include "devices/image/journal.h"
 #include "fs/tree/names.h"
+#include "fs/tree/views_node.h"
 #include "fs/volume/folder_sets.h"
 
 namespace legacyfs {
@@ -134,7 +135,7 @@ class ImageNode final : public Node {
   Attributes attributes() override { return open()->attributes(); }
   std::string link_target() override { return open()->link_target(); }
   Slices read(uint64_t offset, size_t size) override { return open()->read(offset, size); }
-  bool has_holes() override { return open()->has_holes(); }
+  bool needs_direct_reads() override { return open()->needs_direct_reads(); }
   ContentSummary stream(const ByteSink& sink) override { return open()->stream(sink); }
 
   NodePtr lookup(std::string_view name) override {
@@ -187,6 +188,8 @@ class ShelfNode final : public Node {
   NodeStatus status() override { return status_; }
 
   NodePtr lookup(std::string_view name) override {
+    if (inode_ == root_inode && name == views_name)
+      return make_views_node(derive_inode(inode_, name), status_.modified.tv_sec, {});
     const NodePtr own = find(children(), name);
     return own || !may_name_set(name) ? own : find(sets(), name);
   }
@@ -297,6 +300,11 @@ void add_volumes(const std::string& host_prefix, const std::string& prefix, cons
   }
 }
 
+void require_fit_for_collection(const Options& options) {
+  if (options.has(option::overlay))
+    fail(ErrorKind::usage, "an overlay belongs to one image, and not to a folder of them");
+}
+
 }  // namespace
 
 bool is_collection(std::span<const std::string> paths) {
@@ -312,6 +320,7 @@ std::unique_ptr<Tree> open_tree(const std::vector<std::string>& paths, const Opt
       log::warning(tree->path() + ": " + fault);
     return tree;
   }
+  require_fit_for_collection(options);
   if (asks_to_write(options))
     fail(ErrorKind::read_only, "{}: a collection is only read; mount one image to change it",
          paths.front());
@@ -322,8 +331,9 @@ std::unique_ptr<Tree> open_tree(const std::vector<std::string>& paths, const Opt
 }
 
 std::vector<ShelvedVolume> list_volumes(const std::string& directory, const Options& options) {
+  require_fit_for_collection(options);
   std::vector<ShelvedVolume> volumes;
-  add_volumes(directory + (directory.ends_with('/') ? "" : "/"), "", options, volumes);
+  add_volumes(folder_prefix(directory), "", options, volumes);
   return volumes;
 }
 

@@ -22,6 +22,11 @@ struct ShelvedVolume {
   std::string set;                  // the name of one that holds all that this image does
 };
 
+// The path with a slash at its end.
+inline std::string folder_prefix(const std::string& path) {
+  return path.ends_with('/') ? path : path + "/";
+}
+
 // In order, with the sets of each folder first.
 std::vector<ShelvedVolume> list_volumes(const std::string& directory, const Options& options);
 

@@ -62,7 +62,7 @@ Attributes FileNode::attributes() {
   if (info) {
     attributes = format_attributes(*info);
     attributes.emplace_back(xattr::codepage, info->charset->name());
-    if (!info->note.empty()) add("note", info->note);
+    if (!info->note.empty()) attributes.emplace_back(xattr::note, info->note);
     for (const auto& [name, value] : info->details) add(name, value);
     if (info->has_slots()) {
       // The kernel passes no value of 64 KiB or more.
@@ -129,7 +129,7 @@ Slices FileNode::read(uint64_t offset, size_t size) {
   return draft() != nullptr ? draft()->slices(offset, size) : content()->read(offset, size);
 }
 
-bool FileNode::has_holes() { return draft() == nullptr && content()->has_holes(); }
+bool FileNode::needs_direct_reads() { return draft() == nullptr && content()->has_holes(); }
 
 ContentSummary FileNode::stream(const ByteSink& sink) {
   return draft() != nullptr ? Node::stream(sink) : content()->stream(sink);

@@ -24,7 +24,7 @@ class FileNode : public Node {
   NodePtr lookup(std::string_view name) override;
   void list(uint64_t cookie, const NameVisitor& visit) override;
   Slices read(uint64_t offset, size_t size) override;
-  bool has_holes() override;
+  bool needs_direct_reads() override;
   ContentSummary stream(const ByteSink& sink) override;
 
   // With the times, but no size.

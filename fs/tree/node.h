@@ -16,6 +16,7 @@ struct NodeStatus {
   timespec modified{};
   timespec changed{};  // moves whenever the content may have, so that backup programs look again
   unsigned links = 1;
+  bool is_volatile = false;  // it changes even in a tree that is only read
 };
 
 struct ListedName {
@@ -63,7 +64,8 @@ class Node {
 
   // Stops short only at the end or before a hole.
   virtual Slices read(uint64_t offset, size_t size);
-  virtual bool has_holes() { return false; }
+  // Whether a cache of pages would mislead: the file has holes, or is volatile.
+  virtual bool needs_direct_reads() { return false; }
   // Reads the whole file, which is faster than `read` where no size is needed first.
   virtual ContentSummary stream(const ByteSink& sink);
 };

@@ -7,7 +7,8 @@ namespace {
 
 constexpr size_t most_problems_per_file = 20;
 
-void survey_file(Version& version, const Setting& setting, Survey& survey) {
+void survey_file(Version& version, const Setting& setting, Survey& survey,
+                 const std::function<void()>& show_progress) {
   ++survey.files;
   const auto file = version.records();
   if (!file->info().note.empty())
@@ -22,6 +23,8 @@ void survey_file(Version& version, const Setting& setting, Survey& survey) {
   for (RecordBatch batch; cursor->next(batch);) {
     if (batch.damage) report(*batch.damage);
     survey.records += batch.records.size();
+    for (const ByteView record : batch.records) survey.bytes += record.size();
+    show_progress();
   }
   if (problems == 0 && setting.options->has(option::copybook)) {
     if (const auto& fault = version.content(View::jsonl)->summary().first_damage) report(*fault);
@@ -33,16 +36,22 @@ void survey_file(Version& version, const Setting& setting, Survey& survey) {
   }
 }
 
-void survey_folder(const Folder& folder, Survey& survey) {
+// `progress` hears of the share of this folder.
+void survey_folder(const Folder& folder, Survey& survey, const ShareSink& progress) {
+  double done = -1;
+  const ShareSink within_name = [&](double share) {
+    progress((done + share) / static_cast<double>(folder.names().size()));
+  };
   for (const auto& [cookie, name] : folder.names()) {
+    ++done;
     File& file = *name.file;
     if (!file.version()) continue;
     Setting setting = *file.setting();
     setting.path.replace(setting.path.rfind('/') + 1, std::string::npos,
                          name.spelling);  // of this alias
-    file.is_directory() ? survey_folder(file.folder(), survey)
-                        : survey_file(*file.version(), setting, survey);
-    if (folder.suffix_beside(name)) survey_folder(file.beside()->folder(), survey);
+    file.is_directory() ? survey_folder(file.folder(), survey, within_name)
+                        : survey_file(*file.version(), setting, survey, [&] { within_name(0); });
+    if (folder.suffix_beside(name)) survey_folder(file.beside()->folder(), survey, within_name);
   }
   if (folder.damage())
     survey.problems.emplace_back(folder.damage()->within(folder.owner().setting()->title()).what());
@@ -50,7 +59,15 @@ void survey_folder(const Folder& folder, Survey& survey) {
 
 }  // namespace
 
-Survey survey_tree(const VolumeTree& tree) {
+bool Survey::may_be_incomplete() const {
+  const auto is_doubt = [](const std::string& oddity) {
+    return oddity.find("may be missing") != std::string::npos ||
+           oddity.find("may be cut") != std::string::npos;
+  };
+  return std::ranges::any_of(oddities, is_doubt);
+}
+
+Survey survey_tree(const VolumeTree& tree, const ProgressSink& progress) {
   const Volume& volume = tree.images().volume();
   Survey survey{.oddities = volume.oddities};
   for (const std::string& fault : volume.damage) {
@@ -61,7 +78,9 @@ Survey survey_tree(const VolumeTree& tree) {
     flaw.risks_data ? survey.problems.push_back(tree.images().path() + ": " + text)
                     : survey.oddities.push_back(text);
   }
-  survey_folder(tree.root_file().folder(), survey);
+  survey_folder(tree.root_file().folder(), survey, [&](double share) {
+    progress(share, {survey.files, survey.bytes});
+  });
   return survey;
 }
 

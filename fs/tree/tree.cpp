@@ -1,8 +1,11 @@
 #include "fs/tree/tree.h"
 
+#include "devices/base/log.h"
 #include "devices/base/strings.h"
 #include "devices/image/journal.h"
+#include "fs/tree/names.h"
 #include "fs/tree/root_node.h"
+#include "fs/tree/salvage_hints.h"
 #include "fs/views/scan_cache.h"
 
 namespace legacyfs {
@@ -19,7 +22,7 @@ std::shared_ptr<Entry> root_entry(const Volume& volume, const Options& options) 
 VolumeTree::VolumeTree(std::vector<std::string> image_paths, const Options& options, Host& host) {
   Rules rules = options.has(option::rules) ? Rules(options.text(option::rules)) : Rules();
   images_ = std::make_shared<ImageSet>(std::move(image_paths), options, host);
-  if (&host == &real_host() && !images_->is_writable() &&
+  if (&host == &real_host() && !images_->is_writable() && !options.has(option::overlay) &&
       !host.exists(Journal::path_for(host, path())))
     cache_ = ScanCache::open(images_->statuses(), options, rules.all_options());
   make_root(std::move(rules), options);
@@ -52,6 +55,16 @@ void VolumeTree::make_root(Rules rules, const Options& options) {
   root_ = make_root_node(images_, root_file_);
 }
 
+std::string VolumeTree::salvage_hint() const { return find_salvage_hint(*images_, *root_file_); }
+
+void VolumeTree::warn_of_flaws() const {
+  const Volume& volume = images_->volume();
+  if (volume.flaws && std::ranges::any_of(volume.flaws(), &Flaw::risks_data))
+    log::warning(
+        path() +
+        " has faults through which its own system could lose data; legacyfs check names them");
+}
+
 void VolumeTree::reload() {
   images_->reload();
   root_slot_->entry = root_entry(images_->volume(), root_file_->options());
@@ -67,14 +80,31 @@ std::vector<std::string> VolumeTree::mend() {
   return mended;
 }
 
-NodePtr Tree::resolve(std::string_view inner_path) const {
+NodePtr Tree::find(std::string_view inner_path) const {
   NodePtr node = root();
   for (const std::string& name : split(inner_path, '/')) {
-    if (name.empty() || name == ".") continue;
-    node = node->lookup(name);
-    if (!node) fail(ErrorKind::not_found, "{}: there is no {}", path(), inner_path);
+    if (node && !name.empty() && name != ".") node = node->lookup(name);
   }
   return node;
+}
+
+NodePtr Tree::resolve(std::string_view inner_path) const {
+  NodePtr node = find(inner_path);
+  if (!node) fail(ErrorKind::not_found, "{}: there is no {}", path(), inner_path);
+  return node;
+}
+
+std::string Tree::plain_path(const std::string& typed) const {
+  const size_t bracket = typed.rfind('(');
+  if (!typed.ends_with(')') || bracket == std::string::npos || bracket == 0 || find(typed))
+    return typed;
+  const std::string library = typed.substr(0, bracket);
+  const std::string member = typed.substr(bracket + 1, typed.size() - bracket - 2);
+  for (const std::string& directory : {library, library + std::string(beside_suffix)}) {
+    if (const NodePtr node = find(directory); node && node->type() == NodeType::directory)
+      return directory + "/" + member;
+  }
+  return typed;
 }
 
 void for_each_child(Node& directory,

@@ -23,9 +23,15 @@ class Tree {
   virtual Space space() const { return {}; }
   // Throws once another program has changed an image.
   virtual void require_unchanged() const {}
+  // What the option `salvage` would show beyond this tree. Empty if nothing.
+  virtual std::string salvage_hint() const { return ""; }
 
+  // Null if there is nothing at that path.
+  NodePtr find(std::string_view inner_path) const;
   // Throws ErrorKind::not_found.
   NodePtr resolve(std::string_view inner_path) const;
+  // LIBRARY/MEMBER for LIBRARY(MEMBER), if there is such a library and no file of that very name.
+  std::string plain_path(const std::string& typed) const;
 };
 
 // The tree of one volume.
@@ -40,6 +46,7 @@ class VolumeTree final : public Tree {
   VolumeTree* writable() override { return images_->is_writable() ? this : nullptr; }
   Space space() const override { return images_->space(); }
   void require_unchanged() const override { images_->require_unchanged(); }
+  std::string salvage_hint() const override;
 
   // The same volume, with archives as the files that they are. It is only to be read.
   std::unique_ptr<VolumeTree> with_whole_archives() const;
@@ -48,6 +55,8 @@ class VolumeTree final : public Tree {
   File& root_file() const { return *root_file_; }
   // Opens the volume afresh, and binds every slot to its entry there.
   void reload();
+  // Logs, for whoever is going to change the volume, that its own system could lose data on it.
+  void warn_of_flaws() const;
   // As Volume::mend, in one change. The tree must be writable, and have no editor.
   std::vector<std::string> mend();
 

@@ -14,6 +14,8 @@ inline bool shows_fields(View view) { return view == View::jsonl || view == View
 inline bool is_only_read(View view) { return view == View::print || view == View::csv; }
 
 std::string_view name_of(View view);
+// For the help.
+std::string_view description_of(View view);
 
 // Throws ErrorKind::usage, with the nearest name.
 View find_view(std::string_view name);

@@ -1,74 +1,58 @@
 #include "fs/volume/image_set.h"
 
-#include "devices/image/compressed_image.h"
+#include "devices/base/log.h"
+#include "fs/volume/foreign_file.h"
+#include "fs/volume/shadows.h"
 
 namespace legacyfs {
-
 namespace {
 
-// As in Hercules's sf= parameter, a star stands for the numbers of as many shadows as there are.
-std::vector<std::string> shadow_paths(const Options& options, Host& host) {
-  std::vector<std::string> paths;
-  for (std::string path : options.list(option::shadow)) {
-    const size_t star = path.rfind('*');
-    if (star == std::string::npos || path.find('/', star) != std::string::npos) {
-      paths.push_back(path);
-      continue;
-    }
-    path[star] = '1';
-    do {
-      paths.push_back(path);
-    } while (++path[star] <= '8' && host.exists(path));
+void log_bids(const Medium& medium, const Options& options) {
+  constexpr std::string_view verdicts[] = {"no", "if nothing else", "plausible", "likely", "yes"};
+  log::debug(fmt::format("{}: the container is {}", medium.image->path(), medium.container()));
+  for (const auto& [system, bid] : ask_all_systems(medium, options)) {
+    log::debug(fmt::format("  {:<18} {}: {}", system->name,
+                           verdicts[static_cast<size_t>(bid.score)], bid.reason));
   }
-  return paths;
+}
+
+Recognition recognise_or_explain(const Medium& medium, const Options& options) {
+  if (log::is_verbose()) log_bids(medium, options);
+  try {
+    return recognise(medium, options);
+  } catch (const Unrecognised&) {
+    throw explain_foreign_file(medium);
+  }
 }
 
 }  // namespace
 
-bool asks_to_write(const Options& options) {
-  return (options.has(option::rw) || options.has(option::write)) && !options.has(option::ro);
-}
-
 ImageSet::ImageSet(std::vector<std::string> paths, Options options, Host& host)
-    : host_(host), shadows_(shadow_paths(options, host)), options_(std::move(options)) {
-  if (asks_to_write(options_)) written_path_ = shadows_.empty() ? paths.front() : shadows_.back();
+    : options_(std::move(options)), files_(paths.front(), options_, host) {
   for (const std::string& path : options_.list(option::with)) paths.push_back(path);
   for (const std::string& path : paths) {
     // The files of a split pack find each other.
     const auto is_named = [&](const auto& image) { return image->path() == path; };
-    if (media_.empty() || !media_.front().tracks || std::ranges::none_of(images_, is_named))
+    if (media_.empty() || !media_.front().tracks || std::ranges::none_of(files_.images(), is_named))
       add(path);
   }
+  for (const Medium& medium : media_) {
+    if (medium.container_kind == "cckd" && &host == &real_host() &&
+        !options_.has(option::base_alone))
+      warn_of_unopened_shadows(medium.image, files_.shadows());
+  }
   try {
-    images_.front()->check_once_after([&] { volume_ = system().open(media_, options_); });
+    first_image().check_once_after([&] { volume_ = system().open(media_, options_); });
     if (is_writable()) require_writable();
   } catch (const Error& error) {
     throw error.within(paths.size() == 1 ? path() : "");
   }
-}
-
-std::shared_ptr<HostImage> ImageSet::open_image(const std::string& path) {
-  const auto known = std::ranges::find(images_, path, &HostImage::path);
-  if (known != images_.end()) return *known;
-  const bool writes = path == written_path_;
-  images_.push_back(std::make_shared<HostImage>(
-      host_, path, writes ? HostImage::Access::write : HostImage::Access::read));
-  if (writes) written_ = images_.back();
-  return images_.back();
-}
-
-std::shared_ptr<ImageFile> ImageSet::open_content(const std::string& path) {
-  const auto image = open_image(path);
-  if (options_.text(option::container) == "flat" || !is_compressed_image(*image)) return image;
-  if (path == written_path_)
-    fail(ErrorKind::read_only, "a compressed image is only read; unpack it to change it");
-  return decompress_image(*image, options_.has(option::salvage));
+  if (!options_.has(option::batch)) files_.keep_new_files();
 }
 
 Medium ImageSet::open_medium_at(const std::string& path, const std::string& container) {
-  return open_medium(open_content(path), {container, shadows_, [this](const std::string& further) {
-                                            return open_content(further);
-                                          }});
+  return open_medium(files_.open(path),
+                     {container, files_.shadows(), std::bind_front(&ImageFiles::open, &files_)});
 }
 
 void ImageSet::require_writable() const {
@@ -80,7 +64,7 @@ void ImageSet::require_writable() const {
          "this tape is only read, since it is not sure where its files begin and end: {}",
          volume_.damage.front());
   }
-  if (media_.size() > 1 || images_.size() > 1 + shadows_.size()) {
+  if (media_.size() > 1 || files_.images().size() > 1 + files_.shadows().size()) {
     fail(ErrorKind::read_only,
          "a volume in several images is only read, since a change to them could not be atomic");
   }
@@ -91,9 +75,9 @@ void ImageSet::change(const std::function<void()>& writes) {
   ++generation_;
   reopened_.reset();
   try {
-    written_->change([&] {
+    files_.written()->change([&] {
       writes();
-      if (written_->first_changed_offset() < telling_bytes && !media_.front().tracks)
+      if (files_.written()->first_changed_offset() < telling_bytes && !media_.front().tracks)
         require_same_kind();
     });
   } catch (...) {
@@ -136,15 +120,15 @@ void ImageSet::reload() {
 timespec ImageSet::changed() const {
   constexpr int64_t second = 1'000'000'000;
   int64_t latest = 0;
-  for (const auto& image : images_) latest = std::max(latest, image->status().changed_ns);
+  for (const HostImage* image : files_.all()) latest = std::max(latest, image->status().changed_ns);
   return {latest / second, latest % second};
 }
 
 void ImageSet::add(const std::string& path) {
-  open_image(path);
+  files_.open_on_host(path);
   try {
     media_.push_back(open_medium_at(path, options_.text(option::container)));
-    const Recognition recognition = recognise(media_.back(), options_);
+    const Recognition recognition = recognise_or_explain(media_.back(), options_);
     const auto may_be_of = [](const Recognition& other, std::span<const Medium> media) {
       return other.system->may_have_reel != nullptr &&
              std::ranges::all_of(media, other.system->may_have_reel);
@@ -166,17 +150,17 @@ void ImageSet::add(const std::string& path) {
 Space ImageSet::space() const {
   if (volume_.space) return volume_.space();
   Space space;
-  for (const auto& image : images_) space.total_bytes += image->size();
+  for (const auto& image : files_.images()) space.total_bytes += image->size();
   return space;
 }
 
 void ImageSet::require_unchanged() const {
-  for (const auto& image : images_) image->require_unchanged();
+  for (const HostImage* image : files_.all()) image->require_unchanged();
 }
 
 std::vector<HostStatus> ImageSet::statuses() const {
   std::vector<HostStatus> all;
-  for (const auto& image : images_) all.push_back(image->status());
+  for (const HostImage* image : files_.all()) all.push_back(image->status());
   return all;
 }
 

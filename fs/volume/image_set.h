@@ -1,11 +1,9 @@
 #pragma once
 
-#include "devices/image/host_image.h"
 #include "formats/registry.h"
+#include "fs/volume/image_files.h"
 
 namespace legacyfs {
-
-bool asks_to_write(const Options& options);
 
 // The images that make up one volume, opened and recognised.
 class ImageSet {
@@ -17,9 +15,10 @@ class ImageSet {
   const System& system() const { return *recognition_.system; }
   const std::string& reason() const { return recognition_.reason; }
   std::span<const Medium> media() const { return media_; }
-  const std::string& path() const { return images_.front()->path(); }
+  const Options& options() const { return options_; }
+  const std::string& path() const { return first_image().path(); }
 
-  Timestamp modified() const { return images_.front()->status().modified_ns / 1'000'000'000; }
+  Timestamp modified() const { return first_image().status().modified_ns / 1'000'000'000; }
   // When the host last saw a change to any of the images.
   timespec changed() const;
   Space space() const;
@@ -29,16 +28,22 @@ class ImageSet {
   // Throws once another program has changed one of the images.
   void require_unchanged() const;
 
-  bool is_writable() const { return written_ != nullptr; }
+  bool is_writable() const { return written_image() != nullptr; }
   // Null unless it is writable.
-  const HostImage* written_image() const { return written_.get(); }
+  const ChangeableImage* written_image() const { return files_.written(); }
+  // The resolved path of the host file that takes the changes.
+  const std::string& written_path() const { return files_.written_file().resolved_path(); }
+  bool has_overlaid_changes() const { return files_.has_overlaid_changes(); }
   // Counts the changes.
   uint64_t generation() const { return generation_; }
-  // As HostImage::change. After a failure the volume must be reloaded.
+  // As ChangeableImage::change. After a failure the volume must be reloaded.
   void change(const std::function<void()>& writes);
   // The volume as a fresh mount will find it. Call it during a change, once all is written.
   const Volume& changed_volume();
   void reload();
+  // With the option `batch`: makes all the changes so far, as one. Nothing is to be read
+  // afterwards.
+  void apply_batch(const ShareSink& progress) { files_.apply_batch(progress); }
 
  private:
   struct Reopened {
@@ -46,21 +51,15 @@ class ImageSet {
     Volume volume;
   };
 
-  std::shared_ptr<HostImage> open_image(const std::string& path);
-  std::shared_ptr<ImageFile> open_content(const std::string& path);
+  HostImage& first_image() const { return *files_.images().front(); }
   Medium open_medium_at(const std::string& path, const std::string& container);
   void add(const std::string& path);
   void require_writable() const;
   void require_same_kind();
 
-  Host& host_;
-  std::vector<std::string> shadows_;
-  std::string written_path_;
-  std::shared_ptr<HostImage> written_;
-  uint64_t generation_ = 0;
-
   Options options_;
-  std::vector<std::shared_ptr<HostImage>> images_;
+  ImageFiles files_;
+  uint64_t generation_ = 0;
   std::vector<Medium> media_;
   Recognition recognition_{};
   Volume volume_;

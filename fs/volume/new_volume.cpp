@@ -15,6 +15,8 @@ void create_volume(const std::shared_ptr<NewImage>& image, const System& system,
     fail(ErrorKind::usage, "{} volumes cannot be created; these can: {}", system.name,
          join(names, ", "));
   }
+  if (options.has(option::overlay))
+    fail(ErrorKind::usage, "an overlay belongs to an image that exists, and not to a new one");
   if (!trim(volume.serial).empty())
     volume.serial =
         checked_name(volume.serial, 6, "a volume serial has up to 6 characters of ASCII");

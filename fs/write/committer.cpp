@@ -128,7 +128,24 @@ void Committer::commit(const std::function<void()>& writes,
     throw;
   }
   settle(changes);
-  changes.needs_reload() ? tree_.reload() : changes.finish();
+  const bool reloads = changes.needs_reload() && !(goes_backwards_ && changes.spares_earlier());
+  owes_reload_ = !reloads && (owes_reload_ || changes.needs_reload());
+  reloads ? tree_.reload() : changes.finish();
+}
+
+void Committer::going_backwards(const std::function<void()>& work) {
+  const auto end = [&] {
+    goes_backwards_ = false;
+    if (std::exchange(owes_reload_, false)) tree_.reload();
+  };
+  goes_backwards_ = true;
+  try {
+    work();
+  } catch (...) {
+    end();
+    throw;
+  }
+  end();
 }
 
 Change Committer::store(const Target& target, const File& file, const Payload& payload) {
@@ -371,6 +388,23 @@ void Committer::remove(Name& name, Process process) {
     changes.vacate(name, vacancy, kept);
     folder.erase(name);
   });
+}
+
+bool Committer::remove_all(Folder& folder, std::span<Name* const> names) {
+  const auto writer = writer_of(folder);
+  EntrySet entries;
+  for (const Name* name : names) entries.insert(name->slot->entry.get());
+  std::optional<Change> done;
+  commit([&] { done = writer->remove_all(entries); },
+         [&](SlotChanges& changes) {
+           if (!done) return;
+           changes.note(folder, *done);
+           for (Name* name : names) {
+             changes.vacate(*name, std::nullopt, nullptr);
+             folder.erase(*name);
+           }
+         });
+  return done.has_value();
 }
 
 bool Committer::set_date(Name& name, Timestamp time) {

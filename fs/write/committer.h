@@ -22,6 +22,11 @@ class Committer {
   // Gives a stored file one more name, in place of `source` if that is not null.
   void link(File& file, const Target& target, const Attributes& labels, Name* source = nullptr);
   void remove(Name& name, Process process);
+  // For stored names of one folder, in one change. False if its writer takes them only one by one.
+  bool remove_all(Folder& folder, std::span<Name* const> names);
+  // Each change that `work` makes concerns a file before those that it has changed already. So a
+  // tape that has moved is opened afresh only once, at the end.
+  void going_backwards(const std::function<void()>& work);
   // False if the medium has no field for it.
   bool set_date(Name& name, Timestamp time);
   // Makes the directory, or makes an empty one anew in the format that `attributes` give.
@@ -38,6 +43,8 @@ class Committer {
 
   VolumeTree& tree_;
   TreeLock& lock_;
+  bool goes_backwards_ = false;
+  bool owes_reload_ = false;
 };
 
 // Throws unless the target's present entry, if it has one, may get other records.

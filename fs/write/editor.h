@@ -30,7 +30,9 @@ class Editor {
   };
 
   Editor(VolumeTree& tree, Rescue& rescue)
-      : tree_(tree), rescue_(rescue), committer_(tree, lock_) {}
+      : tree_(tree), rescue_(&rescue), committer_(tree, lock_) {}
+  // For a command, which hears every refusal and still has its sources: nothing is rescued.
+  explicit Editor(VolumeTree& tree) : tree_(tree), committer_(tree, lock_) {}
 
   TreeLock& lock() { return lock_; }
 
@@ -54,10 +56,17 @@ class Editor {
   void create(Node& directory, const std::string& name, Creation creation, Process process);
   void make_directory(Node& directory, const std::string& name, const Attributes& attributes = {});
   void remove(Node& directory, const std::string& name, NodeType type, Process process);
+  // As `remove` for each, but a tape is moved only once. None of the files may be open.
+  void remove_all(Node& directory, std::span<const std::string> names);
   void rename(Node& directory, const std::string& name, Node& new_directory,
               const std::string& new_name, Replacing replacing, Process process);
   void link(Node& node, Node& directory, const std::string& name,
             const Attributes& attributes = {});
+
+  // Calls `change` with the index of each of `names`: first for the files that exist, from the last
+  // to the first, so that none of them has moved yet; then for the others, in order.
+  void for_each_backwards(Node& directory, std::span<const std::string> names,
+                          const std::function<void(size_t index)>& change);
 
   // Commits or rescues all that is left, and returns a line for each thing that the medium lacks.
   std::vector<std::string> finish(Ending ending);
@@ -102,7 +111,7 @@ class Editor {
   void finish_temporary(Name& name);
 
   VolumeTree& tree_;
-  Rescue& rescue_;
+  Rescue* rescue_ = nullptr;
   TreeLock lock_;
   Committer committer_;
   std::set<std::shared_ptr<File>> unsettled_;  // with a draft or a temporary name

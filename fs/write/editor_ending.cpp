@@ -10,8 +10,9 @@ void Editor::report_unsaved(std::string message) {
 }
 
 std::string Editor::rescue(const File& file, std::string_view subject, const ByteSource& bytes) {
+  if (rescue_ == nullptr) return fmt::format("{} is not stored", subject);
   try {
-    return fmt::format("{} is saved as {}", subject, rescue_.save(file.setting()->path, bytes));
+    return fmt::format("{} is saved as {}", subject, rescue_->save(file.setting()->path, bytes));
   } catch (const Error& error) {
     return fmt::format("{} is lost: {}", subject, error.what());
   }
@@ -28,7 +29,7 @@ std::string Editor::rescue_draft(const File& file) {
 }
 
 void Editor::report_failed_draft(const File& file, const Error& cause) {
-  report_unsaved(fmt::format("{}; {}", cause.what(), rescue_draft(file)));
+  if (rescue_ != nullptr) report_unsaved(fmt::format("{}; {}", cause.what(), rescue_draft(file)));
 }
 
 // Raw bytes would not say where records of several lengths end.

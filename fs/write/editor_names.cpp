@@ -19,10 +19,16 @@ void attempt(std::string_view action, const Folder& folder, const std::string& n
   }
 }
 
+// Commands name each file as it is to be stored.
+bool has_temporaries(const Folder& folder) {
+  const Options& options = folder.owner().options();
+  return !options.has(option::exact_copy) && !options.has(option::batch);
+}
+
 bool is_temporary_in(const Folder& folder, const std::string& name) {
   const bool may_be_a_key = folder.records() != nullptr && parse_number(name);
-  return is_temporary_name(name) && !folder.owner().options().has(option::exact_copy) &&
-         !may_be_a_key && folder.parked_from(name) == nullptr;
+  return is_temporary_name(name) && has_temporaries(folder) && !may_be_a_key &&
+         folder.parked_from(name) == nullptr;
 }
 
 // NOTES.options and JOB.o123456 have the form of patch's name too, but their endings are not
@@ -41,9 +47,8 @@ Name::Kind kind_of_new(const Folder& folder, const std::string& name, Editor::Cr
   const bool is_scratch =
       creation == scratch || (creation == exclusive && is_from_patch(folder, name));
   const bool was_in_use = folder.parked_from(name) != nullptr || folder.vacated_from(name);
-  return is_scratch && !was_in_use && !folder.owner().options().has(option::exact_copy)
-             ? Name::Kind::provisional
-             : Name::Kind::lasting;
+  return is_scratch && !was_in_use && has_temporaries(folder) ? Name::Kind::provisional
+                                                              : Name::Kind::lasting;
 }
 
 // A format that cannot be had is no refusal yet: attributes may name another.
@@ -65,6 +70,16 @@ void require_empty(File& directory) {
 void require_not_beside(const Folder& folder, const std::string& name) {
   if (folder.find(name) == nullptr && folder.find_beside(name))
     fail(ErrorKind::read_only, "{} only shows what a file holds, and goes with that file", name);
+}
+
+Name& removable_name(Folder& folder, const std::string& name) {
+  require_not_beside(folder, name);
+  Name* found = folder.reach(name);
+  if (found == nullptr) fail(ErrorKind::not_found, "there is none");
+  // An archive's members cannot be removed, so it goes whole.
+  if (found->file->is_directory() && !found->file->version()->is_archive())
+    require_empty(*found->file);
+  return *found;
 }
 
 bool lies_within(const Folder& folder, const File& directory) {
@@ -130,17 +145,47 @@ void Editor::erase(Name& name, Process process) {
 void Editor::remove(Node& directory, const std::string& name, NodeType type, Process process) {
   Folder& folder = folder_of(directory);
   attempt("remove", folder, name, [&] {
-    require_not_beside(folder, name);
-    Name* found = folder.reach(name);
-    if (found == nullptr) fail(ErrorKind::not_found, "there is none");
-    const auto& version = found->file->version();
+    Name& found = removable_name(folder, name);
+    const auto& version = found.file->version();
     if (type == NodeType::directory && version && !version->is_directory() &&
         !sample_records(*version->records(), 1).empty())
       fail(ErrorKind::not_empty, "it has records");
-    // An archive's members cannot be removed, so it goes whole.
-    if (found->file->is_directory() && !version->is_archive()) require_empty(*found->file);
-    erase(*found, process);
+    erase(found, process);
   });
+}
+
+void Editor::remove_all(Node& directory, std::span<const std::string> names) {
+  Folder& folder = folder_of(directory);
+  std::set<std::string> seen;
+  std::vector<std::string> keys;
+  std::vector<Name*> found;
+  for (const std::string& name : names) {
+    attempt("remove", folder, name, [&] {
+      Name& own = removable_name(folder, name);
+      writer_of(folder)->require_changeable(*own.slot->entry, own.file->options());
+      if (!seen.insert(own.key).second) return;
+      keys.push_back(own.key);
+      found.push_back(&own);
+    });
+  }
+  if (found.size() > 1 && committer_.remove_all(folder, found)) return;
+  for_each_backwards(directory, keys,
+                     [&](size_t index) { remove(directory, keys[index], NodeType::file, 0); });
+}
+
+void Editor::for_each_backwards(Node& directory, std::span<const std::string> names,
+                                const std::function<void(size_t index)>& change) {
+  const Folder& folder = folder_of(directory);
+  std::multimap<uint64_t, size_t, std::greater<>> present;
+  std::vector<size_t> others;
+  for (size_t index = 0; index < names.size(); ++index) {
+    const Name* name = folder.records() == nullptr ? folder.find(names[index]) : nullptr;
+    name != nullptr ? void(present.emplace(name->cookie, index)) : others.push_back(index);
+  }
+  committer_.going_backwards([&] {
+    for (const auto& [place, index] : present) change(index);
+  });
+  std::ranges::for_each(others, change);
 }
 
 // Two views of a folder are one directory, so this never fails with EXDEV: mv would then copy

@@ -60,9 +60,9 @@ void Driver::adopt_volume() {
       const NodePtr node = opened_.tree().resolve(path);
       auto& file = by_inode[node->inode()];
       if (!file) file = std::make_shared<model::File>();
-      file->version = model::Version::of_text(node->has_holes() ? "" : text_of(*node),
+      file->version = model::Version::of_text(node->needs_direct_reads() ? "" : text_of(*node),
                                               format_of(opened_, path));
-      file->version->is_damaged = node->has_holes();
+      file->version->is_damaged = node->needs_direct_reads();
       directory.names[name] = {
           file, &directory.slots.emplace_back(model::Slot{name, file, label_of(opened_, path)})};
     }
@@ -76,7 +76,7 @@ void Driver::compare_tree() {
     const bool shows_damage =
         file.version && file.version->is_damaged &&
         !(file.draft && file.draft->has_changes && file.draft->view == "text");
-    require(node.has_holes() == shows_damage, what + " differs in being damaged");
+    require(node.needs_direct_reads() == shows_damage, what + " differs in being damaged");
     if (!shows_damage)
       require(text_of(node) == file.text(),
               fmt::format("{} reads [{}], not [{}]", what, text_of(node), file.text()));
@@ -113,7 +113,7 @@ void Driver::compare_slot(const Opened& fresh, const std::string& path, model::S
   require(label_of(fresh, path) == slot.label,
           fmt::format("{} has the label {}, not {}", path, label_of(fresh, path), *slot.label));
   const NodePtr node = fresh.tree().resolve(".views/text/" + path);
-  require(node->has_holes() == version.is_damaged,
+  require(node->needs_direct_reads() == version.is_damaged,
           path + " differs in being damaged on the medium");
   if (!version.is_damaged)
     require(text_of(*node) == version.text(), fmt::format("the medium has [{}] for {}, not [{}]",

@@ -168,12 +168,21 @@ Change SplicedTape::store(const NewFile& file, Entry* replaced) {
   return {.moves_others = true};
 }
 
-Change SplicedTape::remove(Entry& entry) {
-  const auto& old = static_cast<SplicedEntry&>(entry);
-  const auto writer = tape->writer(old.begin);
-  if (listing.entries.size() == 1) write_no_files(*writer);
-  carry_rest(*writer, old.end, -1);
-  return {.moves_others = true};
+Change SplicedTape::remove(Entry& entry) { return *remove_all({&entry}); }
+
+std::optional<Change> SplicedTape::remove_all(const EntrySet& entries) {
+  std::unique_ptr<TapeWriter> writer;
+  uint64_t done = 0;
+  int shift = 0;
+  for (size_t position = 0; position < listing.entries.size(); ++position) {
+    const SplicedEntry& file = file_at(position);
+    if (!entries.contains(&file)) continue;
+    if (!writer) writer = tape->writer(done = file.begin);
+    carry_files(*writer, std::exchange(done, file.end), file.begin, shift--);
+  }
+  if (entries.size() == listing.entries.size()) write_no_files(*writer);
+  carry_rest(*writer, done, shift);
+  return Change{.moves_others = true};
 }
 
 Change SplicedTape::rename(Entry& entry, const std::string& name, Entry* replaced) {

@@ -67,6 +67,7 @@ class SplicedTape : public WritableDirectory {
   void require_changeable(Entry& entry, const Options& options) const override;
   Change store(const NewFile& file, Entry* replaced) override;
   Change remove(Entry& entry) override;
+  std::optional<Change> remove_all(const EntrySet& entries) override;
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
   std::optional<Change> set_date(Entry& entry, Timestamp time) override;
 

@@ -210,7 +210,7 @@ Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept
 
   if (is_new) entries_.emplace(entries_.begin() + live_files_++);
   entries_[index] = std::make_shared<SectionEntry>(tape_, kept);
-  return {entries_[index], index + 1 < entries_.size()};
+  return {entries_[index], index + 1 < entries_.size(), true};
 }
 
 Change UnlabeledFiles::remove(Entry& entry) {
@@ -227,7 +227,9 @@ Change UnlabeledFiles::remove(Entry& entry) {
     if (peek(*tape_->old_reader(rest)) != TapeItem::Kind::mark) writer->mark();
   }
   writer->keep_rest(rest);
-  return {.moves_others = true};
+  entries_.erase(entries_.begin() + static_cast<ptrdiff_t>(index));
+  --live_files_;
+  return {.moves_others = true, .spares_earlier = true};
 }
 
 }  // namespace legacyfs

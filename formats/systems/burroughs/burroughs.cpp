@@ -163,6 +163,7 @@ const System burroughs_library_system{
                const Options& options) { return open(media, options, /*as_library=*/true); },
     .create = create_loadmp_reel,
     .joins_sets = true,
+    .borrowed_options = "labelcard blocks",
 };
 
 }  // namespace legacyfs

@@ -121,16 +121,17 @@ FileInfo Library::new_file(const Options& options, const Shape& shape) const {
           .charset = vendor_page("burroughs")};
 }
 
-Change Library::rewrite(const NewFile* file, Entry* removed, Entry* renamed,
-                        const std::string& new_name) {
+Change Library::rewrite(const Edit& edit) {
+  const auto& [file, renamed, new_name, replaced, removed] = edit;
   const LabeledFile& whole = require_loadmp();
   std::vector<DiskFile*> kept;  // null for the file that is written
   for (const auto& old : files_) {
-    if (old->is_salvaged) continue;
-    if (file != nullptr && old.get() == (removed != nullptr ? removed : file->successor))
+    if (old->is_salvaged || removed.contains(old.get())) continue;
+    if (file != nullptr && old.get() == (replaced != nullptr ? replaced : file->successor))
       kept.push_back(nullptr);
-    if (old.get() == removed && renamed != nullptr) kept.push_back(static_cast<DiskFile*>(renamed));
-    if (old.get() != removed && (old.get() != renamed || removed == nullptr))
+    if (old.get() == replaced && renamed != nullptr)
+      kept.push_back(static_cast<DiskFile*>(renamed));
+    if (old.get() != replaced && (old.get() != renamed || replaced == nullptr))
       kept.push_back(old.get());
   }
   if (file != nullptr && std::ranges::count(kept, nullptr) == 0) kept.push_back(nullptr);
@@ -142,7 +143,7 @@ Change Library::rewrite(const NewFile* file, Entry* removed, Entry* renamed,
   uint64_t blocks = write_directory(*writer, names);
   for (const DiskFile* old : kept) {
     if (old == nullptr) {
-      blocks += write_disk_file(*writer, *file, static_cast<DiskFile*>(removed));
+      blocks += write_disk_file(*writer, *file, static_cast<DiskFile*>(replaced));
       continue;
     }
     const auto reader = tape.old_reader(old->begin);

@@ -21,16 +21,28 @@ class Library final : public WritableDirectory {
   void require_changeable(Entry& entry, const Options& options) const override;
   FileInfo new_file(const Options& options, const Shape& shape) const override;
   Change store(const NewFile& file, Entry* replaced) override {
-    return rewrite(&file, replaced, nullptr, "");
+    return rewrite({.file = &file, .replaced = replaced});
   }
-  Change remove(Entry& entry) override { return rewrite(nullptr, &entry, nullptr, ""); }
+  Change remove(Entry& entry) override { return rewrite({.removed = {&entry}}); }
+  std::optional<Change> remove_all(const EntrySet& entries) override {
+    return rewrite({.removed = entries});
+  }
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override {
-    return rewrite(nullptr, replaced, &entry, name);
+    return rewrite({.renamed = &entry, .new_name = name, .replaced = replaced});
   }
 
  private:
+  // What is null does not happen.
+  struct Edit {
+    const NewFile* file = nullptr;
+    Entry* renamed = nullptr;
+    std::string new_name;
+    Entry* replaced = nullptr;  // by either of those
+    EntrySet removed;
+  };
+
   const LabeledFile& require_loadmp() const;
-  Change rewrite(const NewFile* file, Entry* removed, Entry* renamed, const std::string& new_name);
+  Change rewrite(const Edit& edit);
 
   DiskFiles files_;
   std::shared_ptr<LabeledTape> loadmp_;

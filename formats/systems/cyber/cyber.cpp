@@ -134,6 +134,7 @@ const System cyber_tape_system{
           return medium.tape && !cyber::first_telling_block(*medium.tape);
         },
     .options = cyber::options_of_cyber,
+    .borrowed_options = "blocks",
 };
 
 }  // namespace legacyfs

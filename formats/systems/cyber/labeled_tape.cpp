@@ -95,6 +95,8 @@ class LabeledTape final : public SplicedTape {
     return change_record_of(part_of(entry, options), number, record, options);
   }
 
+  bool makes_directories() const override { return true; }
+
   Change make_directory(const NewFile& description) override {
     NewFile file = description;
     file.labels.emplace_back(directory_request, "");

@@ -69,6 +69,11 @@ class PartDirectory final : public WritableDirectory {
     return change_record_of(part_of(entry), number, record, options);
   }
 
+  bool makes_directories() const override {
+    return (kind_ == Part::Kind::partitions || may_become_partitions()) &&
+           part_.home->takes_own_labels();
+  }
+
   Change make_directory(const NewFile& description) override {
     if (kind_ != Part::Kind::partitions && !may_become_partitions()) {
       fail(ErrorKind::not_permitted,

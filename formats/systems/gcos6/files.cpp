@@ -237,6 +237,8 @@ class Files final : public WritableDirectory {
     return {std::make_shared<FileEntry>(own)};
   }
 
+  bool makes_directories() const override { return true; }
+
   Change make_directory(const NewFile& description) override {
     return {
         std::make_shared<FileEntry>(add(description.name, file_type::directory, {}), std::nullopt)};

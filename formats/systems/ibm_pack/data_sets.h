@@ -18,6 +18,7 @@ class DataSets final : public WritableDirectory {
   void require_rewritable(Entry& entry) const override;
   FileInfo new_file(const Options& options, const Shape& shape) const override;
   std::optional<uint64_t> room_for(Entry* replaced) const override;
+  bool makes_directories() const override { return true; }
   Change store(const NewFile& file, Entry* replaced) override;
   std::optional<Change> append(const NewFile& file, Entry& entry) override;
   Change remove(Entry& entry) override;

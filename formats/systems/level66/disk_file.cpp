@@ -193,6 +193,7 @@ const System gfrc_file_system{
     .open = open_bare_file,
     .create = create_bare_file,
     .is_one_file = true,
+    .borrowed_options = "report media words",
 };
 
 }  // namespace legacyfs

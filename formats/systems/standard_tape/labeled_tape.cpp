@@ -239,7 +239,7 @@ Change LabeledTape::rewrite_file(Entry& entry, const LabelWriter::Edit& edit,
   const bool moves_others = index + 1 < entries_.size() && part.trailer.end != old.trailer.end;
   reel().logical_end += part.trailer.end - old.trailer.end;
   entries_[index] = entry_for(SetFile::alone(reel().tape, std::move(part)));
-  return {entries_[index], moves_others};
+  return {entries_[index], moves_others, true};
 }
 
 std::vector<LabeledEntry*> LabeledTape::files_with_former_code() const {
@@ -284,7 +284,11 @@ std::vector<std::string> LabeledTape::mend() {
   return mended;
 }
 
-Change LabeledTape::remove(Entry& entry) { return rearrange({.vacated = &entry}); }
+Change LabeledTape::remove(Entry& entry) { return rearrange({.vacated = {&entry}}); }
+
+std::optional<Change> LabeledTape::remove_all(const EntrySet& entries) {
+  return rearrange({.vacated = entries});
+}
 
 // A file that is cut off must stay the last.
 Change LabeledTape::rename(Entry& entry, const std::string& name, Entry* replaced) {
@@ -292,7 +296,7 @@ Change LabeledTape::rename(Entry& entry, const std::string& name, Entry* replace
     fail(ErrorKind::not_permitted, "it has no label to hold a name");
   const bool moves =
       replaced != nullptr && part_of(entry).is_whole() && part_of(*replaced).is_whole();
-  return rearrange({.vacated = moves ? &entry : replaced,
+  return rearrange({.vacated = {moves ? &entry : replaced},
                     .renamed = &entry,
                     .name = name,
                     .place_of_renamed = moves ? replaced : &entry});
@@ -301,11 +305,11 @@ Change LabeledTape::rename(Entry& entry, const std::string& name, Entry* replace
 // A sequence number belongs to a place, and changes as places open and close before it.
 Change LabeledTape::rearrange(const Rearrangement& change) {
   const Entry* successor = change.inserted != nullptr ? change.inserted->successor : nullptr;
-  size_t index = SIZE_MAX;
-  for (const Entry* touched :
-       std::initializer_list<const Entry*>{change.vacated, change.place_of_renamed, successor}) {
-    if (touched != nullptr) index = std::min(index, index_of(*touched));
-  }
+  const auto is_touched = [&](const auto& entry) {
+    return change.vacated.contains(entry.get()) || entry.get() == change.place_of_renamed ||
+           entry.get() == successor;
+  };
+  size_t index = std::ranges::find_if(entries_, is_touched) - entries_.begin();
   Tape& tape = *reel().tape;
   uint64_t done = part_of(*entries_[index]).header.begin;
   const auto writer = tape.writer(done);
@@ -319,7 +323,7 @@ Change LabeledTape::rearrange(const Rearrangement& change) {
       write_new_file(*writer, *change.inserted, sequence > 0 ? sequence : index + 1);
       ++shift;
     }
-    if (place == change.vacated) {
+    if (change.vacated.contains(place)) {
       --shift;
       continue;
     }
@@ -332,7 +336,7 @@ Change LabeledTape::rearrange(const Rearrangement& change) {
     };
     relabel(*writer, label_writer, file, edit);
   }
-  if (index == 1 && shift < 0) {
+  if (static_cast<int>(index) + shift == 0) {
     write_no_files(tape, *writer, reel().code);
     if (const auto reader = tape.old_reader(done); reader->skip().kind == TapeItem::Kind::mark)
       done = reader->position();

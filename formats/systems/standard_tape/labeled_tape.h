@@ -23,6 +23,7 @@ class LabeledTape final : public WritableDirectory {
   Change store(const NewFile& file, Entry* replaced) override;
   std::optional<Change> append(const NewFile& file, Entry& entry) override;
   Change remove(Entry& entry) override;
+  std::optional<Change> remove_all(const EntrySet& entries) override;
   Change rename(Entry& entry, const std::string& name, Entry* replaced) override;
   std::optional<Change> set_date(Entry& entry, Timestamp time) override;
 
@@ -35,7 +36,7 @@ class LabeledTape final : public WritableDirectory {
 
   // A change to the names or the order of the files. What is null does not happen.
   struct Rearrangement {
-    Entry* vacated = nullptr;  // its place closes up
+    EntrySet vacated;  // their places close up
     Entry* renamed = nullptr;
     std::string name;
     Entry* place_of_renamed = nullptr;

@@ -98,6 +98,7 @@ const System uff_file_system{
     .bid = level66::bid_for_uff,
     .open = level66::WordFileEntry<level66::open_uff>::open_volume,
     .options = level66::options_of_uff,
+    .borrowed_options = "words rdwlength",
 };
 
 const System isp_file_system{
@@ -107,6 +108,7 @@ const System isp_file_system{
     .evidence = "the manual only, which leaves much unknown",
     .bid = level66::bid_for_isp,
     .open = level66::WordFileEntry<level66::open_isp>::open_volume,
+    .borrowed_options = "words live order",
 };
 
 }  // namespace legacyfs

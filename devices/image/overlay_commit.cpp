@@ -1,0 +1,54 @@
+#include "devices/image/overlay_commit.h"
+
+#include "devices/base/error.h"
+#include "devices/image/compressed_image.h"
+#include "devices/image/compressor.h"
+#include "devices/image/new_image.h"
+#include "devices/image/overlay.h"
+
+namespace legacyfs {
+namespace {
+
+// The new file is read back before the only other copy goes.
+void replace_compressed(Host& host, const HostImage& image, Overlay& overlay,
+                        const ShareSink& progress) {
+  NewImage packed(host, image.resolved_path(), /*may_replace=*/true);
+  compress_image(overlay, *packer_of(image), packed, progress);
+  const auto unpacked = decompress_image(packed, /*salvage=*/false);
+  if (unpacked->size() != overlay.size() ||
+      unpacked->checksum(0, unpacked->size()) != overlay.checksum(0, overlay.size()))
+    fail(ErrorKind::io, "it does not unpack to what was packed");
+  overlay.begin_commit();
+  image.require_unchanged();
+  packed.publish();
+}
+
+}  // namespace
+
+bool commit_overlay(Host& host, const std::string& image_path, const std::string& overlay_path,
+                    Packing packing, const ShareSink& progress) {
+  auto image = std::make_shared<HostImage>(host, image_path);
+  const bool is_packed = packing == Packing::by_content && is_compressed_image(*image);
+  if (!is_packed) {
+    image.reset();
+    image = std::make_shared<HostImage>(host, image_path, HostImage::Access::write);
+  }
+  try {
+    Overlay overlay(host, overlay_path, HostImage::Access::write, image,
+                    is_packed ? decompress_image(*image, /*salvage=*/false) : image);
+    const bool has_changes = overlay.has_changes();
+    if (has_changes && is_packed) {
+      replace_compressed(host, *image, overlay, progress);
+    } else if (has_changes) {
+      overlay.begin_commit();
+      overlay.apply_to(*image, progress);
+    }
+    host.remove(overlay.file()->resolved_path());
+    host.sync_name(overlay.file()->resolved_path());
+    return has_changes;
+  } catch (const Error& error) {
+    throw error.within(image_path);
+  }
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,49 @@
+#include "formats/foreign_signatures.h"
+
+namespace legacyfs {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view by_libdsk = "libdsk converts it: dsktrans -otype imd {} NEW.imd";
+constexpr std::string_view by_greaseweazle = "Greaseweazle converts it: gw convert {} NEW.imd";
+constexpr std::string_view as_bytes_only = "To see its bytes: legacyfs cat {} -o recfm=U | od -c";
+constexpr std::string_view by_simh = "Attach {} to a disk drive in SIMH";
+
+constexpr ForeignFormat foreign_formats[] = {
+    {"an overlay, which has only the changes to an image", "Try: legacyfs ls IMAGE -o overlay={}",
+     0, "legacyfs overlay"},
+    {"the journal of an interrupted change",
+     "Keep {} beside its image, and try: legacyfs check IMAGE -o rw", 0, "legacyfs journal"},
+    {"a compressed FBA pack of Hercules, which is not read", "Attach {} to Hercules", 0, "FBA_C"},
+    {"the shadow of an FBA pack of Hercules, which is not read",
+     "Attach its base to Hercules, with sf={}", 0, "FBA_S"},
+    {"the list of files of an OMA tape, which is not read", "The files that it names: cat {}", 0,
+     "@TDF"},
+    {"a VMARC archive of CMS files, which is not read", "Try: vma {}", 0,
+     "\x7A\xC3\xC6\xC6\x40\x40\x40\x40"},  // :CFF
+    {"a Teledisk diskette image, which is not read", by_libdsk, 0, "TD\0"sv},
+    {"a compressed Teledisk diskette image, which is not read", by_libdsk, 0, "td\0"sv},
+    {"a CopyQM diskette image, which is not read", by_libdsk, 0, "CQ\x14"},
+    {"an HFE image of a diskette's bits, which is not read", by_greaseweazle, 0, "HXCPICFE"},
+    {"an HFE image of a diskette's bits, which is not read", by_greaseweazle, 0, "HXCHFEV3"},
+    {"a Files-11 disk of DEC's, which is not read", by_simh, 1008, "DECFILE11"},
+    {"an RT-11 disk of DEC's, which is not read", by_simh, 1008, "DECRT11A"},
+    {"a Micro Focus COBOL file, which is not read", as_bytes_only, 0, "\x30\x7E\0\0"sv},
+    {"a Micro Focus COBOL file, which is not read", as_bytes_only, 0, "\x30\0\0\x7C"sv},
+    {"a Micro Focus indexed file, which is not read", as_bytes_only, 0, "\x33\xFE"},
+    {"the index of a C-ISAM file, which is not read", as_bytes_only, 0, "\xFE\x53"},
+};
+
+}  // namespace
+
+const ForeignFormat* find_foreign_format(const ImageFile& image) {
+  ImageWindow window(image);
+  for (const ForeignFormat& format : foreign_formats) {
+    if (as_text(window.at(format.offset, format.signature.size())) == format.signature)
+      return &format;
+  }
+  return nullptr;
+}
+
+}  // namespace legacyfs

@@ -1,0 +1,39 @@
+#include "fs/tree/census.h"
+
+#include "fs/tree/folder.h"
+
+namespace legacyfs {
+namespace {
+
+uint64_t& count_for(Version& version, Census& census) {
+  if (version.is_directory())
+    return version.is_archive() ? census.archives
+           : version.info()     ? census.libraries
+                                : census.directories;
+  RecordBatch first;
+  for (const auto cursor = version.stored_records()->scan();
+       first.records.empty() && !first.damage && cursor->next(first);) {
+  }
+  if (first.damage) return census.unreadable;
+  if (version.info()->key_size() > 0) return census.keyed;
+  if (first.records.empty()) return census.empty;
+  return version.resolve(View::automatic) == View::text ? census.text : census.binary;
+}
+
+}  // namespace
+
+// Each file gets a version of its own for the look, so that the tree keeps nothing of it.
+Census take_census(File& directory) {
+  Census census;
+  for (const auto& [cookie, name] : directory.folder().names()) {
+    if (!name.slot) continue;
+    File file(0, name.file->setting());
+    file.set_version(std::make_shared<Version>(file.setting(), name.slot));
+    ++census.files;
+    ++count_for(*file.version(), census);
+    if (file.is_directory()) census.members += file.folder().names().size();
+  }
+  return census;
+}
+
+}  // namespace legacyfs

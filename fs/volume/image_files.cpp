@@ -1,0 +1,125 @@
+#include "fs/volume/image_files.h"
+
+#include "devices/base/error.h"
+#include "devices/base/log.h"
+#include "devices/image/compressed_image.h"
+#include "devices/image/overlay_commit.h"
+#include "fs/volume/shadows.h"
+
+namespace legacyfs {
+namespace {
+
+Packing packing_of(const Options& options) {
+  return options.text(option::container) == "flat" ? Packing::none : Packing::by_content;
+}
+
+HostImage::Access access_for(bool writes) {
+  return writes ? HostImage::Access::write : HostImage::Access::read;
+}
+
+}  // namespace
+
+bool asks_to_write(const Options& options) {
+  return (options.has(option::rw) || options.has(option::write)) && !options.has(option::ro);
+}
+
+ImageFiles::ImageFiles(const std::string& first_path, const Options& options, Host& host)
+    : host_(host),
+      options_(options),
+      shadows_(shadow_paths(options, host)),
+      first_path_(first_path),
+      top_path_(shadows_.empty() ? first_path : shadows_.back()) {}
+
+ImageFiles::~ImageFiles() {
+  try {
+    for (const std::string& path : started_) host_.remove(path);
+  } catch (const Error& error) {
+    log::warning(error.what());  // it has no changes, and does no harm
+  }
+}
+
+bool ImageFiles::writes_to_image() const {
+  return asks_to_write(options_) && !options_.has(option::overlay);
+}
+
+bool ImageFiles::is_packed(const ImageFile& image) const {
+  return packing_of(options_) == Packing::by_content && is_compressed_image(image);
+}
+
+std::shared_ptr<HostImage> ImageFiles::open_on_host(const std::string& path) {
+  const auto known = std::ranges::find(images_, path, &HostImage::path);
+  if (known != images_.end()) return *known;
+  const bool writes = path == top_path_ && writes_to_image();
+  if (writes && path != first_path_) start_any_new_shadow();
+  return images_.emplace_back(std::make_shared<HostImage>(host_, path, access_for(writes)));
+}
+
+void ImageFiles::start_any_new_shadow() {
+  if (host_.exists(top_path_)) return;
+  start_shadow(host_, top_path_, open(first_path_), images_.front()->status().mode | 0600);
+  started_.push_back(top_path_);
+  log::warning(top_path_ + " is a new shadow, and takes all changes");
+}
+
+// What a change puts at the start of a bare file could pass for a compressed stream, so that is
+// asked each time.
+std::shared_ptr<ImageFile> ImageFiles::open(const std::string& path) {
+  if (!contents_.contains(path)) contents_.emplace(path, open_content(path));
+  const auto& content = contents_.at(path);
+  if (content == written_ && is_packed(*content)) {
+    throw Error(ErrorKind::read_only, "a compressed image is not changed in place")
+        .with_advice("Unpack it, or keep the changes beside it with -o overlay=FILE");
+  }
+  return content;
+}
+
+std::shared_ptr<ImageFile> ImageFiles::open_content(const std::string& path) {
+  const auto image = open_on_host(path);
+  std::shared_ptr<ChangeableImage> top = image;
+  if (path != top_path_ || !writes_to_image()) {
+    auto content = is_packed(*image) ? decompress_image(*image, options_.has(option::salvage))
+                                     : std::shared_ptr<ImageFile>(image);
+    if (path != top_path_ || !options_.has(option::overlay)) return content;
+    top = overlay_ = open_overlay(image, content);
+  }
+  if (!asks_to_write(options_)) return top;
+  if (options_.has(option::batch)) top = staged_ = std::make_shared<StagedImage>(top);
+  return written_ = top;
+}
+
+std::shared_ptr<Overlay> ImageFiles::open_overlay(const std::shared_ptr<HostImage>& image,
+                                                  const std::shared_ptr<ImageFile>& content) {
+  const std::string path = options_.text(option::overlay);
+  if (asks_to_write(options_) && !host_.exists(path)) {
+    Overlay::create(host_, path, *image, *content);
+    started_.push_back(path);
+  }
+  return std::make_shared<Overlay>(host_, path, access_for(asks_to_write(options_)), image,
+                                   content);
+}
+
+std::vector<const HostImage*> ImageFiles::all() const {
+  std::vector<const HostImage*> files;
+  for (const auto& image : images_) files.push_back(image.get());
+  if (overlay_) files.push_back(overlay_->file().get());
+  return files;
+}
+
+const HostImage& ImageFiles::written_file() const {
+  return overlay_ ? *overlay_->file() : **std::ranges::find(images_, top_path_, &HostImage::path);
+}
+
+// A failure in the last steps may leave the change made.
+void ImageFiles::apply_batch(const ShareSink& progress) {
+  keep_new_files();
+  staged_->apply(progress);
+}
+
+bool commit_overlay_of(const std::string& image_path, const Options& options, Host& host,
+                       const ShareSink& progress) {
+  const std::vector<std::string> shadows = shadow_paths(options, host);
+  return commit_overlay(host, shadows.empty() ? image_path : shadows.back(),
+                        options.text(option::overlay), packing_of(options), progress);
+}
+
+}  // namespace legacyfs
