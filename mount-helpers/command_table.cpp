@@ -31,7 +31,7 @@ std::vector<Flag> making(std::vector<Flag> own) {
 
 std::vector<Command> looking_commands() {
   return {
-      {"info", "IMAGE...", "say what an image is; or each in a folder",
+      {"info", "IMAGE...", "say what an image is, or each one in a folder",
        "For a folder or several images it gives a line to each. For a file that is no volume it "
        "says what to try.",
        "reel.tap", info, opening({json_flag})},

@@ -182,7 +182,10 @@ std::string general_help() {
          "  vim mnt/MY.JCL/BUILD && legacyfs unmount mnt\n"
          "  legacyfs diff work.cckd -o overlay=trial\n"
          "  legacyfs commit work.cckd -o overlay=trial      # or: rm trial\n\n" +
-         wrapped("Exit codes: ", join(codes, ", "));
+         "More: legacyfs help views, help options, help formats, help COMMAND\n"
+         "Exit codes:\n  " +
+         join(std::span(codes).first(4), ", ") + ",\n  " + join(std::span(codes).subspan(4), ", ") +
+         "\n";
 }
 
 std::string help_for(const Command& command) {

@@ -94,7 +94,7 @@ std::string shell_word(std::string_view text) {
   return "'" + join(split(text, '\''), "'\\''") + "'";
 }
 
-// A name is close with a slip in every three letters, up to two; or if it goes on from what was
+// A name is close with one slip, or two in a long word; or if it goes on from what was
 // typed, and no other does.
 std::string suggest(std::string_view wrong, std::span<const std::string> names,
                     std::string_view where_listed) {
@@ -102,7 +102,7 @@ std::string suggest(std::string_view wrong, std::span<const std::string> names,
   const auto slips = [&](const std::string& name) { return edit_distance(typed, to_lower(name)); };
   const auto goes_on = [&](const std::string& name) { return to_lower(name).starts_with(typed); };
   auto close = std::ranges::min_element(names, {}, slips);
-  if (close != names.end() && slips(*close) > std::min<size_t>(typed.size() / 3, 2)) {
+  if (close != names.end() && slips(*close) > (typed.size() < 6 ? 1U : 2U)) {
     const bool is_short_form = typed.size() >= 3 && std::ranges::count_if(names, goes_on) == 1;
     close = is_short_form ? std::ranges::find_if(names, goes_on) : names.end();
   }

@@ -15,9 +15,9 @@ struct Change {
   std::shared_ptr<Entry> entry;
   // Set when other entries are stale now. The volume is then opened afresh.
   bool moves_others = false;
-  // Set where those all come after the place of the change, and the writer can go on with the
-  // entries before it.
-  bool spares_earlier = false;
+  // Set where the writer can go on before that: after a change to an entry with those before it,
+  // and after a new last file with further ones.
+  bool reload_may_wait = false;
 };
 
 // Changes one directory, which has been listed. Entries are the directory's own or those that a

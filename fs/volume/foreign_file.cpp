@@ -34,9 +34,11 @@ Magic ask_libmagic(const ImageFile& image) {
     return answer != nullptr ? answer : "";
   };
   constexpr size_t longest_description = 60;
-  const std::string description = ask(MAGIC_NONE);
-  return {description.substr(0, std::min(description.find(", "), longest_description)),
-          ask(MAGIC_MIME_TYPE)};
+  Magic magic{.type = ask(MAGIC_MIME_TYPE)};
+  // Its guesses at the language of a text are often wrong.
+  const std::string description = ask(magic.is_text() ? MAGIC_NO_CHECK_SOFT : MAGIC_NONE);
+  magic.description = description.substr(0, std::min(description.find(", "), longest_description));
+  return magic;
 }
 
 std::string advice_for(const Magic& magic, const std::string& file) {
@@ -52,7 +54,8 @@ std::string advice_for(const Magic& magic, const std::string& file) {
   for (const auto& [type, command] : unpackers) {
     if (magic.type == type) return fmt::format("Unpack it first: {} {}", command, file);
   }
-  if (magic.is_text()) return "It needs no mount: less " + file;
+  if (magic.is_text())
+    return "To take its lines for records: legacyfs cat " + file + " -o recfm=STREAM";
   return "To see what each format looked for: legacyfs info -v " + file;
 }
 

@@ -8,7 +8,6 @@
 #include "fs/tree/attributes.h"
 #include "fs/write/displacement.h"
 #include "fs/write/plan.h"
-#include "fs/write/read_back.h"
 #include "fs/write/record_writer.h"
 
 namespace legacyfs {
@@ -128,24 +127,29 @@ void Committer::commit(const std::function<void()>& writes,
     throw;
   }
   settle(changes);
-  const bool reloads = changes.needs_reload() && !(goes_backwards_ && changes.spares_earlier());
-  owes_reload_ = !reloads && (owes_reload_ || changes.needs_reload());
-  reloads ? tree_.reload() : changes.finish();
+  if (changes.needs_reload() && !(puts_off_reload_ && changes.reload_may_wait())) return reload();
+  owes_reload_ |= changes.needs_reload();
+  changes.finish();
 }
 
-void Committer::going_backwards(const std::function<void()>& work) {
-  const auto end = [&] {
-    goes_backwards_ = false;
-    if (std::exchange(owes_reload_, false)) tree_.reload();
-  };
-  goes_backwards_ = true;
-  try {
-    work();
-  } catch (...) {
-    end();
-    throw;
+void Committer::reload() {
+  owes_reload_ = false;
+  tree_.reload();
+  for (const auto& [file, read_back] : std::exchange(owed_read_backs_, {})) {
+    try {
+      const Name* name = file->stored_name();
+      read_back.require_from(name != nullptr ? name->slot->entry.get() : nullptr, file->options());
+    } catch (const Error& error) {
+      throw error.within("cannot write " + file->setting()->path);
+    }
   }
-  end();
+}
+
+void Committer::putting_off_reload(const std::function<void()>& work) {
+  const bool was_putting_off = std::exchange(puts_off_reload_, true);
+  work();
+  puts_off_reload_ = was_putting_off;
+  if (owes_reload_) reload();
 }
 
 Change Committer::store(const Target& target, const File& file, const Payload& payload) {
@@ -162,6 +166,9 @@ Change Committer::store(const Target& target, const File& file, const Payload& p
   }
   if (target.folder->records() != nullptr) {
     require_same_reading(tree_.images(), *target.folder, done);
+  } else if (puts_off_reload_ && done.reload_may_wait && !done.entry) {
+    owed_read_backs_.emplace_back(file.shared_from_this(),
+                                  LateReadBack(*payload.records, payload.view));
   } else if (!payload.options.has(option::exact_copy)) {  // a restore reads all back in the end
     const ReadBack read_back(nullptr, *payload.records, payload.view);
     const auto stored = changed_entry(tree_.images(), target, done);

@@ -64,7 +64,8 @@ class Editor {
             const Attributes& attributes = {});
 
   // Calls `change` with the index of each of `names`: first for the files that exist, from the last
-  // to the first, so that none of them has moved yet; then for the others, in order.
+  // to the first, so that none of them has moved yet; then for the others, in order. After a
+  // failure the editor is not to be used.
   void for_each_backwards(Node& directory, std::span<const std::string> names,
                           const std::function<void(size_t index)>& change);
 

@@ -67,6 +67,12 @@ std::pair<FileInfo, std::vector<Bytes>> read_afresh(Entry& stored, const Options
        describe(written), describe(found));
 }
 
+[[noreturn]] void refuse_missing() {
+  fail(ErrorKind::not_permitted, "the next mount would not find it");
+}
+
+View comparable_view(View view) { return view == View::jsonl ? View::rdw : view; }
+
 std::shared_ptr<Entry> find_afresh(const Volume& volume, const Folder& folder,
                                    const std::string& stored_name, const Slot* place) {
   std::shared_ptr<Directory> directory = volume.root;
@@ -77,13 +83,13 @@ std::shared_ptr<Entry> find_afresh(const Volume& volume, const Folder& folder,
   for (const auto& entry : directory ? directory->list().entries : Listing().entries) {
     if (entry->name() == stored_name && before-- == 0) return entry;
   }
-  fail(ErrorKind::not_permitted, "the next mount would not find it");
+  refuse_missing();
 }
 
 }  // namespace
 
 ReadBack::ReadBack(const RecordFile* kept, const RecordFile& added, View view)
-    : info_(added.info()), view_(view == View::jsonl ? View::rdw : view) {
+    : info_(added.info()), view_(comparable_view(view)) {
   if (kept != nullptr) start_ = sample_records(*kept, telling_bytes_of_file);
   if (is_whole_file(start_))
     std::ranges::move(sample_records(added, telling_bytes_of_file), std::back_inserter(start_));
@@ -103,9 +109,19 @@ void ReadBack::require_from(Entry& stored, const Options& options) const {
 
 void ReadBack::require_all_from(Entry& stored, const RecordFile& written,
                                 const Options& options) const {
-  if (is_whole_file(start_) || stored.open_directory(options)) return;
-  const FileInfo info = read_afresh(stored, options, 1).first;
-  if (digest_of(*stored.open_file(options), info, view_) != digest_of(written, info_, view_))
+  if (!is_whole_file(start_)) LateReadBack(written, view_).require_from(&stored, options);
+}
+
+LateReadBack::LateReadBack(const RecordFile& written, View view)
+    : info_(written.info()),
+      view_(comparable_view(view)),
+      digest_(digest_of(written, info_, view_)) {}
+
+void LateReadBack::require_from(Entry* stored, const Options& options) const {
+  if (stored == nullptr) refuse_missing();
+  if (stored->open_directory(options)) return;
+  const FileInfo info = read_afresh(*stored, options, 1).first;
+  if (digest_of(*stored->open_file(options), info, view_) != digest_)
     refuse_other_reading(info_, info);
 }
 

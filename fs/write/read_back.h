@@ -24,6 +24,21 @@ class ReadBack {
   std::vector<Bytes> start_;
 };
 
+// As ReadBack, for a file whose entry only a later reload will give. It keeps a digest, and nothing
+// of the records.
+class LateReadBack {
+ public:
+  LateReadBack(const RecordFile& written, View view);
+
+  // `stored` is null if the reload did not find the file.
+  void require_from(Entry* stored, const Options& options) const;
+
+ private:
+  FileInfo info_;
+  View view_;
+  std::string digest_;
+};
+
 // For a change to one record in `folder`: throws unless a mount will take the whole file for what
 // it is now.
 void require_same_reading(ImageSet& images, const Folder& folder, const Change& done);

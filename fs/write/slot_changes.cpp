@@ -11,7 +11,7 @@ void SlotChanges::renew(Name& name, std::shared_ptr<Entry> entry, Written writte
 // A saved draft of the whole file lacks the changed record, so it ends here.
 void SlotChanges::note(Folder& folder, const Change& done) {
   needs_reload_ |= done.moves_others;
-  spares_earlier_ &= !done.moves_others || done.spares_earlier;
+  reload_may_wait_ &= !done.moves_others || done.reload_may_wait;
   if (folder.records() == nullptr) return;
   File& file = folder.owner();
   file.set_draft(nullptr);

@@ -24,8 +24,8 @@ class SlotChanges {
   void note(Folder& folder, const Change& done);
 
   bool needs_reload() const { return needs_reload_; }
-  // As Change::spares_earlier.
-  bool spares_earlier() const { return spares_earlier_; }
+  // As Change::reload_may_wait.
+  bool reload_may_wait() const { return reload_may_wait_; }
   // Call it in place of a reload.
   void finish();
 
@@ -35,7 +35,7 @@ class SlotChanges {
   std::vector<std::shared_ptr<File>> renewed_;
   std::pair<std::shared_ptr<File>, std::shared_ptr<Version>> appended_;
   bool needs_reload_ = false;
-  bool spares_earlier_ = true;
+  bool reload_may_wait_ = true;
 };
 
 }  // namespace legacyfs

@@ -93,7 +93,7 @@ Bytes changed(const Bytes& image, const std::string& options,
 void read_everything(const Bytes& image, const std::string& options) {
   try {
     const Opened opened(image, options);
-    volume_report_json(opened.tree().images());
+    opened.read(".views/volume.json");
     survey_tree(opened.tree());
     for (const char* path : {"", ".views/rdw", ".views/print", ".views/records"}) {
       size_t budget = 40;

@@ -151,21 +151,25 @@ Change SplicedTape::store(const NewFile& file, Entry* replaced) {
       set_counts(label, counts);
     });
     writer->keep_rest(old->end);
-  } else if (const auto* successor = static_cast<SplicedEntry*>(file.successor);
-             successor != nullptr && successor->end != 0) {
+    return {.moves_others = true, .reload_may_wait = true};
+  }
+  if (const auto* successor = static_cast<SplicedEntry*>(file.successor);
+      successor != nullptr && successor->end != 0) {
     const auto writer = tape->writer(successor->begin);
     write_new_file(*writer, file, position_of(*successor));
     carry_rest(*writer, successor->begin, 1);
-  } else if (vacancy) {
-    const auto writer = tape->writer(vacancy->offset);
-    write_new_file(*writer, file, listing.entries.size());
-    writer->keep_rest(vacancy->end());
-  } else {
+    return {.moves_others = true};
+  }
+  if (!vacancy) {
     fail(ErrorKind::not_permitted,
          "the tape has no labels or no proper end, or goes on on another reel, so no file can be "
          "added");
   }
-  return {.moves_others = true};
+  const auto writer = tape->writer(vacancy->offset);
+  write_new_file(*writer, file, listing.entries.size() + added_files_++);
+  writer->keep_rest(std::exchange(vacancy, Field{writer->position(), 0})->end());
+  // The first file may decide how the tape is read.
+  return {.moves_others = true, .reload_may_wait = !listing.entries.empty()};
 }
 
 Change SplicedTape::remove(Entry& entry) { return *remove_all({&entry}); }

@@ -100,6 +100,8 @@ class SplicedTape : public WritableDirectory {
   // Carries over the tape from `begin` to `end`, with its files `shift` positions further on.
   void carry_files(TapeWriter& writer, uint64_t begin, uint64_t end, int shift) const;
   void carry_rest(TapeWriter& writer, uint64_t begin, int shift) const;
+
+  size_t added_files_ = 0;  // behind those of `listing`
 };
 
 }  // namespace legacyfs

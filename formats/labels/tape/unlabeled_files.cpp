@@ -229,7 +229,7 @@ Change UnlabeledFiles::remove(Entry& entry) {
   writer->keep_rest(rest);
   entries_.erase(entries_.begin() + static_cast<ptrdiff_t>(index));
   --live_files_;
-  return {.moves_others = true, .spares_earlier = true};
+  return {.moves_others = true, .reload_may_wait = true};
 }
 
 }  // namespace legacyfs

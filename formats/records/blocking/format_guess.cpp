@@ -135,7 +135,6 @@ std::optional<std::vector<Bytes>> text_lines(ByteView sample, const CodePage& pa
 std::optional<FormatGuess> guess_bare_format(const std::shared_ptr<ImageFile>& image) {
   constexpr uint8_t ebcdic_new_line = 0x15;
   constexpr uint8_t ebcdic_line_feed = 0x25;
-  constexpr size_t card = 80;
   if (auto described = guess_described_records(image)) return described;
 
   const Bytes sample = image->read(0, std::min<uint64_t>(image->size(), guess_sample_size));
@@ -151,7 +150,7 @@ std::optional<FormatGuess> guess_bare_format(const std::shared_ptr<ImageFile>& i
   }
   auto length = find_record_period(sample, image->size(), *page);
   // Text that shows no columns may still be cards.
-  if (!length && is_ebcdic && image->size() % card == 0) length = card;
+  if (!length && is_ebcdic && image->size() % card_columns == 0) length = card_columns;
   if (!length && is_ebcdic)
     return describe_guess("text in which no record length shows", "recfm=U", {&sample, 1},
                           is_ebcdic);

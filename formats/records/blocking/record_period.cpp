@@ -28,10 +28,12 @@ class Edges {
     return repeats(length) - beside;
   }
 
-  // Chance gives a high contrast where few edges can be compared.
+  // Chance gives a high contrast where few edges can be compared, and machine code at short
+  // lengths.
   bool is_convincing(size_t length) const {
     const double found = contrast(length);
-    return found > 0.08 && found * found * static_cast<double>(comparable(length)) > 2;
+    return found > (length < 20 ? 0.3 : 0.08) &&
+           found * found * static_cast<double>(comparable(length)) > 2;
   }
 
  private:
@@ -62,7 +64,7 @@ class Edges {
 };
 
 // Several records repeat as well as one does, and better where values come round. So the best
-// length gives way to a part of it that is nearly as good.
+// length gives way to a part of it that is nearly as good, and more readily to a card.
 std::optional<size_t> best_period(const Edges& edges, std::span<const size_t> lengths) {
   std::optional<size_t> best;
   double highest = 0;
@@ -74,7 +76,8 @@ std::optional<size_t> best_period(const Edges& edges, std::span<const size_t> le
     }
   }
   for (const size_t length : lengths) {
-    if (best && *best % length == 0 && edges.contrast(length) >= 0.6 * highest) return length;
+    const double enough = (length == card_columns ? 0.25 : 0.6) * highest;
+    if (best && *best % length == 0 && edges.contrast(length) >= enough) return length;
   }
   return best;
 }
@@ -86,16 +89,21 @@ std::optional<size_t> find_record_period(ByteView sample, uint64_t file_size,
   constexpr size_t shortest = 5;
   constexpr size_t longest = 32760;
   constexpr size_t longest_in_cut_file = 1024;
+  constexpr size_t least_in_cut_file = 8;  // records
   const Edges edges(sample, page);
   std::vector<size_t> dividing;
   std::vector<size_t> any;
   for (size_t length = shortest; length <= std::min(longest, sample.size() / 2); ++length) {
     if (file_size % length == 0) dividing.push_back(length);
-    if (length <= longest_in_cut_file) any.push_back(length);
+    if (length <= std::min(longest_in_cut_file, sample.size() / least_in_cut_file))
+      any.push_back(length);
   }
   const auto whole = best_period(edges, dividing);
   const auto cut = best_period(edges, any);
-  return whole && (!cut || edges.contrast(*whole) >= 0.6 * edges.contrast(*cut)) ? whole : cut;
+  if (!cut || edges.contrast(*cut) < 0.3) return whole;
+  return whole && (*cut % *whole == 0 || edges.contrast(*whole) >= 0.6 * edges.contrast(*cut))
+             ? whole
+             : cut;
 }
 
 }  // namespace legacyfs

@@ -134,7 +134,7 @@ class UsasiReel final : public LabeledTape {
     writer->mark();
     groups.carry_over(old->trailer, renew);
     writer->keep_rest(old->end);
-    return {.moves_others = true};
+    return {.moves_others = true, .reload_may_wait = true};
   }
 
  private:

@@ -87,7 +87,8 @@ class LabeledTape final : public SplicedTape {
 
   Change store(const NewFile& file, Entry* replaced) override {
     if (replaced == nullptr) return SplicedTape::store(file, nullptr);
-    return replace_part(part_of(*replaced, file.options), file, file.time());
+    replace_part(part_of(*replaced, file.options), file, file.time());
+    return {.moves_others = true, .reload_may_wait = true};
   }
 
   std::optional<Change> change_record(Entry& entry, uint64_t number, std::optional<ByteView> record,
@@ -100,7 +101,8 @@ class LabeledTape final : public SplicedTape {
   Change make_directory(const NewFile& description) override {
     NewFile file = description;
     file.labels.emplace_back(directory_request, "");
-    return SplicedTape::store(file, nullptr);
+    SplicedTape::store(file, nullptr);
+    return {.moves_others = true};
   }
 
   void write_no_files(TapeWriter& writer) const override {
