@@ -40,7 +40,7 @@ includes() { grep -rnE "#include [\"<]($1)" "${@:2}"; }
 }
 
 @test "the docs name every option and format" {
-  for name in $(legacyfs --help | sed -n '/^Options for -o/,/^$/s/^  \([a-z0-9_]*\).*/\1/p'); do
+  for name in $(legacyfs complete options | tr -d =); do
     grep -q "\`${name}[=\`]" "$project/docs/options.md" || same "$name" "an option in the docs"
   done
   for name in $(legacyfs formats --json | jq -r '.formats[].name'); do

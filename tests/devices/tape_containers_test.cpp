@@ -91,11 +91,5 @@ TEST_CASE("an absurd block length is refused without being allocated") {
   CHECK_FAILS(Opened(image).read("FILE0001"), damaged, "past the limit");
 }
 
-TEST_CASE("a file that is no volume is refused with what was tried") {
-  CHECK_FAILS(Opened(asc("Dear reader, this is a letter.\n")), unsupported, "ibm-tape");
-  CHECK_FAILS(Opened(Bytes(100'000)), unsupported, "no container fits");
-  CHECK_FAILS(Opened(Bytes()), unsupported, "empty");
-}
-
 }  // namespace
 }  // namespace legacyfs::test

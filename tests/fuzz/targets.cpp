@@ -3,6 +3,7 @@
 #include <fstream>
 #include <iostream>
 
+#include "devices/base/checksum.h"
 #include "devices/base/log.h"
 #include "devices/base/sha256.h"
 #include "devices/image/compressed_image.h"
@@ -56,6 +57,26 @@ void open_with_journal(const Bytes& journal) {
   Opened(std::move(host), journal.size() % 2 == 0 ? "rw" : "").problems();
 }
 
+Bytes overlay_seed() {
+  Opened tape(sample_tape().aws(), "rw,overlay=trial");
+  tape.write("CARDS", "A\n");
+  return tape.host().bytes("trial");
+}
+
+// The checksum of the header and the table is made right, or no change to them would get further.
+void open_with_overlay(Bytes overlay) {
+  constexpr Field checksum{20, 4};
+  constexpr Field store_end{56, 8};
+  const ByteView rest =
+      slice(overlay, {checksum.end(), overlay_file::header_size - checksum.end()});
+  write_le(overlay, checksum,
+           crc32_of(slice_from(overlay, read_le(overlay, store_end)), crc32_of(rest)));
+  static const Bytes image = sample_tape().aws();
+  MemoryHost host(image);
+  host.create("trial", {})->write(0, overlay);
+  Opened(std::move(host), "overlay=trial").problems();
+}
+
 Target text_target(const std::string& seed, const std::function<void(std::string_view)>& run) {
   return {{[=] { return asc(seed); }}, [=](const Bytes& input) { run(as_text(input)); }};
 }
@@ -87,6 +108,11 @@ std::map<std::string, Target> targets() {
   const std::string cache = pack_cache({{"text/A", "rows"}}, "");
   std::map<std::string, Target> all = {
       {"journal", {{journal_seed}, open_with_journal}},
+      {"overlay", {{overlay_seed}, open_with_overlay}},
+      {"foreign",
+       {{[] { return ebc("CARD 1", 80) + ebc("CARD 2", 80); },
+         [] { return described(described(ebc("RECORD"))); }},
+        [](const Bytes& input) { Opened(input).names(); }}},
       {"compressed",
        {{[] { return bzip2(sample_tape().aws()); }},
         [](const Bytes& input) { Opened(input).names(); }}},

@@ -13,7 +13,7 @@ class Judge {
     old_ = opened.everything();
     change(opened);
     new_under_old_names_ = opened.everything();
-    new_ = Opened(opened.image(), options_).everything();
+    new_ = Opened(opened.host(), options_).everything();
     if (old_ == new_) throw std::logic_error("the change changes nothing");
   }
 

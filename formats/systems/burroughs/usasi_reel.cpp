@@ -222,7 +222,7 @@ class UsasiReel final : public LabeledTape {
 
   void write_new_file(TapeWriter& writer, const NewFile& file, size_t position) const override {
     write_file(writer,
-               new_header(file.name, file.time(), std::min(position, live_files_), file.labels),
+               new_header(file.name, file.time(), std::min(position, live_files_++), file.labels),
                &file);
   }
 
