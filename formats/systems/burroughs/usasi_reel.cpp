@@ -116,8 +116,11 @@ class UsasiReel final : public LabeledTape {
   // A file with HDR2 that changes its format must say so there.
   Change store(const NewFile& file, Entry* replaced) override {
     const auto* old = static_cast<UsasiFile*>(replaced);
-    if (old == nullptr || !old->format || *old->format == file.records.info().format)
-      return LabeledTape::store(file, replaced);
+    if (old == nullptr || !old->format || *old->format == file.records.info().format) {
+      Change done = LabeledTape::store(file, replaced);
+      live_files_ += old == nullptr ? 1 : 0;
+      return done;
+    }
     const RecordFormat format = written_format(file);
     const auto writer = tape->writer(old->begin);
     labels::LabelWriter groups(*tape, *writer, code);
@@ -222,7 +225,7 @@ class UsasiReel final : public LabeledTape {
 
   void write_new_file(TapeWriter& writer, const NewFile& file, size_t position) const override {
     write_file(writer,
-               new_header(file.name, file.time(), std::min(position, live_files_++), file.labels),
+               new_header(file.name, file.time(), std::min(position, live_files_), file.labels),
                &file);
   }
 
