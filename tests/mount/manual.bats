@@ -29,6 +29,14 @@ run_page() {
   legacyfs cat work.cckd MY.JCL/BUILD | cmp - build.jcl
 }
 
+@test "the commands of the overlays page work" {
+  legacyfs create work.cckd --format ibm-pack --device 3350
+  mkdir my.jcl; echo '//BUILD JOB CLASS=A' >my.jcl/build; echo note >notes.txt
+  legacyfs put -r work.cckd my.jcl /
+  same "$(run_page overlays | xargs)" "changed MY.JCL/BUILD added MY.JCL/NOTES added NOTES"
+  same "$(legacyfs cat work.cckd MY.JCL/BUILD)" '//BUILD JOB CLASS=B'
+}
+
 @test "the commands of the records page work" {
   legacyfs create reel.aws --format ibm-tape; touch slots.dat
   mount_image reel.aws rw; printf '00417 OSLO ADA\n00500 ROME BOB\n' >mnt/CUSTOMERS; unmount_image
