@@ -5,8 +5,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::string_view by_libdsk = "libdsk converts it: dsktrans -otype imd {} NEW.imd";
-constexpr std::string_view by_greaseweazle = "Greaseweazle converts it: gw convert {} NEW.imd";
+constexpr std::string_view as_imagedisk = "Convert {} to an ImageDisk file (.imd), which is read";
 constexpr std::string_view as_bytes_only = "To see its bytes: legacyfs cat {} -o recfm=U | od -c";
 constexpr std::string_view by_simh = "Attach {} to a disk drive in SIMH";
 
@@ -20,13 +19,13 @@ constexpr ForeignFormat foreign_formats[] = {
      "Attach its base to Hercules, with sf={}", 0, "FBA_S"},
     {"the list of files of an OMA tape, which is not read", "The files that it names: cat {}", 0,
      "@TDF"},
-    {"a VMARC archive of CMS files, which is not read", "Try: vma {}", 0,
+    {"a VMARC archive of CMS files, which is not read", "The program vma unpacks it: vma -x {}", 0,
      "\x7A\xC3\xC6\xC6\x40\x40\x40\x40"},  // :CFF
-    {"a Teledisk diskette image, which is not read", by_libdsk, 0, "TD\0"sv},
-    {"a compressed Teledisk diskette image, which is not read", by_libdsk, 0, "td\0"sv},
-    {"a CopyQM diskette image, which is not read", by_libdsk, 0, "CQ\x14"},
-    {"an HFE image of a diskette's bits, which is not read", by_greaseweazle, 0, "HXCPICFE"},
-    {"an HFE image of a diskette's bits, which is not read", by_greaseweazle, 0, "HXCHFEV3"},
+    {"a Teledisk diskette image, which is not read", as_imagedisk, 0, "TD\0"sv},
+    {"a compressed Teledisk diskette image, which is not read", as_imagedisk, 0, "td\0"sv},
+    {"a CopyQM diskette image, which is not read", as_imagedisk, 0, "CQ\x14"},
+    {"an HFE image of a diskette's bits, which is not read", as_imagedisk, 0, "HXCPICFE"},
+    {"an HFE image of a diskette's bits, which is not read", as_imagedisk, 0, "HXCHFEV3"},
     {"a Files-11 disk of DEC's, which is not read", by_simh, 1008, "DECFILE11"},
     {"an RT-11 disk of DEC's, which is not read", by_simh, 1008, "DECRT11A"},
     {"a Micro Focus COBOL file, which is not read", as_bytes_only, 0, "\x30\x7E\0\0"sv},

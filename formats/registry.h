@@ -6,7 +6,7 @@ namespace legacyfs {
 
 std::span<const System* const> systems();
 
-// Throws ErrorKind::usage, with the nearest name.
+// Throws ErrorKind::usage, with any name that is close.
 const System& find_system(std::string_view name);
 
 struct Recognition {

@@ -18,7 +18,7 @@ inline std::string shown_text(std::string_view text) { return latin1()->to_utf8(
 std::vector<std::string> charset_names();
 
 // By any usual spelling of a name (037, cp37, IBM-037), or by the path of a table file.
-// Throws ErrorKind::usage, with the nearest name.
+// Throws ErrorKind::usage, with any name that is close.
 std::shared_ptr<const Charset> find_charset(const std::string& name);
 
 // `native` as changed by the options codepage= and newline=.

@@ -12,7 +12,7 @@ std::span<const OptionSpec> common_options();
 const std::vector<OptionSpec>& option_table();
 
 // Checks one option against the table, or against `extra`, and stores it. `value` is absent for a
-// bare name. Throws ErrorKind::usage, with the nearest name.
+// bare name. Throws ErrorKind::usage, with any name that is close.
 const OptionSpec& set_option(Options& options, std::string_view name,
                              const std::optional<std::string>& value,
                              std::span<const OptionSpec> extra = {});

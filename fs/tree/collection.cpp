@@ -70,6 +70,11 @@ NodeStatus directory_status(const std::string& host_path) {
   return {.type = NodeType::directory, .modified = status.st_mtim, .changed = status.st_ctim};
 }
 
+void warn_of_damage(const VolumeTree& tree) {
+  for (const std::string& fault : tree.images().volume().damage)
+    log::warning(tree.path() + ": " + fault);
+}
+
 // Or the images of a set.
 struct Image {
   std::vector<std::string> paths;
@@ -108,8 +113,10 @@ class Shelf {
         std::ranges::max(tree->images().statuses(), {}, &HostStatus::changed_ns).changed_ns;
     if (image.changed_ns.value_or(changed_ns) != changed_ns)
       fail(ErrorKind::io, "{}: another program has changed it; mount again", tree->path());
-    for (const std::string& fault : tree->images().volume().damage) {
-      if (!image.changed_ns) log::warning(tree->path() + ": " + fault);
+    if (!image.changed_ns) {
+      warn_of_damage(*tree);
+      if (const std::string hint = tree->salvage_hint(); !hint.empty())
+        log::warning(tree->path() + ": " + hint);
     }
     image.changed_ns = changed_ns;
     image.tree = tree;
@@ -316,8 +323,7 @@ std::unique_ptr<Tree> open_tree(const std::vector<std::string>& paths, const Opt
                                 const std::string& mount_point) {
   if (!is_collection(paths)) {
     auto tree = std::make_unique<VolumeTree>(paths, options);
-    for (const std::string& fault : tree->images().volume().damage)
-      log::warning(tree->path() + ": " + fault);
+    warn_of_damage(*tree);
     return tree;
   }
   require_fit_for_collection(options);

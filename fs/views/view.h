@@ -17,7 +17,7 @@ std::string_view name_of(View view);
 // For the help.
 std::string_view description_of(View view);
 
-// Throws ErrorKind::usage, with the nearest name.
+// Throws ErrorKind::usage, with any name that is close.
 View find_view(std::string_view name);
 
 }  // namespace legacyfs
