@@ -22,7 +22,8 @@ ExitCode report_failure(const std::function<ExitCode()>& work) {
     return work();
   } catch (const Error& error) {
     log::error(error.what());
-    if (!error.advice().empty()) fmt::print(stderr, "{}\n", log::printable(error.advice()));
+    if (!error.advice().empty())
+      std::fputs((log::printable(error.advice()) + "\n").c_str(), stderr);
     return exit_code_for(error.kind());
   } catch (const std::exception& error) {
     log::error(error.what());

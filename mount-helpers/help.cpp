@@ -103,6 +103,10 @@ std::string help_on(const std::string& topic) {
   for (const System* system : systems()) {
     if (system->name == topic) return help_for(*system);
   }
+  for (const auto table : {std::span<const OptionSpec>(option_table()), mount_options()}) {
+    if (const auto spec = std::ranges::find(table, topic, &OptionSpec::name); spec != table.end())
+      return "An option for -o:\n" + listed({definition_of(*spec)});
+  }
   fail(ErrorKind::usage, "there is no help on '{}'{}", topic,
        suggest(topic, help_topics(), "there is on views, options, formats and each command"));
 }

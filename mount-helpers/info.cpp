@@ -28,7 +28,8 @@ Glimpse glimpse_of(const ShelvedVolume& volume, const Options& options) {
     const VolumeTree tree(volume.images, options);
     const Volume& own = tree.images().volume();
     return {volume.name, std::string(tree.images().system().name), own.serial, count_names(tree),
-            !own.damage.empty() || tree.root_file().folder().damage()};
+            !own.damage.empty() || tree.root_file().folder().damage() ||
+                tree.root_file().folder().count_known_damaged() > 0};
   } catch (const Error& error) {
     const std::string cause = error.what();
     const std::string path = volume.images.front() + ": ";
@@ -155,8 +156,9 @@ ExitCode info(const Arguments& arguments) {
   }
   options.set(option::ro, "");
   if (arguments.images.size() > 1) return info_on_several(arguments, options);
-  print_glimpses(arguments, glimpses_of(list_volumes(first, options), options),
-                 folder_prefix(first));
+  const std::vector<ShelvedVolume> volumes = list_volumes(first, options);
+  if (volumes.empty()) log::warning(first + " holds no files");
+  print_glimpses(arguments, glimpses_of(volumes, options), folder_prefix(first));
   return ExitCode::success;
 }
 

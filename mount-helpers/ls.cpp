@@ -36,15 +36,11 @@ class Lister {
     }
     if (arguments_.json) print(to_json_text(entries_));
     flush_output();
-    if (damaged_ > 0) {
-      hints_.push_back(counted(damaged_, "file is", "files are") +
-                       " damaged; -o salvage shows what can be read");
-    }
     return result_;
   }
 
   // Where the option `salvage` would show more of the files that were listed.
-  const std::vector<std::string>& hints() const { return hints_; }
+  const SalvageHints& hints() const { return hints_; }
 
  private:
   // A directory that cannot be listed does not stop the others.
@@ -71,9 +67,9 @@ class Lister {
                          attributes = to_json_object(node.attributes());
                          return ExitCode::success;
                        }));
-    damaged_ += attributes.contains(xattr::damage) ? 1 : 0;
+    hints_.damaged_files += attributes.contains(xattr::damage) ? 1 : 0;
     if (const std::string note = attributes.value(xattr::note, ""); points_to_salvage(note))
-      hints_.push_back(path + ": " + note);
+      hints_.notes.push_back(path + ": " + note);
     if (arguments_.json) {
       entries_.push_back({{"name", path.substr(path.rfind('/') + 1)},
                           {"path", path},
@@ -105,8 +101,7 @@ class Lister {
   bool is_for_terminal_ = arguments_.long_listing && !arguments_.json && isatty(STDOUT_FILENO) != 0;
   Json entries_ = Json::array();
   ExitCode result_ = ExitCode::success;
-  uint64_t damaged_ = 0;
-  std::vector<std::string> hints_;
+  SalvageHints hints_;
 };
 
 }  // namespace
@@ -117,12 +112,12 @@ ExitCode ls(const Arguments& arguments) {
   const std::string path = arguments.paths.empty() ? "" : tree->plain_path(arguments.paths.front());
   Lister lister(arguments);
   const ExitCode code = lister.run(*tree->resolve(path), path);
-  const std::string own = tree->salvage_hint();
-  if (!own.empty()) log::warning(tree->path() + ": " + own);
-  for (const std::string& hint : lister.hints()) {
-    if (!options.has(option::salvage) && (own.empty() || !hint.ends_with(own)))
-      log::warning(tree->path() + ": " + hint);
+  SalvageHints hints = tree->salvage_hints();
+  hints.damaged_files = std::max(hints.damaged_files, lister.hints().damaged_files);
+  for (const std::string& note : lister.hints().notes) {
+    if (std::ranges::count(hints.notes, note) == 0) hints.notes.push_back(note);
   }
+  if (!options.has(option::salvage)) hints.log(tree->path());
   return code;
 }
 

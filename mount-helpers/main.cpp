@@ -1,4 +1,5 @@
 #include <CLI/CLI.hpp>
+#include <fcntl.h>
 #include <malloc.h>
 
 #include "devices/base/log.h"
@@ -86,6 +87,14 @@ void keep_freed_memory() {
   mallopt(M_ARENA_MAX, 1);
 }
 
+// An image must not get the number of a standard stream that the caller has closed. Using such a
+// stream still fails.
+void reserve_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
+
 ExitCode dispatch(int count, char** words) {
   const std::vector<std::string> operands(words + 1, words + count);
   if (std::string_view(words[0]).ends_with("mount.legacyfs")) return mount_helper(operands);
@@ -115,6 +124,7 @@ ExitCode dispatch(int count, char** words) {
 int main(int count, char** words) {
   using namespace legacyfs::cli;
   keep_freed_memory();
+  reserve_standard_streams();
   return static_cast<int>(report_failure([&] {
     const ExitCode code = dispatch(count, words);
     flush_output();

@@ -82,8 +82,7 @@ ExitCode serve(const Arguments& arguments, const Options& options, const Detach&
   Farewell last_words;
   {
     const auto tree = open_tree(arguments.images, options, settings.directory);
-    if (const std::string hint = tree->salvage_hint(); !hint.empty())
-      log::warning(tree->path() + ": " + hint);
+    tree->salvage_hints().log(tree->path());
     RescueDirectory rescue;
     std::optional<Editor> editor;
     if (VolumeTree* volume = tree->writable()) {

@@ -16,10 +16,8 @@ Options options_before(const Arguments& arguments, Options options) {
   const bool is_alone = arguments.images.size() == 1;
   if (is_alone && !options.has(option::overlay) && !options.has(option::shadow))
     fail(ErrorKind::usage, "diff needs a second image, or -o overlay=FILE, or -o shadow=FILE");
-  if (options.has(option::shadow) && !(is_alone && options.has(option::overlay))) {
-    options.erase(option::shadow);
-    options.set(option::base_alone, "");
-  }
+  if (is_alone || options.has(option::shadow)) options.set(option::base_alone, "");
+  if (!is_alone || !options.has(option::overlay)) options.erase(option::shadow);
   options.erase(option::overlay);
   return options;
 }

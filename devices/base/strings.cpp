@@ -86,6 +86,7 @@ std::string counted(uint64_t count, std::string_view thing, std::string_view thi
 }
 
 std::string shell_word(std::string_view text) {
+  if (text.starts_with('-')) return shell_word("./" + std::string(text));
   const auto is_plain = [](unsigned char c) {
     return std::isalnum(c) != 0 || c >= 0x80 ||
            std::string_view("%+,-./:=@_").find(static_cast<char>(c)) != std::string_view::npos;

@@ -26,7 +26,7 @@ std::optional<uint64_t> parse_number(std::string_view text, int base = 10);
 // "1 file", "2 files". The plural is given where it takes more than an s.
 std::string counted(uint64_t count, std::string_view thing, std::string_view things = {});
 
-// `text` as one word of a shell command, quoted only if it must be.
+// A path as one word of a shell command, quoted only if it must be.
 std::string shell_word(std::string_view text);
 
 // "; did you mean NAME?" if one of `names` is close. Otherwise "; " and `where_listed`.

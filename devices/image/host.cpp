@@ -85,6 +85,8 @@ class PosixFile final : public HostFile {
     if (::fdatasync(descriptor_.get()) != 0) fail_with_errno("sync", path_);
   }
 
+  void hold_off_writers() override { ::flock(descriptor_.get(), LOCK_SH | LOCK_NB); }
+
  private:
   struct stat examine() const {
     struct stat info {};
@@ -139,9 +141,9 @@ class PosixHost final : public Host {
         open_path(path, O_RDWR | O_CREAT | O_EXCL, like.owner_and_group ? 0600 : like.mode);
     if (like.owner_and_group) {
       const auto [owner, group] = *like.owner_and_group;
-      const bool has_group = ::fchown(descriptor.get(), owner, group) == 0 ||
-                             ::fchown(descriptor.get(), -1, group) == 0;
-      ::fchmod(descriptor.get(), (has_group ? like.mode : like.mode & 0600) | 0600);
+      const bool has_owner = ::fchown(descriptor.get(), owner, group) == 0;
+      const bool has_group = has_owner || ::fchown(descriptor.get(), -1, group) == 0;
+      ::fchmod(descriptor.get(), (has_group ? like.mode : 0) | (has_owner ? 0 : 0600));
     }
     return std::make_unique<PosixFile>(path, std::move(descriptor));
   }

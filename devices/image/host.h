@@ -34,6 +34,8 @@ class HostFile {
   virtual void write(uint64_t offset, ByteView bytes) = 0;
   virtual void resize(uint64_t size) = 0;
   virtual void sync() = 0;
+  // Keeps `open_as_only_writer` off the file until it is closed, unless a writer has it already.
+  virtual void hold_off_writers() {}
 };
 
 class Host {
@@ -44,7 +46,7 @@ class Host {
   // Holds the file's lock until it is closed. Waits a moment for another writer, and then throws
   // ErrorKind::busy. Warns where it cannot tell whether a writer without a lock has the file.
   virtual std::unique_ptr<HostFile> open_as_only_writer(const std::string& path) = 0;
-  // No more open to others than `like` is. Throws ErrorKind::exists.
+  // With the owner and mode of `like`, or else no more open to others. Throws ErrorKind::exists.
   virtual std::unique_ptr<HostFile> create(const std::string& path, const HostStatus& like) = 0;
   // A file without a name, for this user alone.
   virtual std::unique_ptr<HostFile> create_temporary() = 0;

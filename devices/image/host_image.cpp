@@ -54,10 +54,21 @@ void HostImage::recover() {
   }
 }
 
+std::unique_ptr<HostFile> HostImage::create_journal_file() {
+  HostStatus like = known_;
+  like.mode |= 0600;
+  return host_.create(journal_path_, like);
+}
+
+void HostImage::hold_off_writers() {
+  file_->hold_off_writers();
+  needs_name_ = true;
+}
+
 // The first commit would be too late to find this out: shells ignore its failure.
 void HostImage::try_journal() {
   try {
-    const uint64_t room = host_.create(journal_path_, known_)->free_bytes();
+    const uint64_t room = create_journal_file()->free_bytes();
     host_.remove(journal_path_);
     if (room == 0) fail(ErrorKind::no_space, "the disk is full");
   } catch (const Error& error) {
@@ -91,7 +102,7 @@ void HostImage::require_unchanged() const {
   await_flush();
   const HostStatus now = file_->status();
   if (now.size != known_.size || now.modified_ns != known_.modified_ns ||
-      (access_ == Access::write && !now.is_linked)) {
+      (needs_name_ && !now.is_linked)) {
     fail(ErrorKind::io, "{} was changed by another program; unmount it and mount it again", path_);
   }
 }
@@ -162,7 +173,7 @@ void HostImage::flush(std::launch policy) {
   require_unchanged();
   has_failed_ = true;
   if (!journal_) {
-    journal_.emplace(host_.create(journal_path_, known_));
+    journal_.emplace(create_journal_file());
     host_.sync_name(journal_path_);
   }
   if (journal_->is_empty()) journal_->start(*file_);

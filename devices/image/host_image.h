@@ -36,6 +36,8 @@ class HostImage final : public ChangeableImage {
   bool is_interrupted() const { return journal_ && !journal_->is_empty(); }
   const std::string& resolved_path() const { return resolved_path_; }
   void require_unchanged() const;
+  // For a reader whose changes, kept elsewhere, need the image to stay as it is.
+  void hold_off_writers();
   // Runs `reads` with one check for another program's change at their end, not one after each. No
   // other thread may use the image meanwhile.
   void check_once_after(const std::function<void()>& reads);
@@ -53,6 +55,7 @@ class HostImage final : public ChangeableImage {
   };
 
   void recover();
+  std::unique_ptr<HostFile> create_journal_file();
   void try_journal();
   void flush(std::launch policy);
   void await_flush() const;
@@ -75,6 +78,7 @@ class HostImage final : public ChangeableImage {
   PendingWrites flushed_;
   std::shared_future<void> flush_;
   BeforeChange before_change_{*this};
+  bool needs_name_ = access_ == Access::write;  // changes are lost if it is deleted or replaced
   bool is_changing_ = false;
   bool has_last_change_ = false;
   bool checks_each_read_ = true;

@@ -15,15 +15,25 @@ using overlay_file::Identity;
 constexpr uint64_t sampled_bytes = 32 << 20;
 constexpr int64_t nanoseconds = 1'000'000'000;
 
-Identity identity_of(const HostImage& image, const ImageFile& content) {
+bool is_sampled(const Underlay& image) { return image.content->size() > sampled_bytes; }
+
+// The date is the latest of those that count.
+Identity identity_of(const Underlays& images) {
   constexpr uint64_t samples = 32;
   constexpr uint64_t sample_size = sampled_bytes / samples;
-  Identity identity{content.size(), image.status().modified_ns};
+  Identity identity{images.back().content->size()};
   uint32_t& sum = identity.sample_checksum;
-  if (identity.size <= sampled_bytes) sum = content.checksum(0, identity.size);
-  for (uint64_t i = 0; identity.size > sampled_bytes && i < samples; ++i) {
-    const uint64_t begin = (identity.size - sample_size) * i / (samples - 1);
-    sum = content.checksum(begin, begin + sample_size, sum);
+  for (const Underlay& image : images) {
+    const ImageFile& content = *image.content;
+    if (!is_sampled(image)) {
+      sum = content.checksum(0, content.size(), sum);
+      continue;
+    }
+    identity.modified_ns = std::max(identity.modified_ns, image.file->status().modified_ns);
+    for (uint64_t i = 0; i < samples; ++i) {
+      const uint64_t begin = (content.size() - sample_size) * i / (samples - 1);
+      sum = content.checksum(begin, begin + sample_size, sum);
+    }
   }
   return identity;
 }
@@ -33,13 +43,9 @@ bool is_same_date(int64_t known, int64_t found) {
   return found == known || found == known / nanoseconds * nanoseconds;
 }
 
-// Of the bytes that `image` has where `table` differs from its base.
-uint32_t checksum_of_changes(const PieceTable& table, const ImageFile& image) {
-  uint32_t sum = 0;
-  for (const ImagePiece& piece : table.pieces()) {
-    if (!piece.is_unchanged()) sum = image.checksum(piece.offset, piece.end(), sum);
-  }
-  return sum;
+[[noreturn]] void refuse_other_image() {
+  fail(ErrorKind::stale,
+       "it belongs to another image, or this one has changed since; both are left as they are");
 }
 
 // Opening it to write would lock a file that is none, and may be the image itself.
@@ -59,22 +65,21 @@ std::shared_ptr<HostImage> open_overlay_file(Host& host, const std::string& path
 
 }  // namespace
 
-void Overlay::create(Host& host, const std::string& path, const HostImage& image,
-                     const ImageFile& content) {
+void Overlay::create(Host& host, const std::string& path, const Underlays& images) {
   // It will hold parts of the image, so it is no more open to others.
-  NewImage file(host, path, /*may_replace=*/false, {.mode = image.status().mode | 0600});
-  overlay_file::write(file,
-                      {.image = identity_of(image, content), .table = PieceTable(content.size())});
+  NewImage file(host, path, /*may_replace=*/false,
+                {.mode = images.back().file->status().mode | 0600});
+  const Identity identity = identity_of(images);
+  overlay_file::write(file, {.image = identity, .table = PieceTable(identity.size)});
   // A crash may have left this to an overlay that was deleted since.
   host.remove(path + Journal::suffix);
   file.publish();
 }
 
-Overlay::Overlay(Host& host, const std::string& path, HostImage::Access access,
-                 std::shared_ptr<const HostImage> image, std::shared_ptr<const ImageFile> content)
-    : PatchedImage(std::move(content), overlay_file::header_size),
-      image_(std::move(image)),
-      identity_(identity_of(*image_, base())),
+Overlay::Overlay(Host& host, const std::string& path, HostImage::Access access, Underlays images)
+    : PatchedImage(images.back().content, overlay_file::header_size),
+      images_(std::move(images)),
+      identity_(identity_of(images_)),
       file_(open_overlay_file(host, path, access)) {
   try {
     load();
@@ -91,35 +96,43 @@ void Overlay::load() {
     if (error.kind() != ErrorKind::damaged) throw;
     throw damage("it is torn or damaged: {}; it is left as it is", error.what());
   }
-  if (contents.commit_checksum && contents.table.size() == base().size() &&
-      contents.commit_checksum == checksum_of_changes(contents.table, base())) {
+  // A commit moves the image's date even if it is undone.
+  if (!contents.commit) {
+    require_same_image(contents.image);
+  } else if (const uint32_t found = whole_checksum(base());
+             found == contents.commit->after && base().size() == contents.table.size()) {
     log::warning(file_->path() + ": a commit was interrupted, but the image has all its changes");
     contents.table = PieceTable(base().size());
-  } else {
-    require_same_image(contents);
+  } else if (found != contents.commit->before || base().size() != contents.image.size) {
+    refuse_other_image();
   }
   set_state({std::move(contents.table), contents.store_end, contents.store_checksum});
 }
 
-// A commit that was undone has moved the image's date.
-void Overlay::require_same_image(const overlay_file::Contents& contents) const {
-  const Identity& known = contents.image;
-  if (known.size != identity_.size || known.sample_checksum != identity_.sample_checksum) {
-    fail(ErrorKind::stale,
-         "it belongs to another image, or this one has changed since; both are left as they are");
+void Overlay::require_same_image(const Identity& known) const {
+  if (known.size != identity_.size || known.sample_checksum != identity_.sample_checksum)
+    refuse_other_image();
+  if (is_same_date(known.modified_ns, identity_.modified_ns)) return;
+  std::string advice =
+      fmt::format("If it was only copied: touch -d @{}.{:09}", known.modified_ns / nanoseconds,
+                  known.modified_ns % nanoseconds);
+  for (const Underlay& image : images_) {
+    if (is_sampled(image)) advice += " " + shell_word(image.file->path());
   }
-  if (known.size > sampled_bytes && !contents.commit_checksum &&
-      !is_same_date(known.modified_ns, identity_.modified_ns)) {
-    throw Error(ErrorKind::stale,
-                "the image has another date, so it may have changed; both are left as they are")
-        .with_advice(fmt::format("If it was only copied: touch -d @{}.{:09} {}",
-                                 known.modified_ns / nanoseconds, known.modified_ns % nanoseconds,
-                                 shell_word(image_->path())));
-  }
+  throw Error(ErrorKind::stale,
+              "the image has another date, so it may have changed; both are left as they are")
+      .with_advice(advice);
+}
+
+uint32_t Overlay::whole_checksum(const ImageFile& top) const {
+  uint32_t sum = 0;
+  for (const Underlay& image : std::span(images_).first(images_.size() - 1))
+    sum = image.content->checksum(0, image.content->size(), sum);
+  return top.checksum(0, top.size(), sum);
 }
 
 void Overlay::require_writable() const {
-  image_->require_unchanged();
+  for (const Underlay& image : images_) image.file->require_unchanged();
   file_->require_writable();
 }
 
@@ -128,9 +141,9 @@ bool Overlay::has_changes() const {
          !std::ranges::all_of(state().table.pieces(), &ImagePiece::is_unchanged);
 }
 
-void Overlay::save(std::optional<uint32_t> commit_checksum) {
-  overlay_file::write(*file_, {identity_, commit_checksum, state().table, state().store_end,
-                               state().store_checksum});
+void Overlay::save(std::optional<overlay_file::Commit> commit) {
+  overlay_file::write(
+      *file_, {identity_, commit, state().table, state().store_end, state().store_checksum});
 }
 
 void Overlay::keep(const std::function<void()>& writes) {
@@ -145,8 +158,8 @@ void Overlay::keep_in_new_store(const std::function<void(const ImageFile& old)>&
 }
 
 void Overlay::begin_commit() {
-  const uint32_t sum = checksum_of_changes(state().table, *this);
-  file_->change([&] { save(sum); });
+  const overlay_file::Commit commit{whole_checksum(base()), whole_checksum(*this)};
+  file_->change([&] { save(commit); });
 }
 
 }  // namespace legacyfs

@@ -6,17 +6,24 @@
 
 namespace legacyfs {
 
+// A host file, and its bytes once they are unpacked.
+struct Underlay {
+  std::shared_ptr<const HostImage> file;
+  std::shared_ptr<const ImageFile> content;
+};
+
+// What an overlay lies on: an image, or a pack and its shadows. The last takes the changes.
+using Underlays = std::vector<Underlay>;
+
 // An image with the changes that a file of their own keeps. That file has a journal as any image
 // does, so each change to it is atomic. The image is only read.
 class Overlay final : public PatchedImage {
  public:
-  // Makes a file without changes. `content` has the bytes of `image`, unpacked if need be.
-  static void create(Host& host, const std::string& path, const HostImage& image,
-                     const ImageFile& content);
+  // Makes a file without changes.
+  static void create(Host& host, const std::string& path, const Underlays& images);
 
-  // Throws, and changes nothing, if the file is torn or the image is not as it was.
-  Overlay(Host& host, const std::string& path, HostImage::Access access,
-          std::shared_ptr<const HostImage> image, std::shared_ptr<const ImageFile> content);
+  // Throws, and changes nothing, if the file is torn or the images are not as they were.
+  Overlay(Host& host, const std::string& path, HostImage::Access access, Underlays images);
 
   void require_writable() const override;
   uint64_t free_bytes() const override { return file_->free_bytes(); }
@@ -34,10 +41,12 @@ class Overlay final : public PatchedImage {
   bool kept_despite_failure() const override { return file_->has_last_change(); }
 
   void load();
-  void require_same_image(const overlay_file::Contents& contents) const;
-  void save(std::optional<uint32_t> commit_checksum);
+  void require_same_image(const overlay_file::Identity& known) const;
+  // Of all the bytes of the images, with `top` in place of the last.
+  uint32_t whole_checksum(const ImageFile& top) const;
+  void save(std::optional<overlay_file::Commit> commit);
 
-  std::shared_ptr<const HostImage> image_;
+  Underlays images_;
   overlay_file::Identity identity_;
   std::shared_ptr<HostImage> file_;
 };

@@ -25,17 +25,27 @@ void replace_compressed(Host& host, const HostImage& image, Overlay& overlay,
 
 }  // namespace
 
-bool commit_overlay(Host& host, const std::string& image_path, const std::string& overlay_path,
-                    Packing packing, const ShareSink& progress) {
-  auto image = std::make_shared<HostImage>(host, image_path);
-  const bool is_packed = packing == Packing::by_content && is_compressed_image(*image);
-  if (!is_packed) {
-    image.reset();
-    image = std::make_shared<HostImage>(host, image_path, HostImage::Access::write);
+bool commit_overlay(Host& host, std::span<const std::string> image_paths,
+                    const std::string& overlay_path, Packing packing, const ShareSink& progress) {
+  Underlays images;
+  std::shared_ptr<HostImage> image;
+  bool is_packed = false;
+  for (const std::string& path : image_paths) {
+    image = std::make_shared<HostImage>(host, path);
+    is_packed = packing == Packing::by_content && is_compressed_image(*image);
+    if (!is_packed && &path == &image_paths.back()) {
+      image.reset();
+      image = std::make_shared<HostImage>(host, path, HostImage::Access::write);
+    }
+    images.push_back({image, image});
+    try {
+      if (is_packed) images.back().content = decompress_image(*image, /*salvage=*/false);
+    } catch (const Error& error) {
+      throw error.within(path);
+    }
   }
   try {
-    Overlay overlay(host, overlay_path, HostImage::Access::write, image,
-                    is_packed ? decompress_image(*image, /*salvage=*/false) : image);
+    Overlay overlay(host, overlay_path, HostImage::Access::write, images);
     const bool has_changes = overlay.has_changes();
     if (has_changes && is_packed) {
       replace_compressed(host, *image, overlay, progress);
@@ -47,7 +57,7 @@ bool commit_overlay(Host& host, const std::string& image_path, const std::string
     host.sync_name(overlay.file()->resolved_path());
     return has_changes;
   } catch (const Error& error) {
-    throw error.within(image_path);
+    throw error.within(image_paths.front());
   }
 }
 

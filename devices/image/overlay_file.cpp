@@ -17,10 +17,11 @@ constexpr Field image_size{24, 8};
 constexpr Field image_modified{32, 8};
 constexpr Field image_sample{40, 4};
 constexpr Field is_committing{44, 4};
-constexpr Field commit_checksum{48, 4};
-constexpr Field store_checksum{52, 4};
-constexpr Field store_end{56, 8};
-constexpr Field pieces{64, 8};
+constexpr Field before_commit{48, 4};
+constexpr Field after_commit{52, 4};
+constexpr Field store_checksum{56, 4};
+constexpr Field store_end{60, 8};
+constexpr Field pieces{68, 8};
 }  // namespace header
 
 namespace row {
@@ -70,7 +71,7 @@ Contents read(const ImageFile& file) {
                     .store_end = read_le(head, header::store_end),
                     .store_checksum = word_at(header::store_checksum)};
   if (read_le(head, header::is_committing) != 0)
-    contents.commit_checksum = word_at(header::commit_checksum);
+    contents.commit = {word_at(header::before_commit), word_at(header::after_commit)};
 
   const uint64_t pieces = read_le(head, header::pieces);
   if (contents.store_end < header_size || contents.store_end > file.size() ||
@@ -100,8 +101,11 @@ void write(ImageFile& file, const Contents& contents) {
   write_le(head, header::image_size, contents.image.size);
   write_le(head, header::image_modified, contents.image.modified_ns);
   write_le(head, header::image_sample, contents.image.sample_checksum);
-  write_le(head, header::is_committing, contents.commit_checksum ? 1 : 0);
-  write_le(head, header::commit_checksum, contents.commit_checksum.value_or(0));
+  if (contents.commit) {
+    write_le(head, header::is_committing, 1);
+    write_le(head, header::before_commit, contents.commit->before);
+    write_le(head, header::after_commit, contents.commit->after);
+  }
   write_le(head, header::store_checksum, contents.store_checksum);
   write_le(head, header::store_end, contents.store_end);
   write_le(head, header::pieces, pieces.size());

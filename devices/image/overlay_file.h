@@ -7,19 +7,24 @@
 // docs/overlays.md has the fields.
 namespace legacyfs::overlay_file {
 
-constexpr size_t header_size = 72;
+constexpr size_t header_size = 76;
 
 // What tells an image from others, and from itself after a change.
 struct Identity {
   uint64_t size = 0;
-  int64_t modified_ns = 0;
+  int64_t modified_ns = 0;  // 0 where the samples are all of it
   uint32_t sample_checksum = 0;
+};
+
+// Checksums of all the image's bytes, on either side of a commit.
+struct Commit {
+  uint32_t before;
+  uint32_t after;
 };
 
 struct Contents {
   Identity image;
-  // Set once a commit has begun: the checksum of all that it is to write.
-  std::optional<uint32_t> commit_checksum;
+  std::optional<Commit> commit;  // once one has begun
   PieceTable table;
   uint64_t store_end = header_size;
   uint32_t store_checksum = 0;

@@ -34,6 +34,8 @@ class Entry {
   virtual Attributes attributes() const { return {}; }
   // Entries of one directory with the same nonzero value are names of one file.
   virtual uint64_t link_id() const { return 0; }
+  // Whether opening the volume has shown the file to be damaged. Reading it may show more.
+  virtual bool is_known_damaged() const { return false; }
 
   // An entry is one or the other: `open_file` is called when `open_directory` gives null.
   // Neither should read more than it needs to describe the content.

@@ -145,14 +145,15 @@ class Restorer {
     const NodePtr parent = tree.resolve(
         fmt::format(".views/{}/{}", view.empty() ? "auto" : view, entry.path.substr(0, start)));
     const std::string name = entry.path.substr(start);
-    if (entry.type == "directory") return editor.make_directory(*parent, name, entry.attributes);
+    if (entry.type == "directory")
+      return void(editor.make_directory(*parent, name, entry.attributes));
     if (!entry.alias_of.empty() && stored_.contains(entry.alias_of) &&
         sha256_of_file(directory_ + entry.path) == sha256_of_file(directory_ + entry.alias_of)) {
       return editor.link(*tree.resolve(entry.alias_of), *parent, name, entry.attributes);
     }
 
-    editor.create(*parent, name, Editor::Creation::exclusive, 0);
-    const NodePtr file = parent->lookup(name);
+    const NodePtr file =
+        parent->lookup(editor.create(*parent, name, Editor::Creation::exclusive, 0));
     use_options(*file->file(), entry);
     const bool has_stale_statistics =
         is_edited && !entry.attribute("user.legacyfs.ispf.lines").empty();

@@ -14,12 +14,27 @@ class Differ {
   explicit Differ(const ProgressSink& progress) : progress_(progress) {}
 
   VolumeDiff run(const Folder& before, const Folder& after) {
-    compare(&before, &after, "");
+    const Name* left = only_host_name(before);
+    const Name* right = only_host_name(after);
+    left != nullptr&& right != nullptr ? compare(left->file.get(), right->file.get(), right->key)
+                                       : compare(&before, &after, "");
     return std::move(diff_);
   }
 
  private:
   using Kind = FileDifference::Kind;
+
+  // An image that is one file lends it its own name. Null for any other.
+  static const Name* only_host_name(const Folder& folder) {
+    const Name* only = folder.names().size() == 1 ? &folder.names().begin()->second : nullptr;
+    return only != nullptr && only->slot->entry->has_host_name() ? only : nullptr;
+  }
+
+  // The size of blocks is left out, as it goes with the medium.
+  static std::string format_of(File& file) {
+    const auto& info = file.version()->info();
+    return info ? fmt::format("{} {}", info->format.recfm(), info->format.lrecl) : "";
+  }
 
   static File* file_named(const Folder* folder, const std::string& key) {
     const Name* name = folder != nullptr ? folder->find(key) : nullptr;
@@ -51,7 +66,8 @@ class Differ {
     if (before == nullptr || after == nullptr) {
       diff_.differences.push_back(
           {before == nullptr ? Kind::added : Kind::removed, path, is_directory});
-    } else if (!is_directory && digest_of(*before) != digest_of(*after)) {
+    } else if (format_of(*before) != format_of(*after) ||
+               (!is_directory && digest_of(*before) != digest_of(*after))) {
       diff_.differences.push_back({Kind::changed, path, is_directory});
     }
     const auto folder_of = [](File* file) { return file != nullptr ? &file->folder() : nullptr; };
@@ -59,12 +75,9 @@ class Differ {
     diff_.outcome.files += is_directory ? 0 : 1;
   }
 
-  // The size of blocks is left out, as it goes with the medium.
   std::string digest_of(File& file) {
     const auto records = file.version()->stored_records();
-    const RecordFormat& format = records->info().format;
     Sha256 digest;
-    digest.add(as_bytes(fmt::format("{} {};", format.recfm(), format.lrecl)));
     Buffer bytes;
     bool is_damaged = false;
     const auto cursor = records->scan();

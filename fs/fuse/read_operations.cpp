@@ -44,8 +44,9 @@ void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
     });
   }
   answer(request, [&](Mount& mount) {
-    mount.tree.require_unchanged();
     const NodePtr node = mount.inodes.find(inode);
+    // The log must open, to say that the image has changed.
+    if (!node->status().is_volatile) mount.tree.require_unchanged();
     // Through the page cache a short read means the end of the file, and an error costs a whole
     // page. Direct reads deliver every byte before the damage, and then fail.
     file->direct_io = node->needs_direct_reads();

@@ -7,7 +7,7 @@
 namespace legacyfs::fuse {
 namespace {
 
-void reply_with_entry(fuse_req_t request, Mount& mount, Node& directory, const char* name) {
+void reply_with_entry(fuse_req_t request, Mount& mount, Node& directory, const std::string& name) {
   const NodePtr node = directory.lookup(name);
   if (!node) fail(ErrorKind::io, "{} is not there after it was made", name);
   const fuse_entry_param entry = mount.entry_for(node);
@@ -30,8 +30,8 @@ void create(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t mode
             fuse_file_info* file) {
   change(request, [&](Mount& mount, Editor& editor) {
     const NodePtr directory = mount.inodes.find(parent);
-    editor.create(*directory, name, creation_of(file->flags, mode), process_of(request));
-    const NodePtr node = directory->lookup(name);
+    const NodePtr node = directory->lookup(
+        editor.create(*directory, name, creation_of(file->flags, mode), process_of(request)));
     const fuse_entry_param entry = mount.entry_for(node);
     open_for_writing(request, *node, *file, &entry);
   });
@@ -41,9 +41,10 @@ void mknod(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t mode,
   change(request, [&](Mount& mount, Editor& editor) {
     if (!S_ISREG(mode))
       fail(ErrorKind::not_permitted, "cannot make {}: the medium holds plain files only", name);
-    editor.create(*mount.inodes.find(parent), name, Editor::Creation::exclusive,
-                  process_of(request));
-    reply_with_entry(request, mount, *mount.inodes.find(parent), name);
+    const NodePtr directory = mount.inodes.find(parent);
+    reply_with_entry(
+        request, mount, *directory,
+        editor.create(*directory, name, Editor::Creation::exclusive, process_of(request)));
   });
 }
 
@@ -55,8 +56,8 @@ void symlink(fuse_req_t request, const char*, fuse_ino_t, const char* name) {
 
 void mkdir(fuse_req_t request, fuse_ino_t parent, const char* name, mode_t) {
   change(request, [&](Mount& mount, Editor& editor) {
-    editor.make_directory(*mount.inodes.find(parent), name);
-    reply_with_entry(request, mount, *mount.inodes.find(parent), name);
+    const NodePtr directory = mount.inodes.find(parent);
+    reply_with_entry(request, mount, *directory, editor.make_directory(*directory, name));
   });
 }
 

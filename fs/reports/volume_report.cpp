@@ -20,7 +20,7 @@ constexpr KindOfContent kinds_of_content[] = {
     {&Census::binary, "binary", "binary file"},
     {&Census::keyed, "keyed", "keyed file"},
     {&Census::empty, "empty", "empty file"},
-    {&Census::unreadable, "unreadable", "unreadable file"},
+    {&Census::damaged, "damaged", "damaged file"},
     {&Census::libraries, "libraries", "library", "libraries"},
     {&Census::archives, "archives", "archive"},
     {&Census::directories, "directories", "directory", "directories"},

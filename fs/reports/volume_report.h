@@ -13,7 +13,7 @@ struct Census {
   uint64_t binary = 0;
   uint64_t keyed = 0;
   uint64_t empty = 0;
-  uint64_t unreadable = 0;
+  uint64_t damaged = 0;  // as far as shows without reading it all
   uint64_t libraries = 0;
   uint64_t archives = 0;
   uint64_t directories = 0;

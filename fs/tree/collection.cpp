@@ -115,8 +115,7 @@ class Shelf {
       fail(ErrorKind::io, "{}: another program has changed it; mount again", tree->path());
     if (!image.changed_ns) {
       warn_of_damage(*tree);
-      if (const std::string hint = tree->salvage_hint(); !hint.empty())
-        log::warning(tree->path() + ": " + hint);
+      tree->salvage_hints().log(tree->path());
     }
     image.changed_ns = changed_ns;
     image.tree = tree;

@@ -45,6 +45,11 @@ std::optional<FileInfo> Folder::member_info() const {
   return records_ ? records_->member_info() : directory_->member_info();
 }
 
+size_t Folder::count_known_damaged() const {
+  return std::ranges::count_if(
+      slots_, [](const auto& slot) { return slot->entry && slot->entry->is_known_damaged(); });
+}
+
 // An entry is known again by its name, and among those of one name by its order.
 void Folder::bind(std::shared_ptr<Directory> directory) {
   directory_ = std::move(directory);

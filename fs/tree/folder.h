@@ -57,6 +57,9 @@ class Folder {
   // Why entries may be missing.
   const std::optional<Error>& damage() const { return damage_; }
 
+  // Of the files here, as Entry::is_known_damaged.
+  size_t count_known_damaged() const;
+
   // By cookie, which counts from 1.
   const std::map<uint64_t, Name>& names() const { return names_; }
   // Null if there is none. Where the medium has one case, any spelling will do.

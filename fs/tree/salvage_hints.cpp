@@ -1,5 +1,6 @@
 #include "fs/tree/salvage_hints.h"
 
+#include "devices/base/log.h"
 #include "devices/base/strings.h"
 #include "fs/tree/folder.h"
 
@@ -34,15 +35,28 @@ bool points_to_salvage(std::string_view note) {
   return note.find(option::salvage.name) != std::string_view::npos;
 }
 
-std::string find_salvage_hint(const ImageSet& images, File& root) {
-  if (images.options().has(option::salvage)) return "";
-  const Volume& volume = images.volume();
-  if (std::ranges::any_of(volume.oddities, points_to_salvage))
-    return hint_past_end(images, root.folder().names().size());
+void SalvageHints::log(const std::string& image_path) const {
+  for (const std::string& note : notes) log::warning(image_path + ": " + note);
+  if (damaged_files > 0) {
+    log::warning(fmt::format("{}: {} damaged; -o salvage shows what can be read", image_path,
+                             counted(damaged_files, "file is", "files are")));
+  }
+}
+
+SalvageHints find_salvage_hints(const ImageSet& images, File& root) {
+  if (images.options().has(option::salvage)) return {};
+  const auto& names = root.folder().names();
+  SalvageHints hints{.damaged_files = root.folder().count_known_damaged()};
+  if (std::ranges::any_of(images.volume().oddities, points_to_salvage)) {
+    hints.notes = {hint_past_end(images, names.size())};
+    std::erase(hints.notes, "");
+  }
   // A volume that is one file, as a deck of cards is, leaves its notes to that file.
-  if (images.media().front().has_container() || root.folder().names().size() != 1) return "";
-  const auto& info = root.folder().names().begin()->second.file->version()->info();
-  return info && points_to_salvage(info->note) ? info->note : "";
+  if (images.media().front().has_container() || names.size() != 1) return hints;
+  const Name& only = names.begin()->second;
+  if (const auto& info = only.file->version()->info(); info && points_to_salvage(info->note))
+    hints.notes.push_back(only.spelling + ": " + info->note);
+  return hints;
 }
 
 }  // namespace legacyfs

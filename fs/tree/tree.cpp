@@ -5,7 +5,6 @@
 #include "devices/image/journal.h"
 #include "fs/tree/names.h"
 #include "fs/tree/root_node.h"
-#include "fs/tree/salvage_hints.h"
 #include "fs/views/scan_cache.h"
 
 namespace legacyfs {
@@ -55,8 +54,6 @@ void VolumeTree::make_root(Rules rules, const Options& options) {
   root_ = make_root_node(images_, root_file_);
 }
 
-std::string VolumeTree::salvage_hint() const { return find_salvage_hint(*images_, *root_file_); }
-
 void VolumeTree::warn_of_flaws() const {
   const Volume& volume = images_->volume();
   if (volume.flaws && std::ranges::any_of(volume.flaws(), &Flaw::risks_data))
@@ -100,6 +97,8 @@ std::string Tree::plain_path(const std::string& typed) const {
     return typed;
   const std::string library = typed.substr(0, bracket);
   const std::string member = typed.substr(bracket + 1, typed.size() - bracket - 2);
+  // An empty variable in a script must not stand for the whole library.
+  if (member.empty() || member == "." || member.find('/') != std::string::npos) return typed;
   for (const std::string& directory : {library, library + std::string(beside_suffix)}) {
     if (const NodePtr node = find(directory); node && node->type() == NodeType::directory)
       return directory + "/" + member;

@@ -2,6 +2,7 @@
 
 #include "fs/tree/file.h"
 #include "fs/tree/node.h"
+#include "fs/tree/salvage_hints.h"
 #include "fs/volume/image_set.h"
 
 namespace legacyfs {
@@ -23,8 +24,8 @@ class Tree {
   virtual Space space() const { return {}; }
   // Throws once another program has changed an image.
   virtual void require_unchanged() const {}
-  // What the option `salvage` would show beyond this tree. Empty if nothing.
-  virtual std::string salvage_hint() const { return ""; }
+  // A collection logs those of each image when it opens it.
+  virtual SalvageHints salvage_hints() const { return {}; }
 
   // Null if there is nothing at that path.
   NodePtr find(std::string_view inner_path) const;
@@ -46,7 +47,7 @@ class VolumeTree final : public Tree {
   VolumeTree* writable() override { return images_->is_writable() ? this : nullptr; }
   Space space() const override { return images_->space(); }
   void require_unchanged() const override { images_->require_unchanged(); }
-  std::string salvage_hint() const override;
+  SalvageHints salvage_hints() const override { return find_salvage_hints(*images_, *root_file_); }
 
   // The same volume, with archives as the files that they are. It is only to be read.
   std::unique_ptr<VolumeTree> with_whole_archives() const;

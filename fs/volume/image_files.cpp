@@ -50,15 +50,22 @@ std::shared_ptr<HostImage> ImageFiles::open_on_host(const std::string& path) {
   const auto known = std::ranges::find(images_, path, &HostImage::path);
   if (known != images_.end()) return *known;
   const bool writes = path == top_path_ && writes_to_image();
-  if (writes && path != first_path_) start_any_new_shadow();
+  if (path == top_path_ && path != first_path_ && asks_to_write(options_)) start_any_new_shadow();
   return images_.emplace_back(std::make_shared<HostImage>(host_, path, access_for(writes)));
 }
 
 void ImageFiles::start_any_new_shadow() {
   if (host_.exists(top_path_)) return;
+  if (!writes_to_image())
+    fail(ErrorKind::usage, "changes go to a new shadow or to an overlay, and not to both");
   start_shadow(host_, top_path_, open(first_path_), images_.front()->status().mode | 0600);
   started_.push_back(top_path_);
-  log::warning(top_path_ + " is a new shadow, and takes all changes");
+}
+
+void ImageFiles::keep_new_files() {
+  for (const std::string& path : std::exchange(started_, {})) {
+    if (path == top_path_) log::warning(path + " is a new shadow, and takes all changes");
+  }
 }
 
 // What a change puts at the start of a bare file could pass for a compressed stream, so that is
@@ -80,22 +87,27 @@ std::shared_ptr<ImageFile> ImageFiles::open_content(const std::string& path) {
     auto content = is_packed(*image) ? decompress_image(*image, options_.has(option::salvage))
                                      : std::shared_ptr<ImageFile>(image);
     if (path != top_path_ || !options_.has(option::overlay)) return content;
-    top = overlay_ = open_overlay(image, content);
+    top = overlay_ = open_overlay(content);
   }
   if (!asks_to_write(options_)) return top;
   if (options_.has(option::batch)) top = staged_ = std::make_shared<StagedImage>(top);
   return written_ = top;
 }
 
-std::shared_ptr<Overlay> ImageFiles::open_overlay(const std::shared_ptr<HostImage>& image,
-                                                  const std::shared_ptr<ImageFile>& content) {
+// Any shadows were opened in order, so the image that takes the changes is the last.
+std::shared_ptr<Overlay> ImageFiles::open_overlay(const std::shared_ptr<ImageFile>& content) {
   const std::string path = options_.text(option::overlay);
-  if (asks_to_write(options_) && !host_.exists(path)) {
-    Overlay::create(host_, path, *image, *content);
+  const bool writes = asks_to_write(options_);
+  Underlays images;
+  for (const auto& image : images_) {
+    if (writes) image->hold_off_writers();
+    images.push_back({image, image->path() == top_path_ ? content : open(image->path())});
+  }
+  if (writes && !host_.exists(path)) {
+    Overlay::create(host_, path, images);
     started_.push_back(path);
   }
-  return std::make_shared<Overlay>(host_, path, access_for(asks_to_write(options_)), image,
-                                   content);
+  return std::make_shared<Overlay>(host_, path, access_for(writes), images);
 }
 
 std::vector<const HostImage*> ImageFiles::all() const {
@@ -117,9 +129,9 @@ void ImageFiles::apply_batch(const ShareSink& progress) {
 
 bool commit_overlay_of(const std::string& image_path, const Options& options, Host& host,
                        const ShareSink& progress) {
-  const std::vector<std::string> shadows = shadow_paths(options, host);
-  return commit_overlay(host, shadows.empty() ? image_path : shadows.back(),
-                        options.text(option::overlay), packing_of(options), progress);
+  std::vector<std::string> paths = shadow_paths(options, host);
+  paths.insert(paths.begin(), image_path);
+  return commit_overlay(host, paths, options.text(option::overlay), packing_of(options), progress);
 }
 
 }  // namespace legacyfs

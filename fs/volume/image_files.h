@@ -25,7 +25,7 @@ class ImageFiles {
   std::shared_ptr<ImageFile> open(const std::string& path);
   // The same, as the host has them.
   std::shared_ptr<HostImage> open_on_host(const std::string& path);
-  void keep_new_files() { started_.clear(); }
+  void keep_new_files();
 
   const std::vector<std::string>& shadows() const { return shadows_; }
   // In the order in which they were opened.
@@ -46,8 +46,7 @@ class ImageFiles {
   bool is_packed(const ImageFile& image) const;
   std::shared_ptr<ImageFile> open_content(const std::string& path);
   void start_any_new_shadow();
-  std::shared_ptr<Overlay> open_overlay(const std::shared_ptr<HostImage>& image,
-                                        const std::shared_ptr<ImageFile>& content);
+  std::shared_ptr<Overlay> open_overlay(const std::shared_ptr<ImageFile>& content);
 
   Host& host_;
   Options options_;

@@ -53,6 +53,7 @@ NodePtr Batch::directory_at(const std::string& path) const {
 }
 
 NodePtr Batch::target_directory(const std::string& path, size_t sources) const {
+  if (path.empty()) fail(ErrorKind::usage, "the path is empty; / is the top of the volume");
   if (sources > 1 || path.ends_with('/')) return directory_at(path);
   const NodePtr node = tree_.find(tree_.plain_path(path));
   return node && node->type() == NodeType::directory ? node : nullptr;
@@ -98,17 +99,17 @@ void Batch::put_all(Node& directory, const std::vector<Source>& sources) {
 }
 
 void Batch::put_folder(Node& directory, const Source& folder) {
-  if (!directory.lookup(folder.name)) editor_.make_directory(directory, folder.name);
-  const NodePtr node = directory.lookup(folder.name);
+  NodePtr node = directory.lookup(folder.name);
+  if (!node) node = directory.lookup(editor_.make_directory(directory, folder.name));
   if (node->type() != NodeType::directory)
     fail(ErrorKind::not_directory, "{} is a folder, and {} is a file", folder.path, folder.name);
   put_all(*node, folder.children);
 }
 
 void Batch::put_file(Node& directory, const Source& source) {
-  if (!directory.lookup(source.name))
-    editor_.create(directory, source.name, Editor::Creation::plain, 0);
-  const NodePtr node = directory.lookup(source.name);
+  NodePtr node = directory.lookup(source.name);
+  if (!node)
+    node = directory.lookup(editor_.create(directory, source.name, Editor::Creation::plain, 0));
   if (node->type() == NodeType::directory)
     fail(ErrorKind::is_directory, "{} is a directory", source.name);
   const auto handle = editor_.open(*node, Editor::Opening::truncates, 0);

@@ -52,9 +52,10 @@ class Editor {
   void set_modified(Node& node, timespec time);
   void set_attribute(Node& node, const std::string& name, const std::string& value);
 
-  // Names.
-  void create(Node& directory, const std::string& name, Creation creation, Process process);
-  void make_directory(Node& directory, const std::string& name, const Attributes& attributes = {});
+  // Names. What makes one returns it as a lookup finds it: %41 is stored as A.
+  std::string create(Node& directory, const std::string& name, Creation creation, Process process);
+  std::string make_directory(Node& directory, const std::string& name,
+                             const Attributes& attributes = {});
   void remove(Node& directory, const std::string& name, NodeType type, Process process);
   // As `remove` for each, but a tape is moved only once. None of the files may be open.
   void remove_all(Node& directory, std::span<const std::string> names);

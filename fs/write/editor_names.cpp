@@ -95,8 +95,10 @@ Folder& Editor::folder_of(Node& node) {
   return *folder;
 }
 
-void Editor::create(Node& directory, const std::string& name, Creation creation, Process process) {
+std::string Editor::create(Node& directory, const std::string& name, Creation creation,
+                           Process process) {
   Folder& folder = folder_of(directory);
+  std::string key;
   attempt("create", folder, name, [&] {
     if (const View view = folder.owner().setting()->view_in(directory.tree_view());
         is_only_read(view) || shows_records(view))
@@ -114,9 +116,10 @@ void Editor::create(Node& directory, const std::string& name, Creation creation,
     file->set_draft(std::make_shared<Draft>(directory.tree_view()));
     file->draft()->awaits_attributes = creation != Creation::plain;
     file->touch();
-    folder.add(std::move(fresh));
+    key = folder.add(std::move(fresh)).key;
     unsettled_.insert(file);
   });
+  return key;
 }
 
 File& Editor::add_directory(Folder& folder, const std::string& name, const Attributes& attributes) {
@@ -130,10 +133,13 @@ File& Editor::add_directory(Folder& folder, const std::string& name, const Attri
   return *file;
 }
 
-void Editor::make_directory(Node& directory, const std::string& name,
-                            const Attributes& attributes) {
+std::string Editor::make_directory(Node& directory, const std::string& name,
+                                   const Attributes& attributes) {
   Folder& folder = folder_of(directory);
-  attempt("make", folder, name, [&] { add_directory(folder, name, attributes); });
+  std::string key;
+  attempt("make", folder, name,
+          [&] { key = add_directory(folder, name, attributes).names().front()->key; });
+  return key;
 }
 
 void Editor::erase(Name& name, Process process) {

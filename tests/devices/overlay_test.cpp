@@ -29,16 +29,16 @@ MemoryHost with_trial(const Bytes& image) {
   return opened.host();
 }
 
-void commit_trial(Host& host, const std::string& image = "image",
-                  const std::string& overlay = "trial") {
-  commit_overlay(host, image, overlay, Packing::by_content, [](double) {});
+void commit_trial(Host& host) {
+  commit_overlay(host, Names{"image"}, "trial", Packing::by_content, [](double) {});
 }
 
 std::unique_ptr<Overlay> open_trial(Host& host, const std::string& path = "image",
                                     const std::string& overlay = "trial") {
   const auto image = std::make_shared<HostImage>(host, path);
-  if (!host.exists(overlay)) Overlay::create(host, overlay, *image, *image);
-  return std::make_unique<Overlay>(host, overlay, HostImage::Access::write, image, image);
+  if (!host.exists(overlay)) Overlay::create(host, overlay, {{image, image}});
+  return std::make_unique<Overlay>(host, overlay, HostImage::Access::write,
+                                   Underlays{{image, image}});
 }
 
 // Does the same to both. Half of the writes are much like what is there.
@@ -90,10 +90,10 @@ TEST_CASE("an overlay of version 1 opens and one of a later version is refused")
   MemoryHost host(ebc("OLD!"));
   const auto file = host.create("trial", {});
   file->write(0, asc("legacyfs overlay") +
-                     hex("01000000 DD4103FD 0400000000000000 0000000000000000 90189C89"
-                         "00000000 00000000 8F4AE78B 4B00000000000000 0200000000000000"
+                     hex("01000000 AA510D59 0400000000000000 0000000000000000 90189C89"
+                         "00000000 00000000 00000000 8F4AE78B 4F00000000000000 0200000000000000"
                          "D5C5E6"
-                         "0300000000000000 4800000000000000 01"
+                         "0300000000000000 4C00000000000000 01"
                          "0200000000000000 0100000000000000 00"));
   CHECK(Opened(host, "recfm=U,overlay=trial").read("image") == "NEWLD\n");
   file->write(16, hex("02"));
@@ -147,6 +147,21 @@ TEST_CASE("a large image is known by its date too, and a small one only by its b
   CHECK_NOTHROW(open());
 }
 
+TEST_CASE("after a commit that did not end, a large image is known by all its bytes") {
+  const Scratch scratch;
+  const std::string image = scratch.write("image", "START");
+  std::filesystem::resize_file(image, 40 << 20);
+  const auto open = [&] { return open_trial(real_host(), image, scratch.path("trial")); };
+  open()->begin_commit();
+  const auto rewrite = [&](std::string_view text) {
+    real_host().open_as_only_writer(image)->write((1 << 20) + 1, as_bytes(text));
+  };
+  rewrite(std::string(1, '\0'));
+  CHECK_NOTHROW(open());
+  rewrite("X");
+  CHECK_FAILS(open(), stale, "has changed");
+}
+
 TEST_CASE("an overlay holds what is new, and not the tape that moves behind it") {
   MemoryHost host = with_trial(two_file_tape(20'000));
   CHECK(host.bytes("trial").size() < 6000);
@@ -159,7 +174,7 @@ TEST_CASE("an overlay drops the bytes that were written over") {
   const auto overlay = open_trial(host);
   Bytes last = random_bytes(random, 3 << 20);
   for (int round = 0; round < 10; ++round) {
-    std::ranges::rotate(last, last.begin() + 1);
+    std::rotate(last.begin(), last.begin() + 1, last.end());
     overlay->change([&] { overlay->write(2, last); });
     CHECK(host.bytes("trial").size() < 26 << 20);
   }

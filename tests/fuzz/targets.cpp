@@ -66,7 +66,7 @@ Bytes overlay_seed() {
 // The checksum of the header and the table is made right, or no change to them would get further.
 void open_with_overlay(Bytes overlay) {
   constexpr Field checksum{20, 4};
-  constexpr Field store_end{56, 8};
+  constexpr Field store_end{60, 8};
   const ByteView rest =
       slice(overlay, {checksum.end(), overlay_file::header_size - checksum.end()});
   write_le(overlay, checksum,

@@ -37,6 +37,9 @@ listing() { legacyfs ls -R "$1" | xargs; }
   run -5 legacyfs put p.cckd a 'NONE(A)'
   run -5 legacyfs put p.cckd a wide LIB/A
   run -5 legacyfs rm p.cckd LIB/A LIB/NONE
+  run -5 legacyfs rm -r p.cckd 'LIB()'
+  run -2 legacyfs put p.cckd a ''
+  run -4 sh -c 'legacyfs put p.cckd - LIB/B <&-'
   run -6 legacyfs mkdir p.cckd NEW LIB
   run -6 legacyfs rm p.cckd LIB/A -o ro
   cmp p.cckd before
@@ -64,6 +67,9 @@ listing() { legacyfs ls -R "$1" | xargs; }
   legacyfs put t.aws described '.views/rdw/V(1)'
   legacyfs mv t.aws NOTES.TMP 4913
   same "$(legacyfs cat t.aws 4913 'V(1)' | xargs)" "text AB"
+  legacyfs put t.aws notes.tmp .x
+  mount_image t.aws rw; echo escaped >mnt/%41; unmount_image
+  same "$(legacyfs cat t.aws %2EX A | xargs)" "text escaped"
   printf 'K%s\n' 1 2 3 4 | legacyfs put t.aws - KEYS
   legacyfs rm t.aws .views/records/KEYS/0000000{1,3}
   same "$(legacyfs cat t.aws KEYS | xargs)" "K2 K4"

@@ -59,7 +59,9 @@ letter not a recognised volume: it is ASCII text"
   contains "$(legacyfs mount reused.aws mnt 2>&1 3>&-)" "-o salvage shows"
   same "$(legacyfs ls reused.aws -o salvage 2>&1 >/dev/null)$(legacyfs ls -l sample.aws 2>&1 >/dev/null)" ""
   head -c 5000 sample.aws >cut.aws
-  contains "$(legacyfs ls -l cut.aws 2>&1 >/dev/null)" "1 file is damaged; -o salvage"
+  same "$(legacyfs ls -l cut.aws 2>&1 | grep -c '1 file is damaged; -o salvage')" 1
+  contains "$(legacyfs ls cut.aws 2>&1 >/dev/null)" "1 file is damaged; -o salvage"
+  contains "$(legacyfs info cut.aws sample.aws)" "1 file  (damaged)"
 }
 
 @test "check does not call a tape sound that may lack files" {

@@ -72,6 +72,35 @@ load ../support/common
   same "$(legacyfs diff p.cckd -o 'shadow=p_*.cckd' 2>&1 | xargs)" "added TRIAL.DATA added SECOND"
 }
 
+@test "an overlay on a shadow knows the pack beneath it" {
+  for n in 1 2; do
+    legacyfs create p$n.cckd --format ibm-pack --device 3350 --cylinders 10 --volume PACK0$n
+    legacyfs ls p$n.cckd -o rw,shadow=s$n
+  done
+  cmp s1 s2
+  legacyfs mkdir p1.cckd LIB -o shadow=s1,overlay=trial
+  run -6 legacyfs commit p2.cckd -o shadow=s2,overlay=trial
+  run -6 legacyfs commit p1.cckd -o overlay=trial
+  legacyfs commit p1.cckd -o shadow=s1,overlay=trial
+  same "$(legacyfs ls p1.cckd -o shadow=s1) $(legacyfs ls p1.cckd)" "LIB "
+}
+
+@test "a writable overlay holds its image, and says when that is replaced all the same" {
+  fixture sample.aws; gzip -k sample.aws; echo a >a
+  mount_image sample.aws.gz rw,overlay=trial
+  legacyfs put sample.aws.gz a A -o overlay=other
+  run -6 legacyfs commit sample.aws.gz -o overlay=other
+  gzip -f sample.aws
+  run ! cp a mnt/LATE
+  contains "$(cat mnt/.views/log)" "changed by another program"
+  unmount_image
+}
+
+@test "diff pairs two images that are one file each" {
+  printf '%-80s' A B | tee one >two; printf '%-80s' A C >three
+  same "$(legacyfs diff one two -o lrecl=80) $(legacyfs diff one three -o lrecl=80)" " changed three"
+}
+
 @test "a pack that is opened without its shadow says so" {
   for name in p p2 pp; do legacyfs create $name.cckd --format ibm-pack --device 3350 --cylinders 10; done
   legacyfs mkdir p.cckd LIB -o shadow=p_1.cckd

@@ -25,6 +25,7 @@ struct SplicedEntry : Entry {
   std::string name() const override { return file_name; }
   std::optional<Timestamp> modified() const override { return created; }
   Attributes attributes() const override { return labels; }
+  bool is_known_damaged() const override { return has_known_damage(data, extents); }
   std::shared_ptr<BlockSource> blocks() const { return std::make_shared<TapeBlocks>(extents); }
   // `stated` is the trailer's block count; without one the file is cut off.
   void set_data(const std::shared_ptr<Tape>& tape, const TapeSection& section,

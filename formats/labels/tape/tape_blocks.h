@@ -1,6 +1,7 @@
 #pragma once
 
 #include "devices/tape/tape.h"
+#include "formats/labels/tape/section.h"
 #include "formats/records/blocking/block_source.h"
 
 namespace legacyfs {
@@ -13,6 +14,13 @@ struct TapeExtent {
   std::string fault_after;  // what the labels show to be wrong or missing after these blocks
   std::optional<uint64_t> blocks_before = 0;  // on earlier reels; unknown if one is missing
 };
+
+// Whether the walk over a file has met damage.
+inline bool has_known_damage(const TapeSection& data, std::span<const TapeExtent> extents) {
+  return data.has_unreadable || std::ranges::any_of(extents, [](const TapeExtent& own) {
+           return !own.fault_after.empty();
+         });
+}
 
 // The blocks of a file on one or more reels. Marks inside an extent are passed over.
 class TapeBlocks final : public BlockSource {

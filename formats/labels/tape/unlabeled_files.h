@@ -15,6 +15,7 @@ class SectionEntry : public Entry {
 
   std::string name() const override { return ""; }
   Attributes attributes() const override { return {{"blocks", std::to_string(blocks)}}; }
+  bool is_known_damaged() const override { return has_known_damage(section_, extents); }
   std::shared_ptr<RecordFile> open_file(const Options& options) override;
 
   const TapeSection& section() const { return section_; }

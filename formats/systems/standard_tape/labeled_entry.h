@@ -25,6 +25,9 @@ class LabeledEntry final : public Entry {
   std::string name() const override;
   std::optional<Timestamp> modified() const override;
   Attributes attributes() const override;
+  bool is_known_damaged() const override {
+    return has_known_damage(file_.first.data, file_.extents);
+  }
   std::shared_ptr<RecordFile> open_file(const Options& options) override;
 
   const SetFile& file() const { return file_; }
