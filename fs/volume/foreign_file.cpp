@@ -27,7 +27,7 @@ Magic ask_libmagic(const ImageFile& image) {
   const std::unique_ptr<magic_set, decltype(&magic_close)> library(magic_open(MAGIC_NONE),
                                                                    magic_close);
   if (!library || magic_load(library.get(), nullptr) != 0) return {};
-  const Bytes start = image.read(0, std::min(image.size(), ImageFile::part_size));
+  const Bytes start = image.read(0, std::min<uint64_t>(image.size(), 64 << 10));
   const auto ask = [&](int flags) -> std::string {
     magic_setflags(library.get(), flags);
     const char* answer = magic_buffer(library.get(), start.data(), start.size());

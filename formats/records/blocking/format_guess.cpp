@@ -7,7 +7,7 @@
 namespace legacyfs {
 namespace {
 
-constexpr size_t guess_sample_size = 1 << 20;
+constexpr size_t guess_sample_size = 256 << 10;
 
 struct Framing {
   const char* recfm;

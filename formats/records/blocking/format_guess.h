@@ -14,7 +14,7 @@ struct FormatGuess {
   bool is_checked = false;
 };
 
-// Nothing for lines of ASCII, and for bytes in which no records show. It reads the first MiB.
+// Nothing for lines of ASCII, and for bytes in which no records show. It reads only the start.
 std::optional<FormatGuess> guess_bare_format(const std::shared_ptr<ImageFile>& image);
 
 }  // namespace legacyfs

@@ -10,7 +10,7 @@ namespace {
 class Edges {
  public:
   Edges(ByteView sample, const CodePage& page) : edges_(sample.size()) {
-    constexpr size_t most_places = 20'000;
+    constexpr size_t most_places = 10'000;
     const std::string text = page.to_latin1(sample);
     for (size_t at = 1; at < text.size(); ++at) {
       const unsigned before = kind_of(text[at - 1]);
@@ -53,14 +53,18 @@ class Edges {
   }
 
   double repeats(size_t distance) const {
+    const auto [known, is_new] = repeats_.try_emplace(distance);
+    if (!is_new) return known->second;
     const auto places = std::span(places_).first(comparable(distance));
     const auto count = std::ranges::count_if(
         places, [&](size_t at) { return edges_[at] == edges_[at + distance]; });
-    return static_cast<double>(count) / static_cast<double>(std::max<size_t>(places.size(), 1));
+    return known->second =
+               static_cast<double>(count) / static_cast<double>(std::max<size_t>(places.size(), 1));
   }
 
   Bytes edges_;  // 0 where there is none
   std::vector<size_t> places_;
+  mutable std::map<size_t, double> repeats_;  // by distance
 };
 
 // Several records repeat as well as one does, and better where values come round. So the best
