@@ -9,6 +9,16 @@
 namespace legacyfs {
 namespace {
 
+Underlay open_underlay(Host& host, const std::string& path, Packing packing) {
+  const auto file = std::make_shared<HostImage>(host, path);
+  if (packing == Packing::none || !is_compressed_image(*file)) return {file, file};
+  try {
+    return {file, decompress_image(*file, /*salvage=*/false)};
+  } catch (const Error& error) {
+    throw error.within(path);
+  }
+}
+
 // The new file is read back before the only other copy goes.
 void replace_compressed(Host& host, const HostImage& image, Overlay& overlay,
                         const ShareSink& progress) {
@@ -28,30 +38,21 @@ void replace_compressed(Host& host, const HostImage& image, Overlay& overlay,
 bool commit_overlay(Host& host, std::span<const std::string> image_paths,
                     const std::string& overlay_path, Packing packing, const ShareSink& progress) {
   Underlays images;
-  std::shared_ptr<HostImage> image;
-  bool is_packed = false;
-  for (const std::string& path : image_paths) {
-    image = std::make_shared<HostImage>(host, path);
-    is_packed = packing == Packing::by_content && is_compressed_image(*image);
-    if (!is_packed && &path == &image_paths.back()) {
-      image.reset();
-      image = std::make_shared<HostImage>(host, path, HostImage::Access::write);
-    }
-    images.push_back({image, image});
-    try {
-      if (is_packed) images.back().content = decompress_image(*image, /*salvage=*/false);
-    } catch (const Error& error) {
-      throw error.within(path);
-    }
+  for (const std::string& path : image_paths) images.push_back(open_underlay(host, path, packing));
+  const bool is_packed = images.back().content != images.back().file;
+  std::shared_ptr<HostImage> written;
+  if (!is_packed) {
+    written = std::make_shared<HostImage>(host, image_paths.back(), HostImage::Access::write);
+    images.back() = {written, written};
   }
   try {
     Overlay overlay(host, overlay_path, HostImage::Access::write, images);
     const bool has_changes = overlay.has_changes();
     if (has_changes && is_packed) {
-      replace_compressed(host, *image, overlay, progress);
+      replace_compressed(host, *images.back().file, overlay, progress);
     } else if (has_changes) {
       overlay.begin_commit();
-      overlay.apply_to(*image, progress);
+      overlay.apply_to(*written, progress);
     }
     host.remove(overlay.file()->resolved_path());
     host.sync_name(overlay.file()->resolved_path());

@@ -14,7 +14,7 @@ uint64_t& count_for(Version& version, Census& census) {
   for (const auto cursor = version.stored_records()->scan();
        first.records.empty() && !first.damage && cursor->next(first);) {
   }
-  if (first.damage) return census.damaged;
+  if (first.damage || version.slot()->entry->is_known_damaged()) return census.damaged;
   if (version.info()->key_size() > 0) return census.keyed;
   if (first.records.empty()) return census.empty;
   return version.resolve(View::automatic) == View::text ? census.text : census.binary;
@@ -30,9 +30,7 @@ Census take_census(File& directory) {
     File file(0, name.file->setting());
     file.set_version(std::make_shared<Version>(file.setting(), name.slot));
     ++census.files;
-    ++(name.slot->entry->is_known_damaged() && !file.is_directory()
-           ? census.damaged
-           : count_for(*file.version(), census));
+    ++count_for(*file.version(), census);
     if (file.is_directory()) census.members += file.folder().names().size();
   }
   return census;
