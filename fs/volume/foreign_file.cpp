@@ -60,7 +60,7 @@ std::string advice_for(const Magic& magic, const std::string& file) {
 }
 
 // libmagic takes some record files for what they are not, so a guess that checks itself goes first.
-Explanation explain(const Medium& medium) {
+Explanation explain(const Medium& medium, const Options& options) {
   const std::string file = shell_word(medium.image->path());
   const std::string bids = advice_for({}, file);
   if (medium.image->size() == 0)
@@ -77,15 +77,16 @@ Explanation explain(const Medium& medium) {
   const auto guess = guess_bare_format(medium.image);
   if (guess && (guess->is_checked || !magic.knows_it() || magic.is_text()))
     return {"probably " + guess->description,
-            fmt::format("Try: legacyfs cat {} -o {}", file, guess->options)};
+            fmt::format("Try: legacyfs cat {} -o {}{}", file, guess->options,
+                        options.has(option::container) ? ",container=flat" : "")};
   if (magic.knows_it()) return {magic.description, advice_for(magic, file)};
   return {"data of no known kind, in which no record length shows", bids};
 }
 
 }  // namespace
 
-Error explain_foreign_file(const Medium& medium) {
-  const Explanation found = explain(medium);
+Error explain_foreign_file(const Medium& medium, const Options& options) {
+  const Explanation found = explain(medium, options);
   return Error(ErrorKind::unsupported, "not a recognised volume: it is " + found.what)
       .with_advice(found.advice);
 }

@@ -21,7 +21,7 @@ Recognition recognise_or_explain(const Medium& medium, const Options& options) {
   try {
     return recognise(medium, options);
   } catch (const Unrecognised&) {
-    throw explain_foreign_file(medium);
+    throw explain_foreign_file(medium, options);
   }
 }
 

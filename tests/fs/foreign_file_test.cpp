@@ -16,7 +16,9 @@ std::string read_as_advised(const Bytes& file) {
 
 std::string customer(std::mt19937& random) {
   constexpr const char* towns[] = {"OSLO", "ROME", "SAN SEBASTIAN", "AIX"};
-  return fmt::format("{:05}{:<14}{}", random() % 100'000, towns[random() % 4], random() % 5000);
+  const auto balance = random() % 5000;
+  const char* town = towns[random() % 4];
+  return fmt::format("{:05}{:<14}{}", random() % 100'000, town, balance);
 }
 
 TEST_CASE("the length and the code of fixed records are worked out") {
@@ -38,8 +40,10 @@ TEST_CASE("the length and the code of fixed records are worked out") {
 TEST_CASE("packed fields do not hide the length of a record") {
   std::mt19937 random(2);
   Bytes file;
-  for (int i = 0; i < 200; ++i)
-    append(file, ebc(customer(random), 25) + hex(fmt::format("{:011}C", random() % 99'999)));
+  for (int i = 0; i < 200; ++i) {
+    append(file, ebc(customer(random), 25));
+    append(file, hex(fmt::format("{:011}C", random() % 99'999)));
+  }
   CHECK_THAT(advice_on(file), Contains("recfm=FB,lrecl=31,codepage=037"));
 }
 
@@ -63,6 +67,12 @@ TEST_CASE("the kind of length word of variable records is worked out") {
     text += line + "\n";
   }
   CHECK(read_as_advised(file) == text);
+}
+
+TEST_CASE("the advice keeps container=flat for records that would pass for a tape") {
+  const Bytes record = le(4, 4) + ebc("DATA");
+  CHECK_THAT(failure_of([&] { Opened(record + record + record, "container=flat"); }).advice(),
+             Contains("rdw=le32,rdwlength=exclusive,codepage=037,container=flat"));
 }
 
 TEST_CASE("brackets tell page 1047 from 037") {
