@@ -51,14 +51,27 @@ bool is_ignored(std::string_view name) {
 
 std::span<const OptionSpec> mount_options() { return mount_option_table; }
 
+const std::vector<OptionSpec>& all_options() {
+  static const std::vector<OptionSpec> table = [] {
+    std::vector<OptionSpec> all = option_table();
+    std::ranges::copy(mount_options(), std::back_inserter(all));
+    return all;
+  }();
+  return table;
+}
+
+const OptionSpec* find_option(std::string_view name) {
+  const auto found = std::ranges::find(all_options(), name, &OptionSpec::name);
+  return found == all_options().end() ? nullptr : &*found;
+}
+
 Options Arguments::options() const {
   Options options;
   for (const std::string& list : option_lists) {
     for (const auto& [name, value] : split_options(list)) {
-      const bool is_known = std::ranges::count(option_table(), name, &OptionSpec::name) +
-                                std::ranges::count(mount_options(), name, &OptionSpec::name) >
-                            0;
-      if (is_ignored(name) || (is_from_mount_8 && name == "rw") || (sloppy && !is_known)) continue;
+      if (is_ignored(name) || (is_from_mount_8 && name == "rw") ||
+          (sloppy && find_option(name) == nullptr))
+        continue;
       set_option(options, name, value, mount_options());
     }
   }

@@ -34,5 +34,9 @@ struct Arguments {
 
 // The options that only a mount heeds. Every command accepts them, so one list serves all.
 std::span<const OptionSpec> mount_options();
+// Those, and all of the tree's and the systems'.
+const std::vector<OptionSpec>& all_options();
+// Null if there is none.
+const OptionSpec* find_option(std::string_view name);
 
 }  // namespace legacyfs::cli

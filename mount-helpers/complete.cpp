@@ -2,7 +2,6 @@
 #include "devices/base/strings.h"
 #include "formats/registry.h"
 #include "formats/text/catalog.h"
-#include "fs/options/option_table.h"
 #include "mount-helpers/commands.h"
 #include "mount-helpers/help.h"
 #include "mount-helpers/output.h"
@@ -14,10 +13,8 @@ using Words = std::vector<std::string>;
 
 Words option_words() {
   Words words;
-  for (const auto table : {std::span<const OptionSpec>(option_table()), mount_options()}) {
-    for (const OptionSpec& spec : table)
-      words.push_back(fmt::format("{}{}", spec.name(), spec.value.empty() ? "" : "="));
-  }
+  for (const OptionSpec& spec : all_options())
+    words.push_back(fmt::format("{}{}", spec.name(), spec.value.empty() ? "" : "="));
   return words;
 }
 
@@ -38,8 +35,8 @@ Words value_words(const std::string& name) {
     for (const auto& [view, meaning] : view_definitions()) words.push_back(view);
   } else if (name == option::format.name) {
     for (const System* system : systems()) words.emplace_back(system->name);
-  } else if (const auto spec = std::ranges::find(option_table(), name, &OptionSpec::name);
-             spec != option_table().end() && spec->value.find('|') != std::string_view::npos) {
+  } else if (const OptionSpec* spec = find_option(name);
+             spec != nullptr && spec->value.find('|') != std::string_view::npos) {
     words = split(spec->value, '|');
   }
   return words;

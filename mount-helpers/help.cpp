@@ -28,7 +28,7 @@ std::string wrapped(std::string start, std::string_view text) {
 }
 
 // A term that is too long for its column has a line to itself.
-std::string listed(const Definitions& definitions, size_t widest_term) {
+std::string listed(const Definitions& definitions, size_t widest_term = 22) {
   size_t width = 0;
   for (const auto& [term, meaning] : definitions) {
     if (term.size() <= widest_term) width = std::max(width, term.size());
@@ -41,8 +41,6 @@ std::string listed(const Definitions& definitions, size_t widest_term) {
   }
   return text;
 }
-
-std::string listed(const Definitions& definitions) { return listed(definitions, 22); }
 
 Definitions::value_type definition_of(const OptionSpec& spec) {
   return {fmt::format("{}{}{}", spec.name(), spec.value.empty() ? "" : "=", spec.value),
@@ -103,10 +101,8 @@ std::string help_on(const std::string& topic) {
   for (const System* system : systems()) {
     if (system->name == topic) return help_for(*system);
   }
-  for (const auto table : {std::span<const OptionSpec>(option_table()), mount_options()}) {
-    if (const auto spec = std::ranges::find(table, topic, &OptionSpec::name); spec != table.end())
-      return "An option for -o:\n" + listed({definition_of(*spec)});
-  }
+  if (const OptionSpec* spec = find_option(topic))
+    return "An option for -o:\n" + listed({definition_of(*spec)});
   fail(ErrorKind::usage, "there is no help on '{}'{}", topic,
        suggest(topic, help_topics(), "there is on views, options, formats and each command"));
 }

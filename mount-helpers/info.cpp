@@ -81,9 +81,10 @@ Json to_json(const Glimpse& glimpse, const std::string& prefix) {
 
 void print_glimpses(const Arguments& arguments, std::span<const Glimpse> glimpses,
                     const std::string& prefix) {
+  if (!arguments.json) return print(to_lines(glimpses));
   Json images = Json::array();
   for (const Glimpse& glimpse : glimpses) images.push_back(to_json(glimpse, prefix));
-  print(arguments.json ? to_json_text({{"version", 1}, {"images", images}}) : to_lines(glimpses));
+  print(to_json_text({{"version", 1}, {"images", images}}));
 }
 
 // Any packs open together, as do any tapes of one system. They are a set if that adds something.

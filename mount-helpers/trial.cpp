@@ -22,6 +22,14 @@ Options options_before(const Arguments& arguments, Options options) {
   return options;
 }
 
+std::string to_lines(const VolumeDiff& found) {
+  std::string text;
+  for (const auto& [kind, path, is_directory] : found.differences)
+    text += fmt::format("{:<8}{}{}\n", difference_words[static_cast<size_t>(kind)],
+                        log::printable(path), is_directory ? "/" : "");
+  return text;
+}
+
 Json to_json(const VolumeDiff& found) {
   Json report = {{"version", 1}};
   for (const char* word : difference_words) report[word] = Json::array();
@@ -42,12 +50,7 @@ ExitCode diff(const Arguments& arguments) {
   ProgressBar bar;
   VolumeDiff found = diff_volumes(before, after, bar.sink());
   bar.wipe();
-  if (arguments.json) print(to_json_text(to_json(found)));
-  for (const auto& [kind, path, is_directory] : found.differences) {
-    if (!arguments.json)
-      print(fmt::format("{:<8}{}{}\n", difference_words[static_cast<size_t>(kind)],
-                        log::printable(path), is_directory ? "/" : ""));
-  }
+  print(arguments.json ? to_json_text(to_json(found)) : to_lines(found));
   flush_output();
   if (found.differences.empty() && arguments.images.size() == 1 &&
       after.images().has_overlaid_changes())

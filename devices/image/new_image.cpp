@@ -4,6 +4,7 @@
 
 #include "devices/base/error.h"
 #include "devices/base/log.h"
+#include "devices/image/journal.h"
 
 namespace legacyfs {
 
@@ -35,6 +36,15 @@ const std::string& NewImage::close() {
 void NewImage::publish() {
   host_.rename(close(), path_, may_replace_);
   host_.sync_name(path_);
+}
+
+void create_file_for_changes(Host& host, const std::string& path, const HostStatus& image,
+                             const std::function<void(ImageFile&)>& lay_out) {
+  NewImage file(host, path, /*may_replace=*/false, {.mode = image.mode | 0600});
+  lay_out(file);
+  // A crash may have left this to a file of that name that was deleted since.
+  host.remove(path + Journal::suffix);
+  file.publish();
 }
 
 }  // namespace legacyfs

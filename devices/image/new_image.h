@@ -35,4 +35,9 @@ class NewImage final : public ImageFile {
   std::unique_ptr<HostFile> file_;
 };
 
+// Makes a file that is to take the changes to an image, and so is no more open to others than
+// `image` is. Throws ErrorKind::exists.
+void create_file_for_changes(Host& host, const std::string& path, const HostStatus& image,
+                             const std::function<void(ImageFile&)>& lay_out);
+
 }  // namespace legacyfs

@@ -65,21 +65,19 @@ std::shared_ptr<HostImage> open_overlay_file(Host& host, const std::string& path
 
 }  // namespace
 
-void Overlay::create(Host& host, const std::string& path, const Underlays& images) {
-  // It will hold parts of the image, so it is no more open to others.
-  NewImage file(host, path, /*may_replace=*/false,
-                {.mode = images.back().file->status().mode | 0600});
+Identity Overlay::create(Host& host, const std::string& path, const Underlays& images) {
   const Identity identity = identity_of(images);
-  overlay_file::write(file, {.image = identity, .table = PieceTable(identity.size)});
-  // A crash may have left this to an overlay that was deleted since.
-  host.remove(path + Journal::suffix);
-  file.publish();
+  create_file_for_changes(host, path, images.back().file->status(), [&](ImageFile& file) {
+    overlay_file::write(file, {.image = identity, .table = PieceTable(identity.size)});
+  });
+  return identity;
 }
 
-Overlay::Overlay(Host& host, const std::string& path, HostImage::Access access, Underlays images)
+Overlay::Overlay(Host& host, const std::string& path, HostImage::Access access, Underlays images,
+                 std::optional<Identity> identity)
     : PatchedImage(images.back().content, overlay_file::header_size),
       images_(std::move(images)),
-      identity_(identity_of(images_)),
+      identity_(identity ? *identity : identity_of(images_)),
       file_(open_overlay_file(host, path, access)) {
   try {
     load();

@@ -19,11 +19,13 @@ using Underlays = std::vector<Underlay>;
 // does, so each change to it is atomic. The image is only read.
 class Overlay final : public PatchedImage {
  public:
-  // Makes a file without changes.
-  static void create(Host& host, const std::string& path, const Underlays& images);
+  // Makes a file without changes. What it returns spares the opening a second look at the images.
+  static overlay_file::Identity create(Host& host, const std::string& path,
+                                       const Underlays& images);
 
   // Throws, and changes nothing, if the file is torn or the images are not as they were.
-  Overlay(Host& host, const std::string& path, HostImage::Access access, Underlays images);
+  Overlay(Host& host, const std::string& path, HostImage::Access access, Underlays images,
+          std::optional<overlay_file::Identity> identity = std::nullopt);
 
   void require_writable() const override;
   uint64_t free_bytes() const override { return file_->free_bytes(); }

@@ -20,9 +20,6 @@ constexpr unsigned ebcdic_pages[] = {
     1097, 1112, 1122, 1123, 1130, 1132, 1137, 1140, 1141, 1142, 1143, 1144, 1145,
     1146, 1147, 1148, 1149, 1153, 1154, 1155, 1156, 1157, 1158, 1160, 1164, 1166};
 
-constexpr uint8_t ebcdic_nl = 0x15;
-constexpr uint8_t ebcdic_lf = 0x25;
-
 std::string page_name(uint64_t number) { return fmt::format("{:03}", number); }
 
 std::shared_ptr<const CodePage> identity_page(std::string name, char32_t size) {
@@ -128,18 +125,19 @@ std::shared_ptr<const Charset> choose_charset(std::shared_ptr<const Charset> nat
   });
 }
 
+size_t count_wordlike(const CodePage& page, std::span<const Bytes> sample) {
+  size_t count = 0;
+  for (const Bytes& record : sample) {
+    count += std::ranges::count_if(to_upper(page.to_latin1(record)), [](char c) {
+      return c == ' ' || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z');
+    });
+  }
+  return count;
+}
+
+// Each code's letters, digits and blank are punctuation or controls in the other.
 std::shared_ptr<const CodePage> guess_code_page(std::span<const Bytes> sample) {
-  // Each code's letters, digits and blank are punctuation or controls in the other.
-  const auto count_wordlike = [&](const CodePage& page) {
-    size_t count = 0;
-    for (const Bytes& record : sample) {
-      count += std::ranges::count_if(to_upper(page.to_latin1(record)), [](char c) {
-        return c == ' ' || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z');
-      });
-    }
-    return count;
-  };
-  return count_wordlike(*ascii()) > count_wordlike(*ebcdic()) ? ascii() : ebcdic();
+  return count_wordlike(*ascii(), sample) > count_wordlike(*ebcdic(), sample) ? ascii() : ebcdic();
 }
 
 }  // namespace legacyfs

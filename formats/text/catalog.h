@@ -8,6 +8,9 @@
 // Character sets by name. Each is built once; all functions are thread-safe.
 namespace legacyfs {
 
+constexpr uint8_t ebcdic_nl = 0x15;
+constexpr uint8_t ebcdic_lf = 0x25;
+
 const std::shared_ptr<const CodePage>& ebcdic();  // code page 037
 const std::shared_ptr<const CodePage>& ascii();
 const std::shared_ptr<const CodePage>& latin1();
@@ -25,6 +28,8 @@ std::shared_ptr<const Charset> find_charset(const std::string& name);
 std::shared_ptr<const Charset> choose_charset(std::shared_ptr<const Charset> native,
                                               const Options& options);
 
+// How many of the bytes are letters, digits or blanks in that page.
+size_t count_wordlike(const CodePage& page, std::span<const Bytes> sample);
 // ASCII or EBCDIC, for data whose medium does not say.
 std::shared_ptr<const CodePage> guess_code_page(std::span<const Bytes> sample);
 

@@ -16,8 +16,11 @@ class Differ {
   VolumeDiff run(const Folder& before, const Folder& after) {
     const Name* left = only_host_name(before);
     const Name* right = only_host_name(after);
-    left != nullptr&& right != nullptr ? compare(left->file.get(), right->file.get(), right->key)
-                                       : compare(&before, &after, "");
+    if (left != nullptr && right != nullptr) {
+      compare(left->file.get(), right->file.get(), right->key);
+    } else {
+      compare(&before, &after, "");
+    }
     return std::move(diff_);
   }
 

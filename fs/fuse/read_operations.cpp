@@ -45,11 +45,11 @@ void open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   }
   answer(request, [&](Mount& mount) {
     const NodePtr node = mount.inodes.find(inode);
-    // The log must open, to say that the image has changed.
-    if (!node->status().is_volatile) mount.tree.require_unchanged();
     // Through the page cache a short read means the end of the file, and an error costs a whole
     // page. Direct reads deliver every byte before the damage, and then fail.
     file->direct_io = node->needs_direct_reads();
+    // The log must open, to say that the image has changed.
+    if (file->direct_io == 0 || !node->status().is_volatile) mount.tree.require_unchanged();
     file->keep_cache = mount.editor == nullptr;
     file->noflush = 1;
     if (const auto own = node->file(); own && mount.editor != nullptr)

@@ -77,31 +77,22 @@ fuse_entry_param Mount::entry_for(const NodePtr& node) {
   return entry;
 }
 
-void reply_with_failure(fuse_req_t request) {
+void reply_with_failure(fuse_req_t request,
+                        const std::function<void(const std::string&)>& listener) {
   int code = EIO;
   try {
     throw;
   } catch (const Error& error) {
     code = errno_for(error.kind());
-    (code == ENOENT || code == ESTALE ? log::debug : log::error)(error.what());
+    const bool is_routine = code == ENOENT || code == ESTALE;
+    (is_routine ? log::debug : log::error)(error.what());
+    if (listener && !is_routine) listener(error.what());
   } catch (const std::bad_alloc&) {
     code = ENOMEM;
   } catch (const std::exception& error) {
     log::error(error.what());
   }
   fuse_reply_err(request, code);
-}
-
-void reply_with_refusal(fuse_req_t request) {
-  try {
-    throw;
-  } catch (const Error& error) {
-    if (error.kind() != ErrorKind::not_found && error.kind() != ErrorKind::stale)
-      mount_of(request).settings.on_refusal(error.what());
-    reply_with_failure(request);
-  } catch (...) {
-    reply_with_failure(request);
-  }
 }
 
 }  // namespace legacyfs::fuse

@@ -32,10 +32,10 @@ inline Mount& mount_of(fuse_req_t request) {
 Process process_of(fuse_req_t request);
 mode_t mode_of(NodeType type);
 
-// Call while handling an exception: logs it and replies with its errno.
-void reply_with_failure(fuse_req_t request);
-// Likewise, for a change: `legacyfs unmount` is to repeat why it was refused.
-void reply_with_refusal(fuse_req_t request);
+// Call while handling an exception: logs it and replies with its errno. `listener` hears of what
+// is logged as an Error.
+void reply_with_failure(fuse_req_t request,
+                        const std::function<void(const std::string&)>& listener = nullptr);
 
 // Runs `work`, which replies as its last step, and replies for it if it throws.
 template <typename Handler>
@@ -59,7 +59,7 @@ void change(fuse_req_t request, Handler work) {
     const std::scoped_lock lock(mount.editor->lock());
     work(mount, *mount.editor);
   } catch (...) {
-    reply_with_refusal(request);
+    reply_with_failure(request, mount_of(request).settings.on_refusal);
   }
 }
 

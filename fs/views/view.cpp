@@ -40,10 +40,11 @@ std::string_view description_of(View view) {
 }
 
 View find_view(std::string_view name) {
-  std::vector<std::string> names;
   for (const View view : views) {
-    if (names.emplace_back(name_of(view)) == to_lower(name)) return view;
+    if (name_of(view) == to_lower(name)) return view;
   }
+  std::vector<std::string> names;
+  for (const View view : views) names.emplace_back(name_of(view));
   fail(ErrorKind::usage, "unknown view '{}'{}", name,
        suggest(name, names, "legacyfs help views lists them"));
 }

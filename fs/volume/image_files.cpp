@@ -2,7 +2,9 @@
 
 #include "devices/base/error.h"
 #include "devices/base/log.h"
+#include "devices/disk/cckd.h"
 #include "devices/image/compressed_image.h"
+#include "devices/image/new_image.h"
 #include "devices/image/overlay_commit.h"
 #include "fs/volume/shadows.h"
 
@@ -58,7 +60,9 @@ void ImageFiles::start_any_new_shadow() {
   if (host_.exists(top_path_)) return;
   if (!writes_to_image())
     fail(ErrorKind::usage, "changes go to a new shadow or to an overlay, and not to both");
-  start_shadow(host_, top_path_, open(first_path_), images_.front()->status().mode | 0600);
+  create_file_for_changes(host_, top_path_, images_.front()->status(), [&](ImageFile& shadow) {
+    format_cckd_shadow(shadow, open(first_path_));
+  });
   started_.push_back(top_path_);
 }
 
@@ -103,11 +107,12 @@ std::shared_ptr<Overlay> ImageFiles::open_overlay(const std::shared_ptr<ImageFil
     if (writes) image->hold_off_writers();
     images.push_back({image, image->path() == top_path_ ? content : open(image->path())});
   }
+  std::optional<overlay_file::Identity> identity;
   if (writes && !host_.exists(path)) {
-    Overlay::create(host_, path, images);
+    identity = Overlay::create(host_, path, images);
     started_.push_back(path);
   }
-  return std::make_shared<Overlay>(host_, path, access_for(writes), images);
+  return std::make_shared<Overlay>(host_, path, access_for(writes), images, identity);
 }
 
 std::vector<const HostImage*> ImageFiles::all() const {

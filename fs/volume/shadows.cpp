@@ -7,7 +7,6 @@
 #include "devices/base/strings.h"
 #include "devices/disk/cckd.h"
 #include "devices/image/host_image.h"
-#include "devices/image/new_image.h"
 
 namespace legacyfs {
 namespace {
@@ -56,15 +55,6 @@ std::vector<std::string> shadow_paths(const Options& options, Host& host) {
     } while (++path[star] <= '8' && host.exists(path));
   }
   return all;
-}
-
-void start_shadow(Host& host, const std::string& path, const std::shared_ptr<ImageFile>& base,
-                  unsigned mode) {
-  NewImage shadow(host, path, /*may_replace=*/false, {.mode = mode});
-  format_cckd_shadow(shadow, base);
-  // A crash may have left this to a shadow that was deleted since.
-  host.remove(path + Journal::suffix);
-  shadow.publish();
 }
 
 void warn_of_unopened_shadows(const std::shared_ptr<ImageFile>& base,

@@ -10,10 +10,6 @@ namespace legacyfs {
 // What shadow= names, oldest first.
 std::vector<std::string> shadow_paths(const Options& options, Host& host);
 
-// Makes a shadow without tracks of its own, no more open to others than `mode` allows.
-void start_shadow(Host& host, const std::string& path, const std::shared_ptr<ImageFile>& base,
-                  unsigned mode);
-
 // Logs any shadow that is named after `base`, lies beside it or in a folder `shadow` or `shadows`
 // there, and is not among the `opened`.
 void warn_of_unopened_shadows(const std::shared_ptr<ImageFile>& base,

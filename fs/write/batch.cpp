@@ -61,17 +61,17 @@ NodePtr Batch::target_directory(const std::string& path, size_t sources) const {
 
 void Batch::put(const std::vector<Source>& sources, const std::string& path,
                 const ProgressSink& progress) {
-  const auto total = static_cast<double>(total_size(sources) + 1);
-  show_progress_ = [&] { progress(static_cast<double>(outcome_.bytes) / total, outcome_); };
+  progress_ = progress;
+  total_bytes_ = total_size(sources);
   NodePtr directory = target_directory(path, sources.size());
-  std::vector<Source> named = sources;
   if (!directory) {
     const Place place = place_of(path);
-    named.front().name = place.name;
-    return put_all(*directory_at(place.directory), named);
+    Source only = sources.front();
+    only.name = place.name;
+    return put_all(*directory_at(place.directory), {only});
   }
   // A tape or a library has no place for a folder, so it gets what the folder holds.
-  named.clear();
+  std::vector<Source> named;
   for (const Source& source : sources) {
     if (source.is_folder && (source.name.empty() || !makes_directories(*directory))) {
       std::ranges::copy(source.children, std::back_inserter(named));
@@ -123,7 +123,8 @@ void Batch::put_file(Node& directory, const Source& source) {
   source.read([&](ByteView bytes) {
     editor_.write(*handle, std::exchange(size, size + bytes.size()), bytes);
     outcome_.bytes += bytes.size();
-    show_progress_();
+    progress_(static_cast<double>(outcome_.bytes) / static_cast<double>(total_bytes_ + 1),
+              outcome_);
   });
   editor_.sync(*handle);
   editor_.release(*handle);

@@ -45,7 +45,9 @@ class Batch {
   Editor editor_{tree_};
   std::map<std::shared_ptr<File>, std::string> written_;  // with the path of each source
   Outcome outcome_;
-  std::function<void()> show_progress_;
+  // Of the `put` that is running.
+  ProgressSink progress_;
+  uint64_t total_bytes_ = 0;
 };
 
 }  // namespace legacyfs

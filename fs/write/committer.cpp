@@ -127,29 +127,7 @@ void Committer::commit(const std::function<void()>& writes,
     throw;
   }
   settle(changes);
-  if (changes.needs_reload() && !(puts_off_reload_ && changes.reload_may_wait())) return reload();
-  owes_reload_ |= changes.needs_reload();
-  changes.finish();
-}
-
-void Committer::reload() {
-  owes_reload_ = false;
-  tree_.reload();
-  for (const auto& [file, read_back] : std::exchange(owed_read_backs_, {})) {
-    try {
-      const Name* name = file->stored_name();
-      read_back.require_from(name != nullptr ? name->slot->entry.get() : nullptr, file->options());
-    } catch (const Error& error) {
-      throw error.within("cannot write " + file->setting()->path);
-    }
-  }
-}
-
-void Committer::putting_off_reload(const std::function<void()>& work) {
-  const bool was_putting_off = std::exchange(puts_off_reload_, true);
-  work();
-  puts_off_reload_ = was_putting_off;
-  if (owes_reload_) reload();
+  reloader_.finish(changes);
 }
 
 Change Committer::store(const Target& target, const File& file, const Payload& payload) {
@@ -166,9 +144,8 @@ Change Committer::store(const Target& target, const File& file, const Payload& p
   }
   if (target.folder->records() != nullptr) {
     require_same_reading(tree_.images(), *target.folder, done);
-  } else if (puts_off_reload_ && done.reload_may_wait && !done.entry) {
-    owed_read_backs_.emplace_back(file.shared_from_this(),
-                                  LateReadBack(*payload.records, payload.view));
+  } else if (reloader_.puts_off_entry(done)) {
+    reloader_.read_back_later(file, LateReadBack(*payload.records, payload.view));
   } else if (!payload.options.has(option::exact_copy)) {  // a restore reads all back in the end
     const ReadBack read_back(nullptr, *payload.records, payload.view);
     const auto stored = changed_entry(tree_.images(), target, done);

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "fs/tree/tree.h"
-#include "fs/write/read_back.h"
-#include "fs/write/slot_changes.h"
+#include "fs/write/reloader.h"
 #include "fs/write/tree_lock.h"
 
 namespace legacyfs {
@@ -12,6 +11,8 @@ namespace legacyfs {
 class Committer {
  public:
   Committer(VolumeTree& tree, TreeLock& lock) : tree_(tree), lock_(lock) {}
+
+  Reloader& reloader() { return reloader_; }
 
   // Stores the bytes of `draft`, and gives the file of `source` the target's name for it.
   void save(Name& source, Draft& draft, const Target& target);
@@ -25,10 +26,6 @@ class Committer {
   void remove(Name& name, Process process);
   // For stored names of one folder, in one change. False if its writer takes them only one by one.
   bool remove_all(Folder& folder, std::span<Name* const> names);
-  // For a batch whose changes come in an order that Change::reload_may_wait allows. A tape that has
-  // moved is then opened afresh, and read back, only once. After a failure the batch is to be
-  // dropped.
-  void putting_off_reload(const std::function<void()>& work);
   // False if the medium has no field for it.
   bool set_date(Name& name, Timestamp time);
   // Makes the directory, or makes an empty one anew in the format that `attributes` give.
@@ -40,15 +37,12 @@ class Committer {
 
   // Runs `writes` as one change of the image, and `settle` if the image then has it.
   void commit(const std::function<void()>& writes, const std::function<void(SlotChanges&)>& settle);
-  void reload();
   Change store(const Target& target, const File& file, const Payload& payload);
   Change write_date(const Target& target, std::optional<Timestamp> time);
 
   VolumeTree& tree_;
   TreeLock& lock_;
-  bool puts_off_reload_ = false;
-  bool owes_reload_ = false;
-  std::vector<std::pair<std::shared_ptr<const File>, LateReadBack>> owed_read_backs_;
+  Reloader reloader_{tree_};
 };
 
 // Throws unless the target's present entry, if it has one, may get other records.

@@ -188,10 +188,10 @@ void Editor::for_each_backwards(Node& directory, std::span<const std::string> na
     const Name* name = folder.records() == nullptr ? folder.find(names[index]) : nullptr;
     name != nullptr ? void(present.emplace(name->cookie, index)) : others.push_back(index);
   }
-  committer_.putting_off_reload([&] {
+  committer_.reloader().putting_off([&] {
     for (const auto& [place, index] : present) change(index);
   });
-  committer_.putting_off_reload([&] { std::ranges::for_each(others, change); });
+  committer_.reloader().putting_off([&] { std::ranges::for_each(others, change); });
 }
 
 // Two views of a folder are one directory, so this never fails with EXDEV: mv would then copy

@@ -210,7 +210,9 @@ Change UnlabeledFiles::write(const NewFile& file, size_t index, TapeSection kept
 
   if (is_new) entries_.emplace(entries_.begin() + live_files_++);
   entries_[index] = std::make_shared<SectionEntry>(tape_, kept);
-  return {entries_[index], index + 1 < entries_.size(), true};
+  return {.entry = entries_[index],
+          .moves_others = index + 1 < entries_.size(),
+          .reload_may_wait = true};
 }
 
 Change UnlabeledFiles::remove(Entry& entry) {

@@ -73,14 +73,6 @@ std::shared_ptr<const Charset> guess_charset(std::span<const Bytes> records) {
   return is_1047 ? find_charset("1047") : page;
 }
 
-// A quarter of random bytes are letters, digits or blanks.
-bool has_words(const CodePage& page, ByteView sample) {
-  const std::string text = page.to_latin1(sample);
-  const auto count = std::ranges::count_if(
-      text, [](unsigned char c) { return c == ' ' || (c < 0x80 && std::isalnum(c) != 0); });
-  return static_cast<size_t>(count) * 2 > text.size();
-}
-
 FormatGuess describe_guess(std::string_view shape, std::string options,
                            std::span<const Bytes> records, bool is_checked) {
   const auto charset = guess_charset(records);
@@ -133,18 +125,17 @@ std::optional<std::vector<Bytes>> text_lines(ByteView sample, const CodePage& pa
 }  // namespace
 
 std::optional<FormatGuess> guess_bare_format(const std::shared_ptr<ImageFile>& image) {
-  constexpr uint8_t ebcdic_new_line = 0x15;
-  constexpr uint8_t ebcdic_line_feed = 0x25;
   if (auto described = guess_described_records(image)) return described;
 
   const Bytes sample = image->read(0, std::min<uint64_t>(image->size(), guess_sample_size));
   const auto page = guess_code_page({&sample, 1});
   if (page == ascii() && text_lines(sample, *latin1(), '\n')) return std::nullopt;
-  const bool is_ebcdic = page == ebcdic() && has_words(*page, sample);
-  for (const uint8_t end : {ebcdic_new_line, ebcdic_line_feed}) {
+  // A quarter of random bytes are letters, digits or blanks.
+  const bool is_ebcdic =
+      page == ebcdic() && 2 * count_wordlike(*page, {&sample, 1}) > sample.size();
+  for (const uint8_t end : {ebcdic_nl, ebcdic_lf}) {
     if (const auto lines = is_ebcdic ? text_lines(sample, *page, end) : std::nullopt) {
-      return describe_guess("lines",
-                            end == ebcdic_new_line ? "recfm=STREAM,newline=nl" : "recfm=STREAM",
+      return describe_guess("lines", end == ebcdic_nl ? "recfm=STREAM,newline=nl" : "recfm=STREAM",
                             *lines, is_ebcdic);
     }
   }

@@ -239,7 +239,7 @@ Change LabeledTape::rewrite_file(Entry& entry, const LabelWriter::Edit& edit,
   const bool moves_others = index + 1 < entries_.size() && part.trailer.end != old.trailer.end;
   reel().logical_end += part.trailer.end - old.trailer.end;
   entries_[index] = entry_for(SetFile::alone(reel().tape, std::move(part)));
-  return {entries_[index], moves_others, true};
+  return {.entry = entries_[index], .moves_others = moves_others, .reload_may_wait = true};
 }
 
 std::vector<LabeledEntry*> LabeledTape::files_with_former_code() const {
