@@ -36,12 +36,14 @@ find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
+find_package(SQLite3 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
 pkg_check_modules(fuse REQUIRED IMPORTED_TARGET fuse3>=3.12)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(magic REQUIRED IMPORTED_TARGET libmagic)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 # Compiles the files of each folder as one, which more than halves the build. So two files of a
@@ -74,9 +76,9 @@ set_source_files_properties(formats/text/vector_kernels.cpp PROPERTIES SKIP_UNIT
 add_floor(devices PUBLIC fmt::fmt Threads::Threads
                   PRIVATE spdlog::spdlog BZip2::BZip2 PkgConfig::deflate LibLZMA::LibLZMA
                           OpenSSL::Crypto PkgConfig::zstd ZLIB::ZLIB)
-add_floor(formats PUBLIC legacyfs_devices PRIVATE PkgConfig::highway)
+add_floor(formats PUBLIC legacyfs_devices PRIVATE PkgConfig::highway PkgConfig::utf8proc)
 add_floor(fs PUBLIC legacyfs_formats nlohmann_json::nlohmann_json
-             PRIVATE tomlplusplus::tomlplusplus PkgConfig::fuse PkgConfig::magic)
+             PRIVATE tomlplusplus::tomlplusplus PkgConfig::fuse PkgConfig::magic SQLite::SQLite3)
 
 add_subdirectory(mount-helpers)
 if(LEGACYFS_TESTS)

@@ -89,6 +89,8 @@ struct FileInfo {
   std::shared_ptr<const Charset> charset;
   // The system's own printer control, where `format.control` does not cover it.
   std::shared_ptr<const Carriage> carriage;
+  // The value of cobol= to assume, where the kind of file shows whose program wrote it.
+  std::string_view compiler;
   // Tells the user when the records are not what the labels promise.
   std::string note;
   // What only its records tell of it. They are shown with its labels.

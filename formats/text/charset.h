@@ -18,6 +18,11 @@ class Charset {
   virtual const std::string& name() const = 0;
   // Null unless each byte is one character.
   virtual const CodePage* as_code_page() const { return nullptr; }
+  // The characters that take one byte, among them digits and the blank. Null for a word machine's
+  // code.
+  virtual const CodePage* single_bytes() const { return as_code_page(); }
+  // Of a mixed page: text that is all double-byte, and has no shifts. Else null.
+  virtual const Charset* double_bytes() const { return nullptr; }
 
   // Appends one line for each record, with control characters as their pictures. `trim` drops
   // trailing blanks.
