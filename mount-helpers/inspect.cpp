@@ -64,7 +64,9 @@ ExitCode formats(const Arguments& arguments) {
                         container.evidence);
   }
   report["codepages"] = charset_names();
-  text += "\nCode pages (codepage=):\n  " + join(charset_names(), " ") + "\n";
+  text += "\nCode pages (codepage=):\n  " + join(charset_names(), " ") +
+          "\n  The other names of iconv -l work too, except ISO-2022, TSCII, UTF-7, UTF-16 and "
+          "UTF-32.\n";
   print(arguments.json ? to_json_text(report) : text);
   return ExitCode::success;
 }

@@ -1,26 +1,19 @@
 #include "formats/text/catalog.h"
 
-#include <unistd.h>
-
+#include <filesystem>
 #include <mutex>
 
 #include "devices/base/error.h"
 #include "devices/base/strings.h"
+#include "formats/text/iconv_pages.h"
+#include "formats/text/page_names.h"
+#include "formats/text/shifted_page.h"
 #include "formats/text/six_bit.h"
 #include "formats/text/table_file.h"
-#include "formats/text/unicode.h"
+#include "formats/text/unicode_codes.h"
 
 namespace legacyfs {
 namespace {
-
-// The single-byte EBCDIC pages that the C library's iconv knows as IBMnnn.
-constexpr unsigned ebcdic_pages[] = {
-    37,   256,  273,  274,  275,  277,  278,  280,  281,  284,  285,  290,  297,
-    420,  423,  424,  500,  870,  871,  875,  880,  905,  918,  1025, 1026, 1047,
-    1097, 1112, 1122, 1123, 1130, 1132, 1137, 1140, 1141, 1142, 1143, 1144, 1145,
-    1146, 1147, 1148, 1149, 1153, 1154, 1155, 1156, 1157, 1158, 1160, 1164, 1166};
-
-std::string page_name(uint64_t number) { return fmt::format("{:03}", number); }
 
 std::shared_ptr<const CodePage> identity_page(std::string name, char32_t size) {
   CodePage::Table table;
@@ -28,47 +21,35 @@ std::shared_ptr<const CodePage> identity_page(std::string name, char32_t size) {
   return std::make_shared<CodePage>(std::move(name), table);
 }
 
-std::shared_ptr<const CodePage> iconv_page(const std::string& name) {
-  const std::string encoding = "IBM" + name;
-  if (!convert_to_utf8("@", encoding)) {
-    fail(ErrorKind::unsupported, "this host's iconv lacks code page {}", encoding);
-  }
-  CodePage::Table table;
-  for (size_t byte = 0; byte < table.size(); ++byte) {
-    const std::string text =
-        convert_to_utf8(std::string(1, static_cast<char>(byte)), encoding).value_or("");
-    std::string_view rest = text;
-    table[byte] = take_utf8(rest);
-  }
-  return std::make_shared<CodePage>(name, table);
+std::shared_ptr<const Charset> utf16_page(std::string name, std::endian order) {
+  return std::make_shared<TwoBytePage>(std::move(name), utf16_codes(order), U' ');
 }
 
-std::string canonical_name(std::string_view spelling) {
-  std::string name = to_lower(spelling);
-  std::erase_if(name, [](char c) { return c == '-' || c == '_'; });
-  if (name == "ebcdic") return "037";
-  if (name == "usascii") return "ascii";
-  if (name == "iso88591") return "latin1";
-  for (const std::string_view prefix : {"ebcdic", "ibm", "ccsid", "cp"}) {
-    if (name.starts_with(prefix)) name.erase(0, prefix.size());
-  }
-  const auto number = parse_number(name);
-  return number ? page_name(*number) : name;
+std::shared_ptr<const Charset> build_page(const PageName& page) {
+  if (page.name == "037") return ebcdic();
+  if (page.name == "ascii") return ascii();
+  if (page.name == "latin1") return latin1();
+  if (auto vendors = find_vendor_charset(page.name)) return vendors;
+  // Text from release 1.0.0 means the first of two bytes for a character, whichever iconv writes.
+  if (find_reserved_page_name(page.name))
+    return std::make_shared<CodePage>(page.name, iconv_table(page.encoding));
+  return iconv_page(page.name, page.encoding);
 }
 
+bool names_a_file(const std::string& spelling) {
+  std::error_code ignored;
+  const auto status = std::filesystem::status(spelling, ignored);
+  return spelling.find('/') != std::string::npos || (exists(status) && !is_directory(status));
+}
+
+// A table file hides no name of release 1.0.0, and is hidden by no other.
 std::shared_ptr<const Charset> build_charset(const std::string& spelling) {
-  const std::string name = canonical_name(spelling);
-  if (name == "037") return ebcdic();
-  if (name == "ascii") return ascii();
-  if (name == "latin1") return latin1();
-  if (auto vendors = find_vendor_charset(name)) return vendors;
-  const std::vector<std::string> names = charset_names();
-  if (std::ranges::count(names, name) > 0) return iconv_page(name);
-  if (spelling.find('/') != std::string::npos || ::access(spelling.c_str(), F_OK) == 0) {
+  if (const auto page = find_reserved_page_name(spelling)) return build_page(*page);
+  if (names_a_file(spelling))
     return std::make_shared<CodePage>(spelling, read_table_file(spelling));
-  }
+  if (const auto page = find_page_name(spelling)) return build_page(*page);
   fail(ErrorKind::usage, "unknown code page '{}'{}", spelling,
-       suggest(name, names, "legacyfs formats lists them"));
+       suggest(bare_page_name(spelling), charset_names(), "legacyfs formats lists them"));
 }
 
 template <typename Build>
@@ -84,7 +65,7 @@ std::shared_ptr<const Charset> cached(const std::string& key, Build build) {
 }  // namespace
 
 const std::shared_ptr<const CodePage>& ebcdic() {
-  static const auto page = iconv_page("037");
+  static const auto page = std::make_shared<const CodePage>("037", iconv_table("IBM037"));
   return page;
 }
 
@@ -98,12 +79,13 @@ const std::shared_ptr<const CodePage>& latin1() {
   return page;
 }
 
-std::vector<std::string> charset_names() {
-  std::vector<std::string> names = {"ascii", "latin1"};
-  for (const unsigned number : ebcdic_pages) names.push_back(page_name(number));
-  for (std::string& name : vendor_charset_names()) names.push_back(std::move(name));
-  return names;
+const std::shared_ptr<const Charset>& utf16(std::endian order) {
+  static const auto big = utf16_page("utf-16be", std::endian::big);
+  static const auto little = utf16_page("utf-16le", std::endian::little);
+  return order == std::endian::big ? big : little;
 }
+
+std::vector<std::string> charset_names() { return usual_page_names(); }
 
 std::shared_ptr<const Charset> find_charset(const std::string& name) {
   return cached("name " + name, [&] { return build_charset(name); });
@@ -113,14 +95,16 @@ std::shared_ptr<const Charset> choose_charset(std::shared_ptr<const Charset> nat
                                               const Options& options) {
   auto charset = options.has(option::codepage) ? find_charset(options.text(option::codepage))
                                                : std::move(native);
-  const auto* page = charset->as_code_page();
+  const auto* page = charset->single_bytes();
   if (options.text(option::newline) != "nl" || page == nullptr ||
       page->table()[ebcdic_lf] != U'\n') {
     return charset;
   }
-  return cached("swapped " + page->name(), [&] {
+  return cached("swapped " + page->name(), [&]() -> std::shared_ptr<const Charset> {
     CodePage::Table table = page->table();
     std::swap(table[ebcdic_nl], table[ebcdic_lf]);
+    if (const auto* shifted = dynamic_cast<const ShiftedPage*>(charset.get()))
+      return std::make_shared<ShiftedPage>(page->name(), table, shifted->codes());
     return std::make_shared<CodePage>(page->name(), table);
   });
 }

@@ -5,22 +5,12 @@
 #include "formats/text/unicode.h"
 
 namespace legacyfs {
-namespace {
-
-constexpr char32_t private_use_base = 0xF700;
-
-bool is_unprintable_character(char32_t c) {
-  const bool is_control = (c < 0x20 && c != '\t' && c != '\f') || (c >= 0x7F && c < 0xA0);
-  return is_control || (c >= private_use_base && c < private_use_base + 256);
-}
-
-}  // namespace
 
 CodePage::CodePage(std::string name, const Table& table) : name_(std::move(name)), table_(table) {
   for (size_t i = 0; i < table.size(); ++i) {
     const auto byte = static_cast<uint8_t>(i);
-    char32_t character = table[i].value_or(private_use_base + byte);
-    if (bytes_.contains(control_picture(character))) character = private_use_base + byte;
+    char32_t character = table[i].value_or(byte_picture(byte));
+    if (bytes_.contains(control_picture(character))) character = byte_picture(byte);
     const char32_t shown = control_picture(character);
     bytes_[character] = bytes_[shown] = byte;
     is_unprintable_[i] = is_unprintable_character(character);
@@ -48,7 +38,7 @@ void CodePage::decode_lines(std::span<const ByteView> records, bool trim, Buffer
   while (!records.empty()) {
     const auto group = records.first(std::min(kernels::most_lines_at_once, records.size()));
     records = records.subspan(group.size());
-    if (blank_ && decode_plain_lines(group, trim, out)) continue;
+    if (decode_plain_lines(group, trim, out)) continue;
     for (ByteView record : group) {
       while (trim && !record.empty() && record.back() == blank_)
         record = record.first(record.size() - 1);
@@ -58,6 +48,8 @@ void CodePage::decode_lines(std::span<const ByteView> records, bool trim, Buffer
 }
 
 bool CodePage::decode_plain_lines(std::span<const ByteView> records, bool trim, Buffer& out) const {
+  constexpr size_t shortest_for_vectors = 32;
+  if (!blank_ || (records.size() == 1 && records[0].size() < shortest_for_vectors)) return false;
   size_t room = kernels::line_overrun;
   for (const ByteView record : records) room += record.size() + 1;
   const auto size = kernels::plain_lines({to_ascii_, *blank_, trim}, records, out.room_for(room));
@@ -68,34 +60,21 @@ bool CodePage::decode_plain_lines(std::span<const ByteView> records, bool trim, 
 void CodePage::decode_line(ByteView record, Buffer& out) const {
   uint8_t* const start = out.room_for(record.size() * sizeof(Utf8::bytes) + 1);
   uint8_t* end = start;
-  for (const uint8_t byte : record) {
-    std::memcpy(end, shown_[byte].bytes.data(), sizeof(Utf8::bytes));
-    end += shown_[byte].size;
-  }
+  for (const uint8_t byte : record) end = show(byte, end);
   *end++ = '\n';
   out.grow(end - start);
 }
 
-void CodePage::encode(std::string_view line, Buffer& out) const {
+std::string_view CodePage::encode_known(std::string_view line, Buffer& out) const {
   if (encode_bytewise(line, out.room_for(line.size()))) {
-    return out.grow(line.size());
+    out.grow(line.size());
+    return {};
   }
-  for (size_t column = 1; !line.empty(); ++column) {
-    const auto character = take_utf8(line);
-    if (!character) {
-      fail(ErrorKind::bad_character,
-           "column {} has the byte 0x{:02X}, which is not UTF-8; convert the text with iconv",
-           column, static_cast<uint8_t>(line[0]));
-    }
-    const auto byte = byte_for(*character);
-    if (!byte) {
-      std::string shown;
-      append_utf8(shown, *character);
-      fail(ErrorKind::bad_character, "column {} has '{}' (U+{:04X}), which code page {} lacks",
-           column, shown, static_cast<uint32_t>(*character), name_);
-    }
-    out.append(*byte);
-  }
+  return take_while(line, [&](char32_t character, std::string_view&) {
+    const auto byte = byte_for(character);
+    if (byte) out.append(*byte);
+    return byte.has_value();
+  });
 }
 
 bool CodePage::encode_bytewise(std::string_view text, uint8_t* out) const {

@@ -20,7 +20,6 @@ class CodePage final : public Charset {
   const std::string& name() const override { return name_; }
   const CodePage* as_code_page() const override { return this; }
   void decode_lines(std::span<const ByteView> records, bool trim, Buffer& out) const override;
-  void encode(std::string_view line, Buffer& out) const override;
   bool encode_bytewise(std::string_view text, uint8_t* out) const override;
   void pad(Buffer& out, size_t start, size_t size) const override;
   size_t count_unprintable(ByteView record) const override;
@@ -28,6 +27,15 @@ class CodePage final : public Charset {
   bool is_unprintable(uint8_t byte) const { return is_unprintable_[byte]; }
   const Table& table() const { return table_; }
   std::optional<uint8_t> byte_for(char32_t character) const;
+
+  // Writes the UTF-8 that stands for a byte to `out`, which has room for 4, and returns its end.
+  uint8_t* show(uint8_t byte, uint8_t* out) const {
+    std::memcpy(out, shown_[byte].bytes.data(), sizeof(Utf8::bytes));
+    return out + shown_[byte].size;
+  }
+  // The quick way of `decode_lines`, for a group of records. False, with nothing appended, unless
+  // they are all printable ASCII and enough to gain by it.
+  bool decode_plain_lines(std::span<const ByteView> records, bool trim, Buffer& out) const;
 
   // For label fields and names: a byte for a character, with no pictures. A byte whose character
   // is outside Latin-1 keeps its value.
@@ -41,7 +49,7 @@ class CodePage final : public Charset {
     uint8_t size;
   };
 
-  bool decode_plain_lines(std::span<const ByteView> records, bool trim, Buffer& out) const;
+  std::string_view encode_known(std::string_view line, Buffer& out) const override;
   void decode_line(ByteView record, Buffer& out) const;
 
   std::string name_;

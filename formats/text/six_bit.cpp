@@ -1,6 +1,5 @@
 #include "formats/text/six_bit.h"
 
-#include "devices/base/error.h"
 #include "formats/text/catalog.h"
 #include "formats/text/unicode.h"
 
@@ -55,20 +54,6 @@ class CdcAscii final : public Charset {
     }
   }
 
-  void encode(std::string_view line, Buffer& out) const override {
-    for (size_t column = 1; !line.empty(); ++column) {
-      const char32_t character = take_utf8(line).value_or(0xFFFD);
-      if (character >> 6 == private_use >> 6) {
-        out.append(character & 077);
-      } else if (codes_.contains(character)) {
-        out.append(codes_.at(character));
-      } else {
-        fail(ErrorKind::bad_character, "column {} has U+{:04X}, which code page {} lacks", column,
-             static_cast<uint32_t>(character), name_);
-      }
-    }
-  }
-
   void pad(Buffer& out, size_t start, size_t size) const override {
     while (out.size() < start + size) out.append(codes_.at(' '));
     out.shrink_to(start + size);
@@ -88,7 +73,16 @@ class CdcAscii final : public Charset {
   }
 
  private:
-  static constexpr char32_t private_use = 0xF700;
+  std::string_view encode_known(std::string_view line, Buffer& out) const override {
+    return take_while(line, [&](char32_t character, std::string_view&) {
+      if (const auto code = byte_of_picture(character); code && *code <= 077) {
+        out.append(*code);
+        return true;
+      }
+      if (codes_.contains(character)) out.append(codes_.at(character));
+      return codes_.contains(character);
+    });
+  }
 
   static Bytes escaped(char c) {
     if (const size_t at = std::string_view("\0@^\0:\0\0`", 8).find(c, 1);
@@ -110,7 +104,7 @@ class CdcAscii final : public Charset {
     }
     const uint8_t code = rest[0];
     rest = rest.subspan(1);
-    return code == 0 && !is_twelve_bit_ ? ':' : private_use + code;
+    return code == 0 && !is_twelve_bit_ ? ':' : byte_picture(code);
   }
 
   std::string name_;

@@ -2,6 +2,7 @@
 
 #include "devices/base/error.h"
 #include "devices/base/strings.h"
+#include "formats/text/unicode.h"
 #include "formats/text/user_text.h"
 
 namespace legacyfs {
@@ -33,7 +34,8 @@ void add_line(CodePage::Table& table, std::string_view line) {
   if (!character || *character > 0x10FFFF || (*character >= 0xD800 && *character < 0xE000)) {
     fail(ErrorKind::usage, "'{}' is no Unicode character in hex", words[1]);
   }
-  if (*character >> 8 == 0xF7) fail(ErrorKind::usage, "U+F700 to U+F7FF stand for undefined bytes");
+  if (byte_of_picture(*character))
+    fail(ErrorKind::usage, "U+F700 to U+F7FF stand for undefined bytes");
   if (table[*byte]) fail(ErrorKind::usage, "byte 0x{:02X} is given twice", *byte);
   table[*byte] = *character;
 }

@@ -4,7 +4,7 @@
 
 namespace legacyfs {
 
-// Reads a user's code table, as docs/options.md describes it. Throws ErrorKind::usage.
+// Reads a user's code table, as docs/codepages.md describes it. Throws ErrorKind::usage.
 CodePage::Table read_table_file(const std::string& path);
 
 }  // namespace legacyfs

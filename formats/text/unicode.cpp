@@ -1,20 +1,14 @@
 #include "formats/text/unicode.h"
 
-#include <iconv.h>
-
 #include <bit>
-#include <cstdint>
+
+#include "formats/text/converter.h"
 
 namespace legacyfs {
 
 void append_utf8(std::string& text, char32_t character) {
-  if (character < 0x80) {
-    text += static_cast<char>(character);
-    return;
-  }
-  const int following = character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-  text += static_cast<char>(0xFF80U >> following | character >> (6 * following));
-  for (int i = following; i-- > 0;) text += static_cast<char>(0x80 | (character >> (6 * i) & 0x3F));
+  uint8_t bytes[4];
+  text.append(bytes, write_utf8(character, bytes));
 }
 
 std::optional<char32_t> take_utf8(std::string_view& text) {
@@ -45,25 +39,10 @@ std::string latin1_to_utf8(std::string_view latin1) {
 }
 
 std::optional<std::string> convert_to_utf8(std::string_view text, const std::string& encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
-  std::string result(text.size() * 4, '\0');
-  char* in = const_cast<char*>(text.data());
-  char* out = result.data();
-  size_t in_left = text.size();
-  size_t out_left = result.size();
-  const bool converted = iconv(converter, &in, &in_left, &out, &out_left) != size_t(-1);
-  iconv_close(converter);
-  if (!converted) return std::nullopt;
-  result.resize(result.size() - out_left);
-  return result;
-}
-
-char32_t control_picture(char32_t character) {
-  if (character < 0x20 && character != '\t') return 0x2400 + character;
-  if (character == 0x7F) return 0x2421;  // delete
-  if (character == 0x85) return 0x2424;  // next line
-  return character;
+  Converter converter(encoding, "UTF-8");
+  if (!converter.exists()) return std::nullopt;
+  const Converter::Result result = converter.convert(text);
+  return result.is_whole ? std::optional(std::string(result.text)) : std::nullopt;
 }
 
 }  // namespace legacyfs

@@ -1,5 +1,6 @@
 #include "fs/tree/record_names.h"
 
+#include "devices/base/error.h"
 #include "devices/base/strings.h"
 #include "formats/records/access/record_access.h"
 #include "formats/text/charset.h"
@@ -25,32 +26,69 @@ std::optional<uint64_t> number_of_simple_key(std::string_view name, uint64_t per
   return (key / lines_of_simple_key - 1) * per_interval + line + 1;
 }
 
-}  // namespace
-
-std::string name_of_key(ByteView key, const Charset& charset) {
-  const std::string text = charset.to_utf8(key, /*trim=*/true);
-  std::string latin1;
-  bool is_plain = charset.count_unprintable(key) == 0;
-  for (std::string_view rest = text; is_plain && !rest.empty();) {
-    const char32_t character = take_utf8(rest).value_or(0);
-    is_plain = character >= ' ' && character <= 0xFF && character != '~';
-    latin1 += static_cast<char>(character);
+// Names are escaped in Latin-1, and what lies beyond it stands for itself.
+std::string escape_text(std::string_view text) {
+  std::string name;
+  while (const auto character = take_utf8(text)) {
+    if (*character > 0xFF || (*character == '.' && !name.empty())) {
+      append_utf8(name, *character);
+    } else {
+      name += escape_name(std::string(1, static_cast<char>(*character)));
+    }
   }
-  if (is_plain) return latin1.empty() ? "%20" : escape_name(latin1);
+  return name;
+}
+
+std::string_view from_beyond_latin1(std::string_view text) {
+  return take_while(text, [](char32_t c, std::string_view&) { return c <= 0xFF; });
+}
+
+std::string unescape_text(std::string_view name) {
+  std::string text;
+  while (!name.empty()) {
+    const std::string_view rest = from_beyond_latin1(name);
+    text += latin1_to_utf8(unescape_name(name.substr(0, name.size() - rest.size())));
+    name = rest;
+    if (name.empty()) break;
+    const auto character = take_utf8(name);
+    if (!character) fail(ErrorKind::bad_name, "the name is not UTF-8");
+    append_utf8(text, *character);
+  }
+  return text;
+}
+
+std::string name_of_bytes(ByteView key) {
   std::string name;
   for (const uint8_t byte : key) name += fmt::format("%{:02X}", byte);
   return name;
 }
 
+}  // namespace
+
+std::string name_of_key(ByteView key, const Charset& charset) {
+  const std::string text = charset.to_utf8(key, /*trim=*/true);
+  const auto is_plain = [](char32_t c, std::string_view&) {
+    return c >= ' ' && c != '~' && !is_picture(c);
+  };
+  if (charset.count_unprintable(key) > 0 || !take_while(text, is_plain).empty())
+    return name_of_bytes(key);
+  return text.empty() ? "%20" : escape_text(text);
+}
+
 std::optional<Bytes> key_of_name(std::string_view name, size_t size, const Charset& charset) {
   const auto has_the_name = [&](ByteView key) {
-    return key.size() == size && name_of_key(key, charset) == name;
+    if (key.size() != size) return false;
+    // Release 1.0.0 named a key by its bytes unless it was all Latin-1.
+    const std::string own = name_of_key(key, charset);
+    return own == name || (!from_beyond_latin1(own).empty() && name_of_bytes(key) == name);
   };
   try {
-    const std::string unescaped = unescape_name(name);
-    if (has_the_name(as_bytes(unescaped))) return to_bytes(as_bytes(unescaped));
+    if (from_beyond_latin1(name).empty()) {
+      const std::string bytes = unescape_name(name);
+      if (has_the_name(as_bytes(bytes))) return to_bytes(as_bytes(bytes));
+    }
     Buffer key;
-    charset.encode(latin1_to_utf8(unescaped), key);
+    charset.encode(unescape_text(name), key);
     charset.pad(key, 0, size);
     if (has_the_name(key.view())) return to_bytes(key.view());
   } catch (const Error&) {

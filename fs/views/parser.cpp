@@ -2,6 +2,7 @@
 
 #include "devices/base/limits.h"
 #include "formats/records/blocking/descriptors.h"
+#include "formats/text/accents.h"
 #include "formats/text/charset.h"
 #include "formats/text/unicode.h"
 #include "formats/text/user_text.h"
@@ -22,6 +23,8 @@ std::optional<std::string> take_wide_text(std::string& rest, const std::string& 
   rest.erase(0, size);
   return text;
 }
+
+bool has_long_codes(const Charset& charset) { return charset.double_bytes() != nullptr; }
 
 class ParsedFile final : public RecordFile {
  public:
@@ -165,12 +168,11 @@ void RecordParser::add_lines(std::string_view lines) {
   if (started.size() <= (encoding_.layout ? 4 * limits::record_size : encoding_.longest)) return;
   const std::string_view used =
       started.substr(0, started.find_last_not_of(std::string{' ', control_z}) + 1);
-  const auto characters =
-      static_cast<size_t>(std::ranges::count_if(used, [](char c) { return (c & 0xC0) != 0x80; }));
-  if (characters > encoding_.charset->most_characters_in(encoding_.longest) ||
-      started.size() > 4 * limits::record_size) {
-    fail(ErrorKind::too_long, "line {} has {} characters or more and the records hold {}",
-         shape_.records + 1, characters, encoding_.charset->most_characters_in(encoding_.longest));
+  const size_t characters = count_letters(used);
+  const size_t most = encoding_.charset->most_characters_in(encoding_.longest);
+  if (characters > most || started.size() > 4 * limits::record_size) {
+    fail(ErrorKind::too_long, "line {} has {} characters or more and the records hold {}{}",
+         shape_.records + 1, characters, most, has_long_codes(*encoding_.charset) ? " bytes" : "");
   }
 }
 
@@ -192,6 +194,10 @@ void RecordParser::add_line(std::string_view line, const uint8_t* encoded) {
   }
   const ByteView record = encoded != nullptr ? ByteView(encoded, line.size()) : line_.view();
   if (record.size() > encoding_.longest) {
+    if (has_long_codes(*encoding_.charset)) {
+      fail(ErrorKind::too_long, "line {} takes {} bytes in code page {} and the records hold {}",
+           shape_.records + 1, record.size(), encoding_.charset->name(), encoding_.longest);
+    }
     fail(ErrorKind::too_long, "line {} has {} characters and the records hold {}",
          shape_.records + 1, encoding_.charset->most_characters_in(record.size()),
          encoding_.charset->most_characters_in(encoding_.longest));

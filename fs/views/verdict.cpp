@@ -58,8 +58,12 @@ Verdict judge_sample(const Sample& sample, const FileInfo& info) {
   if (known != nullptr)
     return known->is_byte_stream ? verdict(View::raw, "it starts as a known stream of bytes does")
                                  : verdict(binary, "it starts as a known kind of data does");
-  if (const CodePage* page = info.charset->as_code_page()) {
-    const ControlCensus controls(*page, sample, prefix_size);
+  if (const CodePage* page = info.charset->single_bytes()) {
+    Sample singles = sample;
+    for (Bytes& record : singles)
+      info.charset->blank_long_codes(
+          ByteSpan(record).subspan(std::min(prefix_size, record.size())));
+    const ControlCensus controls(*page, singles, prefix_size);
     // How they are spread over blocks says nothing of the records in those.
     if (controls.fits_text() || (info.is_undescribed && controls.is_at_most_one_in(500)))
       return verdict(View::text, "its control characters are those of text, not of binary fields");
@@ -87,7 +91,7 @@ std::optional<size_t> largest_block_of_cards(const RecordFile& file, size_t reac
 std::optional<Verdict> judge_as_cards(const std::shared_ptr<const RecordFile>& file,
                                       const Sample& blocks, const FileInfo& info, size_t reach) {
   constexpr size_t telling_bytes_of_columns = 8 << 10;
-  const CodePage* page = info.charset->as_code_page();
+  const CodePage* page = info.charset->single_bytes();
   if (!info.is_undescribed || page == nullptr || blocks.empty()) return std::nullopt;
   const size_t largest = std::ranges::max_element(blocks, {}, &Bytes::size)->size();
   const auto is_cards = [](const Bytes& block) { return block.size() % card_columns == 0; };

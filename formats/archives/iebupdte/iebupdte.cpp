@@ -113,7 +113,7 @@ class StreamScan final : public MemberScan {
 };
 
 const CodePage* page_of(const RecordFile& file) {
-  return file.info().charset ? file.info().charset->as_code_page() : nullptr;
+  return file.info().charset ? file.info().charset->single_bytes() : nullptr;
 }
 
 // A patch is of no use in pieces. One that shows only past the sample costs no member.

@@ -12,7 +12,7 @@ Collation::Collation(KeyOrder order, const Charset& charset) {
   constexpr std::u32string_view cobol6 =
       U" @%[_#&'?>\\^.);+$*-/,(=\"<ABCDEFGHI!JKLMNOPQR]STUVWXYZ:0123456789";
   const auto weight_of = [&](uint8_t byte) -> uint64_t {
-    const auto* page = charset.as_code_page();
+    const auto* page = charset.single_bytes();
     if (order == KeyOrder::native || page == nullptr || !page->table()[byte])
       return order == KeyOrder::native ? 0 : UINT64_MAX;
     const char32_t character = *page->table()[byte];
