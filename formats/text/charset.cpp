@@ -26,6 +26,7 @@ namespace {
 }  // namespace
 
 void Charset::encode(std::string_view line, Buffer& out) const {
+  if (encode_bytewise(line, out.room_for(line.size()))) return out.grow(line.size());
   const size_t start = out.size();
   if (encode_known(line, out).empty()) return;
   out.shrink_to(start);

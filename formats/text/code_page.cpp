@@ -66,10 +66,6 @@ void CodePage::decode_line(ByteView record, Buffer& out) const {
 }
 
 std::string_view CodePage::encode_known(std::string_view line, Buffer& out) const {
-  if (encode_bytewise(line, out.room_for(line.size()))) {
-    out.grow(line.size());
-    return {};
-  }
   return take_while(line, [&](char32_t character, std::string_view&) {
     const auto byte = byte_for(character);
     if (byte) out.append(*byte);

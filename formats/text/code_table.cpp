@@ -28,7 +28,7 @@ void CodeTable::add(ByteView bytes, LongCode code) {
 
 // An unassigned code is as long as its neighbours, so that the text after it stays in step.
 LongCode CodeTable::find(ByteView bytes) const {
-  if (bytes.size() < 2 || least_sizes_[bytes[0]] == 0) return {};
+  if (bytes.size() < 2 || !may_start_with(bytes[0])) return {};
   if (const auto& row = of_two_bytes_[bytes[0]]; !row.empty() && row[bytes[1]].size > 0)
     return row[bytes[1]];
   Number number = bytes[0];

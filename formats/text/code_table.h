@@ -16,8 +16,13 @@ class CodeTable final : public LongCodes {
   // Of the codes of one text, the first that is added as shown is written, and the others are
   // hidden. No code starts with the byte 0.
   void add(ByteView bytes, LongCode code);
+  // After all codes: the byte starts codes of two bytes, even if none of them is assigned.
+  void add_lead(uint8_t byte) {
+    if (!may_start_with(byte)) least_sizes_[byte] = 2;
+  }
   bool is_empty() const { return trail_bytes_.none(); }
 
+  bool may_start_with(uint8_t byte) const override { return least_sizes_[byte] > 0; }
   LongCode read(ByteView bytes, const LongCode& before) const override;
   bool write(char32_t character, std::string_view& following, Buffer& out) const override;
 

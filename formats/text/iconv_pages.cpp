@@ -37,6 +37,7 @@ class PageSurvey {
     // Longer codes are too many to try, so the characters are asked for theirs.
     if (has_longer_codes_ || composes_) survey_characters(0, 0xFFFF);
     if (has_longer_codes_ && !is_gb18030) survey_characters(0x20000, 0x2FFFF);  // ideographs
+    for (const uint8_t lead : leads_) codes_->add_lead(lead);
 
     if (is_shifted_) return std::make_shared<ShiftedPage>(name_, singles_, codes_);
     if (codes_->is_empty()) return std::make_shared<CodePage>(name_, singles_);

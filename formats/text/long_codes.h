@@ -46,6 +46,8 @@ class LongCodes {
  public:
   virtual ~LongCodes() = default;
 
+  // False spares a call of `read`.
+  virtual bool may_start_with(uint8_t /*byte*/) const { return true; }
   // The code that `bytes` start with, which has size 0 if there is none. `before` is the code that
   // it follows.
   virtual LongCode read(ByteView bytes, const LongCode& before) const = 0;

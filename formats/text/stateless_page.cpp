@@ -2,8 +2,16 @@
 
 namespace legacyfs {
 
+StatelessPage::StatelessPage(std::string name, const CodePage::Table& singles,
+                             std::shared_ptr<const LongCodes> codes)
+    : MixedPage(std::move(name), singles, std::move(codes)) {
+  for (size_t byte = 0; byte < may_start_code_.size(); ++byte)
+    may_start_code_[byte] = codes_->may_start_with(static_cast<uint8_t>(byte));
+}
+
 // Where a letter and an accent make a code, as in 1258, the letter alone is a character too.
 LongCode StatelessPage::code_at(ByteView rest, const LongCode& before) const {
+  if (!may_start_code_[rest[0]]) return {};
   const LongCode code = codes_->read(rest, before);
   return code.kind != LongCode::Kind::shown && singles_.table()[rest[0]] ? LongCode() : code;
 }
@@ -15,6 +23,10 @@ uint8_t* StatelessPage::show(ByteView record, bool trim, uint8_t* out) const {
   while (trim && used > 0 && record[used - 1] == blank_) --used;
   LongCode code;
   for (size_t at = 0; at < used; at += std::max<size_t>(code.size, 1)) {
+    for (; !may_start_code_[record[at]]; code = {}) {
+      out = singles_.show(record[at], out);
+      if (++at == used) return out;
+    }
     code = code_at(record.subspan(at), code);
     // A written text loses the mark at its start.
     if (at == 0 && code.first == byte_order_mark) code.kind = LongCode::Kind::hidden;

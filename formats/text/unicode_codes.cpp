@@ -8,11 +8,12 @@ constexpr char32_t last_character = 0x10FFFF;
 
 class Utf8Codes final : public LongCodes {
  public:
+  bool may_start_with(uint8_t byte) const override { return byte >= 0x80; }
+
   LongCode read(ByteView bytes, const LongCode&) const override {
-    if (bytes[0] < 0x80) return {};
     std::string_view rest = as_text(bytes);
     const auto character = take_utf8(rest);
-    return character ? LongCode::of(*character, bytes.size() - rest.size()) : LongCode();
+    return character >= U'\x80' ? LongCode::of(*character, bytes.size() - rest.size()) : LongCode();
   }
 
   bool write(char32_t character, std::string_view&, Buffer& out) const override {
@@ -68,6 +69,8 @@ class Utf16Codes final : public LongCodes {
 class Gb18030Codes final : public LongCodes {
  public:
   explicit Gb18030Codes(std::shared_ptr<const LongCodes> listed) : listed_(std::move(listed)) {}
+
+  bool may_start_with(uint8_t byte) const override { return byte > 0x80; }
 
   LongCode read(ByteView bytes, const LongCode& before) const override {
     const auto character = counted_character(bytes);
