@@ -13,6 +13,7 @@
 #include "formats/archives/vmarc/vmarc.h"
 #include "formats/archives/vmfplc2/vmfplc2.h"
 #include "formats/archives/waterloo/waterloo.h"
+#include "formats/foreign_signatures.h"
 #include "formats/model/listed_file.h"
 #include "formats/systems/bare/bare.h"
 #include "formats/systems/burroughs/burroughs.h"
@@ -99,6 +100,10 @@ Recognition recognise(const Medium& medium, const Options& options) {
     best = std::max(best, bid.score);
     if (bid.score == best) leaders.push_back({system, bid.reason});
   }
+  // A copybook alone says less than any sign in the file.
+  if (best == Score::none && options.has(option::copybook) && !medium.has_container() &&
+      find_foreign_format(*medium.image) == nullptr)
+    return {&bare_records_system, "a copybook describes its records"};
   if (best == Score::none) throw Unrecognised();
   if (leaders.size() == 1) return leaders.front();
 

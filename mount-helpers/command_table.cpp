@@ -8,11 +8,12 @@ namespace legacyfs::cli {
 namespace {
 
 constexpr Flag json_flag{"--json", "", "print JSON", &Arguments::json};
+constexpr Flag options_flag{"-o", "OPTIONS", "separated by commas; see legacyfs help options",
+                            &Arguments::option_lists};
 
 // The flags of a command that opens an image.
 std::vector<Flag> opening(std::vector<Flag> own = {}) {
-  own.push_back({"-o", "OPTIONS", "separated by commas; see legacyfs help options",
-                 &Arguments::option_lists});
+  own.push_back(options_flag);
   own.push_back(
       {"-v,--verbose", "", "say what each format made of the image", &Arguments::verbose});
   return own;
@@ -107,6 +108,19 @@ std::vector<Command> other_commands() {
        restore,
        making({{"--format", "NAME", "another format than the manifest's", &Arguments::format},
                json_flag})},
+      {"layout",
+       "COPYBOOK",
+       "list the fields of a COBOL copybook",
+       "A line has the offset from 0, the size, the type and the name. In a table they are those "
+       "of the first occurrence.",
+       "master.cpy -o cobol=microfocus",
+       layout,
+       {options_flag, json_flag}},
+      {"export", "IMAGE [PATH] OUT", "write a file's fields to a SQLite database",
+       "It makes a table for each record type and for each OCCURS. OUT appears whole, or not at "
+       "all.",
+       "reel.het MASTER master.sqlite -o copybook=master.cpy", export_fields,
+       opening({{"--force", "", "replace OUT if it is a database", &Arguments::force}, json_flag})},
       {"formats",
        "",
        "say what is read and written",

@@ -21,6 +21,8 @@ ExitCode commit(const Arguments& arguments);
 ExitCode create(const Arguments& arguments);
 ExitCode extract(const Arguments& arguments);
 ExitCode restore(const Arguments& arguments);
+ExitCode layout(const Arguments& arguments);
+ExitCode export_fields(const Arguments& arguments);
 ExitCode formats(const Arguments& arguments);
 ExitCode help(const Arguments& arguments);
 ExitCode complete(const Arguments& arguments);

@@ -2,42 +2,18 @@
 #include "formats/text/catalog.h"
 #include "fs/reports/json_text.h"
 #include "fs/tree/collection.h"
-#include "fs/tree/names.h"
 #include "fs/tree/tree.h"
 #include "mount-helpers/commands.h"
+#include "mount-helpers/only_file.h"
 #include "mount-helpers/output.h"
 
 // The commands that only pass on what the tree or the registry has.
 namespace legacyfs::cli {
 
-namespace {
-
-// A directory that is all there is, as the library in an XMI file, is looked into.
-NodePtr only_file(const Tree& tree) {
-  NodePtr node = tree.root();
-  while (node->type() == NodeType::directory) {
-    std::vector<std::string> names;
-    node->list(0, [&](const ListedName& listed) {
-      if (names.empty() || listed.name != names.front() + std::string(beside_suffix))
-        names.emplace_back(listed.name);
-      return names.size() < 2;
-    });
-    if (names.size() != 1) {
-      throw Error(ErrorKind::usage, fmt::format("{} holds {}, so cat needs a PATH", tree.path(),
-                                                names.empty() ? "no file" : "several files"))
-          .with_advice("To list them: legacyfs ls -R " + shell_word(tree.path()));
-    }
-    node = node->lookup(names.front());
-  }
-  return node;
-}
-
-}  // namespace
-
 ExitCode cat(const Arguments& arguments) {
   const auto tree = open_tree(arguments.images, arguments.options());
   const ByteSink sink = [](ByteView bytes) { print(bytes); };
-  if (arguments.paths.empty()) only_file(*tree)->stream(sink);
+  if (arguments.paths.empty()) only_file(*tree, "cat")->stream(sink);
   for (const std::string& path : arguments.paths)
     tree->resolve(tree->plain_path(path))->stream(sink);
   return ExitCode::success;

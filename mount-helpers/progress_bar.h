@@ -12,6 +12,7 @@ class ProgressBar {
   ProgressBar();
   ~ProgressBar() { wipe(); }
 
+  bool is_on_terminal() const { return is_terminal_; }
   // `share` runs from 0 to 1.
   void show(double share, std::string_view caption);
   void show(double share, const Outcome& so_far);

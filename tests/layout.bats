@@ -17,7 +17,7 @@ includes() { grep -rnE "#include [\"<]($1)" "${@:2}"; }
   folders() { find "$1" -mindepth 1 -maxdepth 1 -type d -printf '%f\n' | sort | xargs; }
   same "$(folders devices)" "base disk image tape"
   same "$(folders formats)" "archives copybook labels model records systems text"
-  same "$(folders fs)" "backup fuse options reports tree views volume write"
+  same "$(folders fs)" "backup export fuse options reports tree views volume write"
   same "$(find fs formats/systems formats/archives -maxdepth 1 -type f)" ""
 }
 

@@ -20,6 +20,10 @@ constexpr size_t key_table_size = 1 << 30;
 constexpr size_t damaged_places_per_file = 10'000;
 constexpr size_t log_lines = 1000;  // that .views/log keeps
 constexpr size_t user_text_file_size = 16 << 20;
+constexpr size_t copy_depth = 16;
+constexpr size_t copybook_words = 1'000'000;
+constexpr size_t copybook_items = 100'000;
+constexpr size_t replacing_pairs = 200;
 
 inline void require_entries(size_t count) {
   if (count > directory_entries)

@@ -22,6 +22,7 @@ class NewImage final : public ImageFile {
   void write(uint64_t offset, ByteView bytes) override { file_->write(offset, bytes); }
   void resize(uint64_t size) override { file_->resize(size); }
 
+  const std::string& temporary_path() const { return temporary_path_; }
   // Closes it and gives its temporary path, under which it can be opened as any image.
   const std::string& close();
   void publish();

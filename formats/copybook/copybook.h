@@ -1,49 +1,33 @@
 #pragma once
 
-#include <optional>
-#include <string>
-#include <string_view>
-#include <vector>
+#include <mutex>
 
-// A COBOL record description, parsed.
+#include "formats/copybook/items/records.h"
+#include "formats/model/options.h"
+
 namespace legacyfs::cobol {
 
-enum class Usage { text, zoned, packed, binary, native_binary, short_float, long_float };
+// The source that copybook= and copypath= name, parsed. Thread-safe.
+class Copybook {
+ public:
+  // The files are read only if nobody still holds them from an earlier call, so a mount that keeps
+  // the result parses them once. Throws ErrorKind::usage.
+  static std::shared_ptr<const Copybook> open(const Options& options);
 
-// What differs between compilers: the sizes of binary fields, their byte order, and floating point.
-enum class Dialect { ibm, gnucobol };
+  Copybook(std::string path, Source source) : path_(std::move(path)), source_(std::move(source)) {}
 
-struct Picture {
-  Usage usage = Usage::text;
-  size_t digits = 0;
-  int scale = 0;  // the value is the digits divided by ten to this power
-  bool is_signed = false;
-  bool has_leading_sign = false;
-  bool has_separate_sign = false;
-  bool is_blank_when_zero = false;
-  bool is_right_justified = false;
+  const std::string& path() const { return path_; }
+  const Directives& directives() const { return source_.directives; }
+  // It changes with any of its files.
+  const std::string& digest() const { return source_.digest; }
+  // A fault has the copybook's path in front.
+  const std::vector<Record>& records(const Storage& storage) const;
+
+ private:
+  std::string path_;
+  Source source_;
+  mutable std::mutex mutex_;
+  mutable std::map<Storage, std::vector<Record>> records_;
 };
-
-struct DataItem {
-  std::string name;  // in upper case; empty for FILLER
-  size_t line = 0;
-  Picture picture;
-  std::vector<DataItem> children;
-  size_t size = 0;  // of one occurrence, with every table inside at its largest
-  std::optional<size_t> occurs;
-  std::string depends_on;
-  bool is_counter = false;   // a table depends on it
-  bool redefines = false;    // it starts where the item before it did
-  bool is_overlaid = false;  // it, or a group around it, shares its bytes with another item
-  bool is_hidden = false;
-
-  bool is_group() const { return !children.empty(); }
-};
-
-// The records that it describes. Throws ErrorKind::usage with the line.
-std::vector<DataItem> parse_copybook(std::string_view text, Dialect dialect);
-
-// As `parse_copybook`, from a file as a user saved it, with its path in front of an error.
-std::vector<DataItem> read_copybook(const std::string& path, Dialect dialect);
 
 }  // namespace legacyfs::cobol

@@ -15,9 +15,10 @@ constexpr int exponent_bias = 64;
 }
 }  // namespace
 
-std::optional<std::string> decode_float(ByteView bytes, Dialect dialect) {
-  if (dialect == Dialect::gnucobol) {
-    const uint64_t bits = read_le(bytes, {0, bytes.size()});
+std::optional<std::string> decode_float(ByteView bytes, FloatForm form) {
+  if (form != FloatForm::hexadecimal) {
+    const uint64_t bits =
+        (form == FloatForm::ieee_big ? read_be : read_le)(bytes, {0, bytes.size()});
     const double value = bytes.size() == 4 ? std::bit_cast<float>(static_cast<uint32_t>(bits))
                                            : std::bit_cast<double>(bits);
     return std::isfinite(value) ? std::optional(fmt::format("{}", value)) : std::nullopt;
@@ -34,16 +35,16 @@ std::optional<std::string> decode_float(ByteView bytes, Dialect dialect) {
              : fmt::format("{:.19g}", value);
 }
 
-void encode_float(const std::string& number, Dialect dialect, ByteSpan bytes) {
+void encode_float(const std::string& number, FloatForm form, ByteSpan bytes) {
   char* end = nullptr;
   const long double value = std::strtold(number.c_str(), &end);
   if (number.empty() || *end != 0 || !std::isfinite(value))
     fail(ErrorKind::bad_record, "'{}' is no number", number);
-  if (dialect == Dialect::gnucobol) {
+  if (form != FloatForm::hexadecimal) {
     const float narrow = std::strtof(number.c_str(), nullptr);
     const double wide = std::strtod(number.c_str(), nullptr);
     if (!std::isfinite(bytes.size() == 4 ? narrow : wide)) fail_out_of_range(number);
-    return write_le(
+    return (form == FloatForm::ieee_big ? write_be : write_le)(
         bytes, {0, bytes.size()},
         bytes.size() == 4 ? std::bit_cast<uint32_t>(narrow) : std::bit_cast<uint64_t>(wide));
   }

@@ -2,148 +2,160 @@
 
 #include <algorithm>
 
+#include "devices/base/log.h"
 #include "devices/base/strings.h"
 
 namespace legacyfs::cobol {
 namespace {
 
-Dialect dialect_in(const Options& options) {
-  return options.text(option::cobol) == "gnucobol" ? Dialect::gnucobol : Dialect::ibm;
+// Where the last field ends that has a name.
+size_t named_size(const DataItem& item) {
+  if (item.is_hidden || (!item.is_group() && item.name.empty())) return 0;
+  if (!item.is_group() || item.occurs) return item.offset + item.full_size();
+  size_t end = 0;
+  for (const DataItem& child : item.children) end = std::max(end, named_size(child));
+  return end;
 }
 
-std::shared_ptr<const CodePage> code_page_of(const FileInfo& file) {
-  std::shared_ptr<const CodePage> page(file.charset, file.charset->as_code_page());
-  if (!page) fail(ErrorKind::usage, "a copybook needs a code page with a byte to a character");
-  return page;
+bool has_binary_at(const DataItem& item, size_t offset) {
+  if (item.is_hidden || offset < item.offset || offset >= item.offset + item.full_size())
+    return false;
+  if (!item.is_group()) return !item.picture.is_characters() && !item.is_overlaid;
+  const size_t in_first = item.offset + (offset - item.offset) % item.size;
+  return std::ranges::any_of(item.children,
+                             [&](const DataItem& child) { return has_binary_at(child, in_first); });
 }
 
-// ASCII data may come from either kind of machine, and nothing in these fields says which.
-void require_known_machine(const DataItem& item) {
-  const Usage usage = item.picture.usage;
-  if (usage == Usage::native_binary || usage == Usage::short_float || usage == Usage::long_float) {
-    fail(ErrorKind::usage, "{} on line {} depends on the machine; give cobol=ibm or cobol=gnucobol",
-         item.name, item.line);
-  }
-  std::ranges::for_each(item.children, require_known_machine);
+std::string names_of(const std::vector<DataItem>& types) {
+  constexpr size_t most_named = 8;
+  std::vector<std::string> names;
+  for (const DataItem& type : std::span(types).first(std::min(types.size(), most_named)))
+    names.push_back(type.name.empty() ? "one without a name" : type.name);
+  return join(names, ", ") + (types.size() > most_named ? "..." : "");
 }
 
-void clear_overlaid(DataItem& item) {
-  item.is_overlaid = false;
-  if (std::ranges::none_of(item.children, &DataItem::redefines))
-    std::ranges::for_each(item.children, clear_overlaid);
-}
-
-// Hides the other items that share the bytes of the one with that name.
-bool keep_overlay(DataItem& group, const std::string& name) {
-  std::vector<DataItem>& items = group.children;
-  const size_t kept = std::ranges::find(items, name, &DataItem::name) - items.begin();
-  if (kept == items.size())
-    return std::ranges::any_of(items, [&](DataItem& item) { return keep_overlay(item, name); });
-  size_t at = kept;
-  while (items[at].redefines) --at;
-  do {
-    items[at].is_hidden = at != kept;
-  } while (++at < items.size() && items[at].redefines);
-  clear_overlaid(items[kept]);
-  return true;
-}
-
-// Finds a field outside the tables, and adds its place to `offset`.
-const DataItem* find_field(const DataItem& group, const std::string& name, size_t& offset) {
-  size_t start = offset;
-  size_t end = offset;
-  for (const DataItem& item : group.children) {
-    if (!item.depends_on.empty()) break;
-    if (!item.redefines) start = end;
-    end = std::max(end, start + item.size * item.occurs.value_or(1));
-    offset = start;
-    if (item.occurs) continue;
-    if (item.name == name && !item.is_group()) return &item;
-    if (const DataItem* found = find_field(item, name, offset)) return found;
-  }
-  return nullptr;
-}
 }  // namespace
 
 Layout::Layout(const Options& options, const FileInfo& file)
-    : codec_(code_page_of(file), dialect_in(options)) {
-  if (!options.has(option::copybook))
-    fail(ErrorKind::usage, "this view needs the option copybook=");
-  const auto records = read_copybook(options.text(option::copybook), dialect_in(options));
-  if (!codec_.is_ebcdic() && !options.has(option::cobol))
-    std::ranges::for_each(records, require_known_machine);
-  largest_size_ = std::ranges::max(records, {}, &DataItem::size).size;
-  const bool is_too_long = largest_size_ > file.format.lrecl;
-  if (file.format.is_fixed() && largest_size_ != file.format.lrecl &&
-      (is_too_long || !options.has(option::salvage))) {
-    fail(ErrorKind::usage, "the copybook describes {} bytes and the records have {}{}",
-         largest_size_, file.format.lrecl,
-         is_too_long ? "" : "; add a FILLER if the rest is unused");
-  }
-  if (options.has(option::select)) {
-    choose_types(records, options);
-  } else if (records.size() == 1) {
-    types_ = records;
-  } else {
+    : chosen_(options, file.compiler),
+      codec_(file.charset, chosen_.dialect),
+      has_lines_(file.format.kind == RecordFormat::Kind::stream),
+      is_measured_(find_attribute(file.details, format_options_detail) == measured_by_copybook) {
+  if (selector().name.empty() && types().size() > 1) {
     fail(ErrorKind::usage,
-         "the copybook has {} records; choose among them with select= and when=", records.size());
+         "the copybook has {} records ({}); choose one with record=, or among them with select= "
+         "and when=",
+         types().size(), names_of(types()));
   }
+  for (const DataItem& type : types()) require_known_coding(type);
+  if (file.format.is_fixed()) require_fit(file, options);
 }
 
-void Layout::choose_types(const std::vector<DataItem>& records, const Options& options) {
-  const std::string field = to_upper(options.text(option::select));
-  for (const DataItem& record : records) {
-    size_t offset = 0;
-    const DataItem* found = find_field(record, field, offset);
-    if (found == nullptr || !selector_.name.empty()) continue;
-    selector_ = *found;
-    selector_offset_ = offset;
+// ASCII data may come from either kind of machine, and nothing in these fields says which.
+void Layout::require_known_coding(const DataItem& item) const {
+  if (item.is_hidden) return;
+  for (const DataItem& child : item.children) require_known_coding(child);
+  if (item.is_group()) return;
+  const Picture& picture = item.picture;
+  const bool is_open = picture.is_float()
+                           ? !dialect().floats
+                           : picture.usage == Usage::native_binary && !dialect().native_order;
+  if (is_open && !codec_.is_ebcdic()) {
+    fail(ErrorKind::usage,
+         "{} on {} depends on the machine; give cobol=ibm or cobol=gnucobol or cobol=microfocus, "
+         "or {}=",
+         item.name, item.place.text(), picture.is_float() ? "float" : "comp5");
   }
-  if (selector_.name.empty() || !options.has(option::when))
-    fail(ErrorKind::usage, "select= needs when=, and a field {} at a fixed place", field);
-  for (const std::string& choice : options.list(option::when)) {
-    const size_t colon = choice.rfind(':');
-    const std::string name = to_upper(choice.substr(colon + 1));
-    const size_t index = std::ranges::find(types_, name, &DataItem::name) - types_.begin();
-    for (DataItem record : records) {
-      if (index < types_.size() || (record.name != name && !keep_overlay(record, name))) continue;
-      record.name = name;
-      types_.push_back(std::move(record));
-    }
-    if (colon == std::string::npos || index == types_.size())
-      fail(ErrorKind::usage, "when={} is not VALUE:NAME with a name from the copybook", choice);
-    std::string value = choice.substr(0, colon);
-    if (selector_.picture.digits > 0 && parse_number(value))
-      value = std::to_string(*parse_number(value));
-    type_by_value_[value] = index;
+  if (item.name.empty()) return;
+  if (codec_.charset_of(picture) == nullptr) {
+    fail(ErrorKind::usage,
+         "{} on {} is double-byte text; give a code page that has such, as codepage=930 does",
+         item.name, item.place.text());
   }
+  if (picture.coding == Coding::wide && dialect().national.empty() &&
+      codec_.takes_wide_for_double_byte())
+    warn_once(
+        item.name +
+        " is taken for double-byte text of the code page; national=utf-16 reads it as Unicode");
 }
 
-const DataItem& Layout::type_of(ByteView record) const {
-  if (selector().empty()) return types_.front();
-  const ByteView bytes = slice(record, {selector_offset_, selector_.size});
+// A length that the user gave could be a slip. One that the file gives may lack a last FILLER.
+void Layout::require_fit(const FileInfo& file, const Options& options) const {
+  const size_t lrecl = file.format.lrecl;
+  const size_t longest = std::ranges::max(types(), {}, &DataItem::size).size;
+  size_t named = 0;
+  for (const DataItem& type : types()) named = std::max(named, named_size(type));
+  if (longest == lrecl || largest_size() == lrecl) return;
+  if (longest > lrecl ? named <= lrecl && !options.has(option::lrecl)
+                      : options.has(option::salvage))
+    return;
+  const std::string_view hint = longest < lrecl ? "; add a FILLER if the rest is unused" : "";
+  fail(ErrorKind::usage, "the copybook describes {} bytes and the records have {}{}", longest,
+       lrecl, hint);
+}
+
+Layout::Line Layout::unframe_line(ByteView record) const {
+  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+  constexpr uint8_t control_z = 0x1A;
+  const size_t start = !codec_.is_ebcdic() && as_text(record).starts_with(byte_order_mark)
+                           ? byte_order_mark.size()
+                           : 0;
+  ByteView content = record.subspan(start);
+  const auto ends_with = [&](uint8_t byte) {
+    return !content.empty() && content.back() == byte &&
+           !std::ranges::all_of(types(), [&](const DataItem& type) {
+             return has_binary_at(type, content.size() - 1);
+           });
+  };
+  if (!content.empty() && is_filled_with(content, control_z))
+    return {.ending = record, .is_record = false};
+  while (!codec_.is_ebcdic() && ends_with(control_z)) content = content.first(content.size() - 1);
+  if (ends_with('\r')) content = content.first(content.size() - 1);
+  return {record.first(start), content, record.subspan(start + content.size())};
+}
+
+const DataItem& Layout::type_of(ByteView content) const {
+  const DataItem& field = selector();
+  if (field.name.empty()) return types().front();
+  if (content.size() < field.offset + field.size && !has_lines_)
+    throw damage("it has {} bytes, too few for {}", content.size(), field.name);
+  Bytes padded;
+  if (content.size() < field.offset + field.size) {
+    padded = to_bytes(content);
+    padded.resize(field.offset + field.size, codec_.blank());
+    content = padded;
+  }
+  const ByteView bytes = content.subspan(field.offset, field.size);
   Buffer value;
-  if (!codec_.decode(selector_.picture, bytes, value))
-    throw damage("{} holds the bytes {}, which are not valid for its type", selector(),
+  if (codec_.decode(field.picture, bytes, value) == Decoded::invalid)
+    throw damage("{} holds the bytes {}, which are not valid for its type", field.name,
                  to_hex(bytes));
   return type_for(as_text(value.view()));
 }
 
 const DataItem& Layout::type_for(std::string_view value) const {
-  auto found = type_by_value_.find(value);
-  if (found == type_by_value_.end()) found = type_by_value_.find("*");
-  if (found == type_by_value_.end())
-    throw damage("{} is '{}', for which no when= names a record", selector(), value);
-  return types_[found->second];
+  const auto& known = chosen_.type_by_value;
+  auto found = known.find(value);
+  if (found == known.end()) found = known.find("*");
+  if (found == known.end()) {
+    throw damage("{} is '{}', for which no when= names a record{}", selector().name, value,
+                 value.ends_with("\u2400") ? "; trim=nul drops the NULs" : "");
+  }
+  return types()[found->second];
 }
 
-void Layout::mark_as(const DataItem& type, ByteSpan record) const {
-  if (!is_filled_with(slice(record, {selector_offset_, selector_.size}), codec_.blank())) return;
-  for (const auto& [value, index] : type_by_value_) {
-    if (&types_[index] == &type && value != "*")
-      return codec_.encode(selector_.picture, value,
-                           record.subspan(selector_offset_, selector_.size));
+void Layout::mark_as(const DataItem& type, ByteSpan content) const {
+  const DataItem& field = selector();
+  if (!is_filled_with(slice(content, {field.offset, field.size}), codec_.blank())) return;
+  for (const auto& [value, index] : chosen_.type_by_value) {
+    if (&types()[index] == &type && value != "*")
+      return codec_.encode(field.picture, value, content.subspan(field.offset, field.size));
   }
+}
+
+void Layout::warn_once(const std::string& doubt) const {
+  if (!has_warned_.exchange(true))
+    log::warning(fmt::format("copybook {}: {}", copybook().path(), doubt));
 }
 
 }  // namespace legacyfs::cobol

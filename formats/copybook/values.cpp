@@ -6,7 +6,9 @@
 
 #include "devices/base/error.h"
 #include "devices/base/strings.h"
-#include "formats/copybook/floating.h"
+#include "formats/copybook/decimal.h"
+#include "formats/copybook/editing.h"
+#include "formats/text/catalog.h"
 
 namespace legacyfs::cobol {
 
@@ -35,50 +37,19 @@ namespace {
 constexpr std::string_view overpunches = "{ABCDEFGHI}JKLMNOPQR";
 constexpr uint8_t ascii_negative_zone = 0x70;
 
-void append_decimal(std::string_view digits, bool is_negative, int scale, Buffer& out) {
-  digits.remove_prefix(std::min(digits.size(), digits.find_first_not_of('0')));
-  const auto places = static_cast<size_t>(std::max(scale, 0));
-  const size_t whole = digits.size() - std::min(digits.size(), places);
-  char* const start = reinterpret_cast<char*>(out.room_for(digits.size() + std::abs(scale) + 3));
-  char* at = start;
-  if (is_negative && !digits.empty()) *at++ = '-';
-  if (whole == 0) *at++ = '0';
-  at = std::copy_n(digits.begin(), whole, at);
-  if (scale < 0 && whole > 0) at = std::fill_n(at, -scale, '0');
-  if (places > 0) {
-    *at++ = '.';
-    at = std::fill_n(at, places - (digits.size() - whole), '0');
-    at = std::copy(digits.begin() + whole, digits.end(), at);
-  }
-  out.grow(at - start);
+std::shared_ptr<const CodePage> single_bytes_of(const std::shared_ptr<const Charset>& charset) {
+  if (charset->single_bytes() == nullptr)
+    fail(ErrorKind::usage, "a copybook needs a code page whose characters are made of bytes");
+  return {charset, charset->single_bytes()};
 }
 
-// The digits of `number` times ten to the `scale`, without sign and leading zeros.
-std::string scaled_digits(std::string_view number, int scale) {
-  const size_t end = std::min(number.size(), number.find_first_of("eE"));
-  std::string digits(number.substr(0, end).substr(number.starts_with('-') ? 1 : 0));
-  std::string_view power = number.substr(std::min(number.size(), end + 1));
-  const bool is_small = power.starts_with('-');
-  if (is_small || power.starts_with('+')) power.remove_prefix(1);
-  const auto exponent = end == number.size() ? 0 : parse_number(power).value_or(1000);
-  int64_t shift = scale + static_cast<int64_t>(exponent % 1000) * (is_small ? -1 : 1);
-  if (const size_t point = digits.find('.'); point != std::string::npos) {
-    digits.erase(point, 1);
-    shift -= static_cast<int64_t>(digits.size() - point);
-  }
-  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos ||
-      exponent >= 1000)
-    fail(ErrorKind::bad_record, "'{}' is no number", number);
-  for (; shift < 0 && !digits.empty(); ++shift, digits.pop_back()) {
-    if (digits.back() != '0') fail(ErrorKind::too_long, "{} would have to be rounded", number);
-  }
-  digits.append(std::max<int64_t>(shift, 0), '0');
-  return digits.erase(0, digits.find_first_not_of('0'));
-}
 }  // namespace
 
-ValueCodec::ValueCodec(std::shared_ptr<const CodePage> page, Dialect dialect)
-    : page_(std::move(page)),
+ValueCodec::ValueCodec(std::shared_ptr<const Charset> charset, const Dialect& dialect)
+    : charset_(std::move(charset)),
+      page_(single_bytes_of(charset_)),
+      national_(utf16(dialect.national == "utf-16le" ? std::endian::little : std::endian::big)),
+      utf8_(find_charset("utf-8")),
       dialect_(dialect),
       blank_(page_->byte_for(' ').value_or(0)),
       zero_(page_->byte_for('0').value_or(0)),
@@ -92,6 +63,7 @@ bool ValueCodec::read_zoned(const Picture& picture, ByteView bytes, Digits& digi
   for (size_t i = 0; i < bytes.size(); ++i) {
     const uint8_t byte = bytes[i];
     const unsigned digit = static_cast<uint8_t>(byte - zero_);
+    if (byte == blank_ && digits.size == 0 && i + 1 < bytes.size()) continue;
     if (i == sign_at && picture.has_separate_sign) {
       digits.is_negative = byte == minus_;
       is_valid &= byte == plus_ || byte == minus_;
@@ -108,24 +80,74 @@ bool ValueCodec::read_zoned(const Picture& picture, ByteView bytes, Digits& digi
       is_valid &= digits.add(static_cast<uint8_t>(byte - ascii_negative_zone));
     }
   }
-  return is_valid;
+  return is_valid && digits.size > 0;
 }
 
-bool ValueCodec::decode(const Picture& picture, ByteView bytes, Buffer& out) const {
+const Charset* ValueCodec::charset_of(const Picture& picture) const {
+  switch (picture.coding) {
+    case Coding::page: return charset_.get();
+    case Coding::national: return national_.get();
+    case Coding::double_byte: return charset_->double_bytes();
+    case Coding::wide:
+      return takes_wide_for_double_byte() ? charset_->double_bytes() : national_.get();
+    case Coding::utf8: break;
+  }
+  return utf8_.get();
+}
+
+// Sites that keep their data in a double-byte page have their compilers take PIC N so.
+bool ValueCodec::takes_wide_for_double_byte() const {
+  if (!dialect_.national.empty()) return dialect_.national == "dbcs";
+  return charset_->double_bytes() != nullptr && charset_ != utf8_;
+}
+
+void ValueCodec::decode_text(const Picture& picture, ByteView bytes, Buffer& out) const {
+  constexpr std::string_view shown_nul = "\u2400";
+  const size_t start = out.size();
+  charset_of(picture)->decode_lines({&bytes, 1}, /*trim=*/true, out);
+  std::string_view text = as_text(out.view().subspan(start, out.size() - start - 1));
+  while (dialect_.trims_nul && (text.ends_with(shown_nul) || text.ends_with(' ')))
+    text.remove_suffix(text.ends_with(' ') ? 1 : shown_nul.size());
+  out.shrink_to(start + text.size());
+}
+
+// A national number is read as the same characters in the code page.
+Decoded ValueCodec::decode_national(Picture picture, ByteView bytes, Buffer& out) const {
+  if (is_filled_with(bytes, 0)) return Decoded::blank;
+  Bytes narrow;
+  for (const char c : national_->to_utf8(bytes)) {
+    const auto byte = c >= ' ' ? page_->byte_for(c) : std::nullopt;
+    if (!byte) return Decoded::invalid;
+    narrow.push_back(*byte);
+  }
+  picture.coding = Coding::page;
+  return decode(picture, narrow, out);
+}
+
+Decoded ValueCodec::decode(const Picture& picture, ByteView bytes, Buffer& out) const {
+  if (gives_text(picture)) {
+    decode_text(picture, bytes, out);
+    return Decoded::value;
+  }
+  if (picture.coding != Coding::page) return decode_national(picture, bytes, out);
   Digits digits;
   bool is_valid = true;
   switch (picture.usage) {
-    case Usage::text:
-      page_->decode_lines({&bytes, 1}, /*trim=*/true, out);
-      out.shrink_to(out.size() - 1);
-      return true;
     case Usage::short_float:
     case Usage::long_float: {
-      const auto number = decode_float(bytes, dialect_);
+      const auto number = decode_float(bytes, float_form());
       if (number) out.append(as_bytes(*number));
-      return number.has_value();
+      return number ? Decoded::value : Decoded::invalid;
     }
+    case Usage::text:
+    case Usage::edited:
+      if (read_edited(picture, page_->to_latin1(bytes), out)) return Decoded::value;
+      is_valid = false;
+      break;
     case Usage::zoned: is_valid = read_zoned(picture, bytes, digits); break;
+    case Usage::signless_packed:
+      for (const uint8_t byte : bytes) is_valid &= digits.add(byte >> 4) && digits.add(byte & 0xF);
+      break;
     case Usage::packed:
       for (const uint8_t byte : bytes.first(bytes.size() - 1))
         is_valid &= digits.add(byte >> 4) && digits.add(byte & 0xF);
@@ -141,9 +163,12 @@ bool ValueCodec::decode(const Picture& picture, ByteView bytes, Buffer& out) con
       digits.size = std::to_chars(start, start + digits.characters.size(), value).ptr - start;
     }
   }
-  if (!is_valid || (digits.is_negative && !picture.is_signed)) return false;
+  if (!is_valid)
+    return is_filled_with(bytes, blank_) || is_filled_with(bytes, 0) ? Decoded::blank
+                                                                     : Decoded::invalid;
+  if (digits.is_negative && !picture.is_signed) return Decoded::invalid;
   append_decimal(digits.text(), digits.is_negative, picture.scale, out);
-  return true;
+  return Decoded::value;
 }
 
 void ValueCodec::write_zoned(const Picture& picture, const Digits& digits, ByteSpan bytes) const {
@@ -157,32 +182,50 @@ void ValueCodec::write_zoned(const Picture& picture, const Digits& digits, ByteS
   } else if (is_ebcdic()) {
     sign = (digits.is_negative ? 0xD0 : 0xC0) | (sign & 0xF);
   } else if (digits.is_negative) {
-    sign = dialect_ == Dialect::gnucobol ? ascii_negative_zone | (sign & 0xF)
-                                         : overpunches[10 + (sign & 0xF)];
+    sign = dialect_.has_ascii_signs ? ascii_negative_zone | (sign & 0xF)
+                                    : overpunches[10 + (sign & 0xF)];
   }
 }
 
-void ValueCodec::encode(const Picture& picture, std::string_view value, ByteSpan bytes) const {
-  if (picture.usage == Usage::text) {
-    Buffer text;
-    page_->encode(value.substr(0, value.find_last_not_of(' ') + 1), text);
-    if (text.size() > bytes.size())
-      fail(ErrorKind::too_long, "the text has {} characters and the field {}", text.size(),
-           bytes.size());
-    std::ranges::fill(bytes, blank_);
-    std::ranges::copy(text.view(),
-                      (picture.is_right_justified ? bytes.last(text.size()) : bytes).begin());
-    return;
+void ValueCodec::encode_text(const Picture& picture, std::string_view value, ByteSpan bytes) const {
+  const Charset& charset = *charset_of(picture);
+  Buffer text;
+  charset.encode(value.substr(0, value.find_last_not_of(' ') + 1), text);
+  const size_t size = text.size();
+  if (size > bytes.size()) {
+    fail(ErrorKind::too_long, "the text has {} {} and the field {}", size,
+         charset.as_code_page() != nullptr ? "characters" : "bytes", bytes.size());
   }
-  if (picture.digits == 0) return encode_float(std::string(value), dialect_, bytes);
+  charset.pad(text, 0, bytes.size());
+  std::ranges::rotate_copy(
+      text.view(), text.view().begin() + (picture.is_right_justified ? size : 0), bytes.begin());
+}
 
+void ValueCodec::encode_blank(const Picture& picture, ByteSpan bytes) const {
+  const bool has_blank =
+      !gives_text(picture) && (picture.is_characters() || picture.usage == Usage::packed);
+  if (!has_blank) fail(ErrorKind::bad_record, "a field of its type cannot be null");
+  encode_text(picture, "", bytes);
+}
+
+void ValueCodec::encode(const Picture& picture, std::string_view value, ByteSpan bytes) const {
+  if (gives_text(picture)) return encode_text(picture, value, bytes);
+  if (picture.is_float()) return encode_float(std::string(value), float_form(), bytes);
+  if (picture.coding == Coding::page) return encode_number(picture, value, bytes);
+  Bytes narrow(bytes.size() / 2);
+  encode_number(picture, value, narrow);
+  encode_text({.coding = picture.coding}, page_->to_utf8(narrow), bytes);
+}
+
+void ValueCodec::encode_number(const Picture& picture, std::string_view value,
+                               ByteSpan bytes) const {
   const std::string scaled = scaled_digits(value, picture.scale);
   const bool is_negative = value.starts_with('-') && !scaled.empty();
   const auto require = [&](bool fits) {
     if (!fits) fail(ErrorKind::too_long, "{} does not fit the field", value);
   };
   require(picture.is_signed || !is_negative);
-  if (picture.usage == Usage::binary || picture.usage == Usage::native_binary) {
+  if (picture.is_binary()) {
     uint64_t number = 0;
     require(scaled.empty() ||
             std::from_chars(scaled.data(), scaled.data() + scaled.size(), number).ec ==
@@ -193,9 +236,15 @@ void ValueCodec::encode(const Picture& picture, std::string_view value, ByteSpan
         bytes, {0, bytes.size()}, (is_negative ? -number : number) & all_bits);
   }
   require(scaled.size() <= picture.digits);
-  if (picture.usage == Usage::packed) {
-    const char* sign = is_negative ? "D" : picture.is_signed ? "C" : "F";
-    const std::string zeros(2 * bytes.size() - 1 - scaled.size(), '0');
+  if (picture.usage == Usage::edited)
+    return write_bytes(bytes, {0, bytes.size()},
+                       page_->from_latin1(edit_number(picture, scaled, is_negative)));
+  if (picture.usage != Usage::zoned) {
+    const std::string sign = picture.usage == Usage::signless_packed ? ""
+                             : is_negative                           ? "D"
+                             : picture.is_signed                     ? "C"
+                                                                     : "F";
+    const std::string zeros(2 * bytes.size() - sign.size() - scaled.size(), '0');
     return write_bytes(bytes, {0, bytes.size()}, *from_hex(zeros + scaled + sign));
   }
   Digits digits{.size = picture.digits, .is_negative = is_negative};

@@ -35,7 +35,7 @@ std::string source_of(const ImageSet& images, const Options& options) {
 bool is_reversible(View view, const FileInfo& info) {
   if (view == View::raw) return info.format.is_fixed();
   return view == View::rdw ||
-         (view == View::text && info.text_of == nullptr && info.charset->as_code_page() != nullptr);
+         (view == View::text && info.text_of == nullptr && info.charset->single_bytes() != nullptr);
 }
 
 Setting::Beside beside_of(Node& node) {
@@ -262,8 +262,10 @@ class Extractor {
       entry.attributes = whole->attributes();
       return keep_records(*whole, entry);
     }
-    for (const OptionKey key : {option::codepage, option::newline, option::copybook, option::cobol,
-                                option::select, option::when}) {
+    for (const OptionKey key :
+         {option::codepage, option::newline, option::copybook, option::cobol, option::select,
+          option::when, option::copypath, option::record, option::odo, option::comp5,
+          option::floating, option::national, option::edited, option::trim}) {
       if (file.options().has(key)) entry.options.emplace_back(key.name, file.options().text(key));
     }
     const NodePtr records = tree_.resolve(".views/rdw/" + entry.path);

@@ -4,10 +4,10 @@
 
 #include "devices/base/limits.h"
 #include "devices/base/strings.h"
-#include "formats/copybook/copybook.h"
 #include "formats/records/access/keyed_file.h"
 #include "formats/registry.h"
 #include "formats/text/catalog.h"
+#include "formats/text/user_text.h"
 #include "fs/views/view.h"
 
 namespace legacyfs {
@@ -29,6 +29,11 @@ void require_container(const std::string& value) {
     fail(ErrorKind::usage, "unknown container '{}'{}", value,
          suggest(value, names, "legacyfs formats lists them"));
   }
+}
+
+void require_folder(const std::string& value) {
+  if (std::error_code ignored; !std::filesystem::is_directory(value, ignored))
+    fail(ErrorKind::usage, "{} is no folder", value);
 }
 
 constexpr OptionSpec tree_options[] = {
@@ -61,12 +66,22 @@ constexpr OptionSpec tree_options[] = {
     {option::dsorg, "NAME", Scope::file,
      "for a new file: sequential, relative, indexed or fixed-relative"},
     {option::copybook, "FILE", Scope::file, "the record layout for the jsonl and csv views",
-     [](const std::string& value) { cobol::read_copybook(value, cobol::Dialect::ibm); }},
-    {option::cobol, "ibm|gnucobol", Scope::file,
-     "whose binary and floating-point fields it describes"},
+     [](const std::string& value) { read_user_file(value); }},
+    {option::copypath, "DIR", Scope::file, "a further folder in which its COPY looks",
+     require_folder, true},
+    {option::record, "NAME", Scope::file, "the one of its records to use, or the FD"},
     {option::select, "FIELD", Scope::file, "the field whose value chooses among its record types"},
     {option::when, "VALUE:NAME", Scope::file, "the record, or redefining item, for one such value",
      nullptr, true},
+    {option::cobol, "ibm|gnucobol|microfocus", Scope::file,
+     "the compiler, which sets sizes and the next three"},
+    {option::odo, "slide|fixed", Scope::file,
+     "whether a field follows the used part of a DEPENDING ON table, or all of it"},
+    {option::comp5, "big|little", Scope::file, "the byte order of COMP-5 and BINARY-LONG fields"},
+    {option::floating, "hex|ieee|ieee-le", Scope::file, "the form of COMP-1 and COMP-2 fields"},
+    {option::national, "utf-16|utf-16le|dbcs", Scope::file, "what PIC N fields hold"},
+    {option::edited, "text|number", Scope::file, "what a field such as PIC -ZZ9.99 gives; text"},
+    {option::trim, "blank|nul", Scope::file, "with nul, text fields also lose trailing NULs"},
     {option::salvage, "", Scope::file,
      "show what can be had from damaged files and past a tape's end"},
     {option::nesting, "N", Scope::file,
@@ -103,7 +118,8 @@ std::string anchored(const OptionSpec& spec, const std::string& value) {
   const bool is_read_later = spec.name() == option::copybook.name ||
                              spec.name() == option::rules.name ||
                              spec.name() == option::codepage.name;
-  return is_read_later && std::filesystem::is_regular_file(value, ignored)
+  return spec.name() == option::copypath.name ||
+                 (is_read_later && std::filesystem::is_regular_file(value, ignored))
              ? std::filesystem::absolute(value).string()
              : value;
 }

@@ -63,10 +63,13 @@ class RuleReader {
 
   // Rules travel with the files that they name.
   std::string beside_rules(std::string_view name, const std::string& value) const {
-    if (name != option::codepage.name && name != option::copybook.name) return value;
+    const bool is_folder = name == option::copypath.name;
+    if (name != option::codepage.name && name != option::copybook.name && !is_folder) return value;
     const auto beside = std::filesystem::absolute(path_).parent_path() / value;
     std::error_code ignored;
-    return std::filesystem::is_regular_file(beside, ignored) ? beside.string() : value;
+    const bool is_there = is_folder ? std::filesystem::is_directory(beside, ignored)
+                                    : std::filesystem::is_regular_file(beside, ignored);
+    return is_there ? beside.string() : value;
   }
 
   std::string path_;

@@ -10,6 +10,9 @@ class Rules {
   Rules() = default;
   // Throws ErrorKind::usage, with the line.
   explicit Rules(const std::string& path);
+  static Rules named_in(const Options& options) {
+    return options.has(option::rules) ? Rules(options.text(option::rules)) : Rules();
+  }
 
   // What the rules say of the file at `path`, from the root. Later rules override earlier ones.
   // Nothing if none matches.

@@ -87,7 +87,8 @@ struct Image {
 // Keeps the images open that were used last.
 class Shelf {
  public:
-  explicit Shelf(Options options) : options_(std::move(options)) {}
+  explicit Shelf(Options options)
+      : options_(std::move(options)), copybooks_(options_, Rules::named_in(options_)) {}
 
   const Options& options() const { return options_; }
 
@@ -123,6 +124,7 @@ class Shelf {
   }
 
   Options options_;
+  Copybooks copybooks_;
   std::mutex mutex_;
   std::deque<std::shared_ptr<VolumeTree>> recent_;
 };
@@ -337,6 +339,7 @@ std::unique_ptr<Tree> open_tree(const std::vector<std::string>& paths, const Opt
 
 std::vector<ShelvedVolume> list_volumes(const std::string& directory, const Options& options) {
   require_fit_for_collection(options);
+  const Copybooks checked(options, {});  // so that a fault in one is told once
   std::vector<ShelvedVolume> volumes;
   add_volumes(folder_prefix(directory), "", options, volumes);
   return volumes;

@@ -19,11 +19,13 @@ std::shared_ptr<Entry> root_entry(const Volume& volume, const Options& options) 
 }  // namespace
 
 VolumeTree::VolumeTree(std::vector<std::string> image_paths, const Options& options, Host& host) {
-  Rules rules = options.has(option::rules) ? Rules(options.text(option::rules)) : Rules();
+  Rules rules = Rules::named_in(options);
+  copybooks_ = Copybooks(options, rules);
   images_ = std::make_shared<ImageSet>(std::move(image_paths), options, host);
   if (&host == &real_host() && !images_->is_writable() && !options.has(option::overlay) &&
       !host.exists(Journal::path_for(host, path())))
-    cache_ = ScanCache::open(images_->statuses(), options, rules.all_options());
+    cache_ =
+        ScanCache::open(images_->statuses(), options, rules.all_options(), copybooks_.digest());
   make_root(std::move(rules), options);
 }
 
@@ -32,6 +34,7 @@ std::unique_ptr<VolumeTree> VolumeTree::with_whole_archives() const {
   options.set(option::nesting, "0");
   options.set(option::whole, "");
   std::unique_ptr<VolumeTree> flat(new VolumeTree());
+  flat->copybooks_ = copybooks_;
   flat->images_ = images_;
   flat->make_root(root_file_->setting()->context->rules, options);
   return flat;

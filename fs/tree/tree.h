@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fs/options/copybooks.h"
 #include "fs/tree/file.h"
 #include "fs/tree/node.h"
 #include "fs/tree/salvage_hints.h"
@@ -65,6 +66,7 @@ class VolumeTree final : public Tree {
   VolumeTree() = default;
   void make_root(Rules rules, const Options& options);
 
+  Copybooks copybooks_;
   std::shared_ptr<ImageSet> images_;
   std::shared_ptr<ScanCache> cache_;
   std::shared_ptr<Slot> root_slot_ = std::make_shared<Slot>();

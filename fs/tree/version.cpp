@@ -54,6 +54,7 @@ struct Version::Opened {
   std::shared_ptr<KeyedFile> reordered;
   std::optional<Verdict> verdict;
   std::map<View, std::shared_ptr<Content>> contents;
+  std::shared_ptr<const cobol::Layout> layout;
   std::optional<std::string> lengths;
   std::shared_ptr<const RecordIndex> index;
   std::map<size_t, std::shared_ptr<const KeyTable>> alternate_indexes;
@@ -218,8 +219,7 @@ std::shared_ptr<Content> Version::make_content(View view) {
   std::unique_ptr<const Renderer> renderer;
   try {
     renderer = shows_fields(view) && state.is_readable
-                   ? make_field_renderer(
-                         view, std::make_shared<cobol::Layout>(options(), *state.info), salvage)
+                   ? make_field_renderer(view, layout(), salvage)
                    : make_renderer(view, info);
   } catch (const Error& error) {
     return std::make_shared<Content>(std::make_shared<UnreadableFile>(error),
@@ -231,6 +231,15 @@ std::shared_ptr<Content> Version::make_content(View view) {
   if (const auto& cache = setting_->context->cache; cache && state.is_readable)
     content->keep_scan_in(cache, fmt::format("{}/{}", name_of(view), setting_->path));
   return content;
+}
+
+std::shared_ptr<const cobol::Layout> Version::layout() {
+  const std::scoped_lock lock(mutex_);
+  Opened& state = opened_file();
+  if (RecordBatch first; !state.is_readable && state.file->scan()->next(first))
+    throw Error(*first.damage);
+  if (!state.layout) state.layout = std::make_shared<cobol::Layout>(options(), *info());
+  return state.layout;
 }
 
 std::string Version::describe_lengths() {

@@ -10,6 +10,10 @@
 
 namespace legacyfs {
 
+namespace cobol {
+class Layout;
+}
+
 // How a file that was written during this mount goes on being shown.
 struct Written {
   bool stays_file = false;             // even if it is an archive
@@ -61,6 +65,8 @@ class Version {
   // As `info`, for the records that this view shows.
   FileInfo info_in(View view);
   std::shared_ptr<Content> content(View view);
+  // Its copybook, as it applies to it. Throws if it does not fit, or the file did not open.
+  std::shared_ptr<const cobol::Layout> layout();
   // As RecordLengths::describe.
   std::string describe_lengths();
   std::shared_ptr<const RecordIndex> index();

@@ -1,17 +1,12 @@
 #include "fs/views/field_views.h"
 
-#include <functional>
-
-#include "devices/base/log.h"
+#include "fs/views/field_faults.h"
 
 namespace legacyfs {
 namespace {
 
 using cobol::DataItem;
 using cobol::Layout;
-using cobol::Usage;
-
-using FaultHandler = std::function<void(const Error&)>;
 
 void put(Buffer& out, char c) {
   *out.room_for(1) = c;
@@ -27,37 +22,13 @@ size_t count_columns(const DataItem& item) {
 }
 
 // What the printers of both views share.
-class FieldPrinter {
+class FieldPrinter : public cobol::FieldReader {
  public:
-  FieldPrinter(const Layout& layout, Buffer& out, FaultHandler on_fault)
-      : layout_(layout), out_(out), on_fault_(std::move(on_fault)) {}
-
-  ByteView bytes(Field place) const {
-    if (place.end() > record_.size())
-      throw damage("it has {} bytes and the copybook needs {} or more", record_.size(),
-                   place.end());
-    return record_.subspan(place.offset, place.size);
-  }
+  FieldPrinter(const Layout& layout, Buffer& out, cobol::FaultHandler on_fault)
+      : FieldReader(layout, std::move(on_fault)), out_(out) {}
 
  protected:
-  const DataItem& start(ByteView record) {
-    record_ = record;
-    if (record.size() > layout_.largest_size())
-      on_fault_(damage("it has {} bytes and the copybook describes {}", record.size(),
-                       layout_.largest_size()));
-    return layout_.type_of(record);
-  }
-
-  // Only one of the items that share bytes can be meant, so the others may be invalid.
-  bool append_value(const DataItem& item, Field place) {
-    if (item.is_overlaid && place.end() > record_.size()) return false;
-    if (layout_.codec().decode(item.picture, bytes(place), out_)) return true;
-    if (!item.is_overlaid) {
-      on_fault_(damage("{} at offset {} holds the bytes {}, which are not valid for its type",
-                       item.name, place.offset, to_hex(bytes(place))));
-    }
-    return false;
-  }
+  bool gives_text(const DataItem& item) const { return layout().codec().gives_text(item.picture); }
 
   std::string take_from(size_t start) {
     std::string text(as_text(out_.view().subspan(start)));
@@ -65,12 +36,7 @@ class FieldPrinter {
     return text;
   }
 
-  const Layout& layout_;
   Buffer& out_;
-
- private:
-  FaultHandler on_fault_;
-  ByteView record_;
 };
 
 class JsonPrinter : public FieldPrinter {
@@ -78,8 +44,10 @@ class JsonPrinter : public FieldPrinter {
   using FieldPrinter::FieldPrinter;
 
   void print(ByteView record) {
+    const DataItem* type = start(record);
+    if (type == nullptr) return;
     put(out_, '{');
-    cobol::RecordWalk(layout_.codec(), *this).walk(start(record));
+    walk(*type, *this);
     close('}');
     out_.span().back() = '\n';
   }
@@ -98,9 +66,9 @@ class JsonPrinter : public FieldPrinter {
 
   void field(const DataItem& item, Field place) {
     const size_t start = out_.size();
-    const bool is_text = item.picture.usage == Usage::text;
+    const bool is_text = gives_text(item);
     if (is_text) put(out_, '"');
-    if (!append_value(item, place)) {
+    if (!append_value(item, place, out_)) {
       out_.shrink_to(start);
       out_.append(as_bytes("null"));
     } else if (is_text) {
@@ -113,8 +81,6 @@ class JsonPrinter : public FieldPrinter {
   void leave_occurrence(const DataItem& item) {
     if (item.is_group()) close('}');
   }
-
-  void absent(const DataItem&, size_t) {}
 
   void leave(const DataItem& item) {
     if (item.occurs) close(']');
@@ -143,32 +109,31 @@ class CsvPrinter : public FieldPrinter {
   using FieldPrinter::FieldPrinter;
 
   void print(ByteView record) {
-    const DataItem& own = start(record);
-    for (const DataItem& type : layout_.types()) {
-      if (&type == &own) {
-        cobol::RecordWalk(layout_.codec(), *this).walk(type);
+    const DataItem* own = start(record);
+    if (own == nullptr) return;
+    const size_t row_start = out_.size();
+    for (const DataItem& type : layout().types()) {
+      if (&type == own) {
+        walk(type, *this);
       } else {
         absent(type, 1);
       }
     }
-    if (out_.size() > 0 && out_.view().back() == ',') out_.shrink_to(out_.size() - 1);
+    if (out_.size() > row_start) out_.shrink_to(out_.size() - 1);
+    // Readers drop an empty line.
+    if (out_.size() == row_start) out_.append('"', 2);
     put(out_, '\n');
   }
 
   void field(const DataItem& item, Field place) {
     const size_t start = out_.size();
-    if (append_value(item, place) && item.picture.usage == Usage::text) quote_from(start);
+    if (append_value(item, place, out_) && gives_text(item)) quote_from(start);
     put(out_, ',');
   }
 
   void absent(const DataItem& item, size_t count) {
     if (count > 0) out_.append(',', count * count_columns(item));
   }
-
-  void enter(const DataItem&) {}
-  void enter_occurrence(const DataItem&, size_t) {}
-  void leave_occurrence(const DataItem&) {}
-  void leave(const DataItem&) {}
 
  private:
   void quote_from(size_t start) {
@@ -200,6 +165,9 @@ std::string csv_header(const Layout& layout) {
   std::vector<std::string> names;
   for (const DataItem& type : layout.types())
     add_column_names(type, layout.types().size() > 1 ? type.name + "." : "", names);
+  for (std::string& name : names) {
+    if (name.starts_with('=') || name.starts_with('+')) name.insert(0, "'");  // as in a placeholder
+  }
   return join(names, ",") + "\n";
 }
 
@@ -211,24 +179,11 @@ class FieldRenderer final : public Renderer {
 
   void render(const RecordBatch& batch, RenderState& state, Buffer& out) const override {
     finish(state, out);
-    uint64_t number = state.records;
-    const auto in_record = [&](const Error& fault) {
-      return fault.within(fmt::format("record {}", number));
-    };
-    RecordPrinter printer(*layout_, out, [&](const Error& fault) {
-      if (!salvage_) throw Error(fault);
-      log::warning(in_record(fault).what());
-    });
+    FieldFaults faults(salvage_, state.records);
+    RecordPrinter printer(*layout_, out, faults.handler());
     for (const ByteView record : batch.records) {
-      ++number;
       const size_t start = out.size();
-      try {
-        printer.print(record);
-      } catch (const Error& fault) {
-        out.shrink_to(start);
-        if (!salvage_) throw in_record(fault);
-        log::warning(fmt::format("{}; it is left out", in_record(fault).what()));
-      }
+      faults.take_record([&] { printer.print(record); }, [&] { out.shrink_to(start); });
     }
   }
 

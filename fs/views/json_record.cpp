@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "devices/base/strings.h"
+#include "formats/copybook/record_walk.h"
 
 namespace legacyfs {
 namespace {
@@ -73,19 +74,23 @@ class ValueCollector final : public nlohmann::json_sax<nlohmann::json> {
 };
 
 // Follows a walk, and knows the path of each field.
-class PathVisitor {
+class PathVisitor : public cobol::IdleVisitor {
  public:
-  void enter(const DataItem&) {}
-  void leave(const DataItem&) {}
-  void absent(const DataItem&, size_t) {}
-  void leave_occurrence(const DataItem&) { path_.resize(path_.rfind('.')); }
-
   void enter_occurrence(const DataItem& item, size_t index) {
+    outer_sizes_.push_back(path_.size());
     path_ += "." + item.name + (item.occurs ? fmt::format("[{}]", index + 1) : "");
+  }
+
+  void leave_occurrence(const DataItem&) {
+    path_.resize(outer_sizes_.back());
+    outer_sizes_.pop_back();
   }
 
  protected:
   std::string path_;
+
+ private:
+  std::vector<size_t> outer_sizes_;
 };
 
 class PlaceFinder : public PathVisitor {
@@ -94,7 +99,10 @@ class PlaceFinder : public PathVisitor {
 
   std::map<std::string, Field> places;
 
-  void field(const DataItem&, Field place) {
+  void field(const DataItem& item, Field place) {
+    if (item.is_overlaid && item.picture.usage == cobol::Usage::text &&
+        place.offset < record_.size())
+      place.size = std::min(place.size, record_.size() - place.offset);
     if (place.end() <= record_.size()) places[path_] = place;
   }
 
@@ -116,11 +124,11 @@ class RecordWriter : public PathVisitor {
     size_t earlier_end = 0;
     if (!earlier_.empty()) {
       PlaceFinder finder(earlier_);
-      earlier_end = cobol::RecordWalk(layout_.codec(), finder).walk(type);
+      earlier_end = cobol::RecordWalk(layout_, finder).walk(type);
       earlier_places_ = std::move(finder.places);
     }
     record_.resize(std::max(type.size, record_.size()), layout_.codec().blank());
-    const size_t end = cobol::RecordWalk(layout_.codec(), *this).walk(type);
+    const size_t end = cobol::RecordWalk(layout_, *this).walk(type);
     if (!values_.empty()) {
       fail(ErrorKind::bad_record, "{} is no field of the record, or is past its table's count",
            values_.begin()->first.substr(1));
@@ -130,6 +138,9 @@ class RecordWriter : public PathVisitor {
         fail(ErrorKind::bad_record, "{} disagrees with a field that redefines it",
              stored.item->name);
     }
+    if (size > 0 && written_end_ > size)
+      fail(ErrorKind::too_long, "its fields need {} bytes and the records have {}", written_end_,
+           size);
     const bool keeps_size =
         !earlier_.empty() && end == earlier_end && written_end_ <= earlier_.size();
     record_.resize(size > 0 ? size : keeps_size ? earlier_.size() : end, layout_.codec().blank());
@@ -141,14 +152,15 @@ class RecordWriter : public PathVisitor {
     const auto earlier = earlier_places_.find(path_);
     const bool is_known = earlier != earlier_places_.end();
     const ByteView old_bytes = is_known ? slice(earlier_, earlier->second) : ByteView();
-    if (is_known && earlier->second != place) write_bytes(record_, place, old_bytes);
-    const bool has_value = given && given.mapped();
-    if (!has_value && (is_known || item.is_overlaid)) return;
-    if (!has_value) fail(ErrorKind::bad_record, "{} needs a value", path_.substr(1));
+    if (is_known && earlier->second.offset != place.offset)
+      write_bytes(record_, place, old_bytes, layout_.codec().blank());
+    if (given ? !given.mapped() && item.is_overlaid : is_known || item.is_overlaid) return;
+    if (!given) fail(ErrorKind::bad_record, "{} needs a value", path_.substr(1));
     if (is_known && shown(item, old_bytes) == given.mapped()) return;
     Bytes fresh(place.size);
     try {
-      layout_.codec().encode(item.picture, *given.mapped(), fresh);
+      given.mapped() ? layout_.codec().encode(item.picture, *given.mapped(), fresh)
+                     : layout_.codec().encode_blank(item.picture, fresh);
     } catch (const Error& error) {
       throw error.within(path_.substr(1));
     }
@@ -170,7 +182,8 @@ class RecordWriter : public PathVisitor {
 
   std::optional<std::string> shown(const DataItem& item, ByteView field_bytes) const {
     Buffer value;
-    if (!layout_.codec().decode(item.picture, field_bytes, value)) return std::nullopt;
+    if (layout_.codec().decode(item.picture, field_bytes, value) != cobol::Decoded::value)
+      return std::nullopt;
     return std::string(as_text(value.view()));
   }
 
@@ -187,7 +200,7 @@ class RecordWriter : public PathVisitor {
 Bytes write_any_type(const cobol::Layout& layout, const Values& values, ByteView earlier,
                      size_t size) {
   for (const auto& [path, value] : values) {
-    if (!value || !path.ends_with("." + layout.selector())) continue;
+    if (!value || !path.ends_with("." + layout.selector().name)) continue;
     const DataItem& type = layout.type_for(*value);
     const bool is_same = !earlier.empty() && &layout.type_of(earlier) == &type;
     return RecordWriter(layout, values, is_same ? earlier : ByteView()).write(type, size);
@@ -205,20 +218,39 @@ Bytes write_any_type(const cobol::Layout& layout, const Values& values, ByteView
   }
   fail(ErrorKind::bad_record, "it fits no record type{}", causes);
 }
-}  // namespace
 
-Bytes record_from_json(const cobol::Layout& layout, std::string_view line, ByteView earlier,
-                       size_t size) {
+Bytes content_from_json(const cobol::Layout& layout, std::string_view line, ByteView earlier,
+                        size_t size) {
   ValueCollector collector;
   nlohmann::json::sax_parse(line, &collector);
   try {
-    if (!layout.selector().empty()) return write_any_type(layout, collector.values, earlier, size);
+    if (!layout.selector().name.empty())
+      return write_any_type(layout, collector.values, earlier, size);
     return RecordWriter(layout, std::move(collector.values), earlier)
         .write(layout.types().front(), size);
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::damaged) throw;
     throw Error(ErrorKind::bad_record, error.what());
   }
+}
+
+}  // namespace
+
+Bytes record_from_json(const cobol::Layout& layout, std::string_view line, ByteView earlier,
+                       size_t size) {
+  if (!layout.has_lines()) return content_from_json(layout, line, earlier, size);
+  const cobol::Layout::Line old = layout.unframe(earlier);
+  const uint8_t blank = layout.codec().blank();
+  Bytes padded = to_bytes(old.content);
+  if (!padded.empty()) padded.resize(std::max(padded.size(), layout.largest_size()), blank);
+  Bytes content = content_from_json(layout, line, padded, size);
+  while (!padded.empty() && content.size() > old.content.size() && content.back() == blank)
+    content.pop_back();
+  if (padded.empty() && is_filled_with(content, blank)) content.clear();
+  Bytes record = to_bytes(old.lead);
+  append(record, content);
+  if (as_text(old.ending).starts_with('\r')) record.push_back('\r');
+  return record;
 }
 
 }  // namespace legacyfs

@@ -101,12 +101,13 @@ std::map<std::string, std::string> unpack_cache(std::string_view file, std::stri
 }
 
 std::shared_ptr<ScanCache> ScanCache::open(std::span<const HostStatus> images,
-                                           const Options& options, std::span<const Options> ruled) {
+                                           const Options& options, std::span<const Options> ruled,
+                                           const std::string& copybooks) {
   if (options.has(option::nocache) || cache_directory().empty() ||
       images.front().size < least_image_size)
     return nullptr;
   // Bookmarks mean something only to the build that made them.
-  std::string basis = identity_of("/proc/self/exe") + describe(options);
+  std::string basis = identity_of("/proc/self/exe") + describe(options) + copybooks;
   const auto now = std::chrono::system_clock::now().time_since_epoch();
   for (const HostStatus& image : images) {
     if (now - std::chrono::nanoseconds(image.changed_ns) < clock_tick) return nullptr;

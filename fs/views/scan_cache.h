@@ -16,9 +16,10 @@ namespace legacyfs {
 class ScanCache {
  public:
   // Null where the options forbid it, or the images are too small to gain or too fresh to trust.
-  // `ruled` are the options that rules give to some files.
+  // `ruled` are the options that rules give to some files. `copybooks` is a digest of those.
   static std::shared_ptr<ScanCache> open(std::span<const HostStatus> images, const Options& options,
-                                         std::span<const Options> ruled);
+                                         std::span<const Options> ruled,
+                                         const std::string& copybooks);
 
   ScanCache(std::filesystem::path path, uint64_t cap) : path_(std::move(path)), cap_(cap) {}
 

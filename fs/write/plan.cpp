@@ -295,7 +295,9 @@ Shape Plan::check() {
 }
 
 void Plan::settle() {
-  if (may_append_change_code_page()) store_whole();
+  // New lines must end as the others do, and not follow an end mark.
+  if (may_append_change_code_page() || (encoding_.layout && encoding_.layout->has_lines()))
+    store_whole();
   keep_raw_boundaries();
   require_raw_boundaries();
   keep_unshown_bytes();

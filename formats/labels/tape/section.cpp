@@ -39,15 +39,15 @@ bool skip_marks(TapeReader& reader) {
 // Where the framing cannot tell, it is a damaged file if its blocks lead to a mark and sound tape,
 // with no sign of another recording among them.
 bool is_stale_next(TapeReader& reader) {
-  using Kind = TapeItem::Kind;
   TapeItem item = reader.skip();
   const uint64_t start = item.position;
-  bool is_stale = item.kind == Kind::unreadable && item.origin != TapeItem::Origin::own_block;
+  bool is_stale =
+      item.kind == TapeItem::Kind::unreadable && item.origin != TapeItem::Origin::own_block;
   if (is_stale) {
-    while (item.origin != TapeItem::Origin::older_block && item.kind != Kind::mark &&
-           item.kind != Kind::end)
+    while (item.origin != TapeItem::Origin::older_block && item.kind != TapeItem::Kind::mark &&
+           item.kind != TapeItem::Kind::end)
       item = reader.skip();
-    is_stale = item.kind != Kind::mark || peek(reader) == Kind::unreadable;
+    is_stale = item.kind != TapeItem::Kind::mark || peek(reader) == TapeItem::Kind::unreadable;
   }
   reader.seek(start);
   return is_stale;

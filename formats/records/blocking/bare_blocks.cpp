@@ -13,7 +13,7 @@ using Unit = BareFraming::Unit;
 class BareCursor final : public BlockCursor {
  public:
   BareCursor(const ImageFile& image, const BareFraming& framing, uint64_t position)
-      : window_(image), framing_(framing), position_(position) {}
+      : window_(image), framing_(framing), position_(std::max(position, framing.start)) {}
 
   std::optional<Block> next() override {
     const bool is_decimal =
@@ -119,9 +119,9 @@ RecordChain chain_in(ByteView block) {
 
 // A file transfer drops the block descriptors or keeps them. They are there if the first piece is
 // made up exactly of described records. If it only starts with some, it may be a damaged block.
-bool has_block_descriptors(const ImageFile& image) {
+bool has_block_descriptors(const ImageFile& image, uint64_t start) {
   constexpr size_t telling_records = 2;
-  const BareFraming framing{.unit = Unit::described_block};
+  const BareFraming framing{.unit = Unit::described_block, .start = start};
   BareCursor cursor(image, framing, 0);
   RecordChain first;
   try {
@@ -148,22 +148,14 @@ BareFraming variable_framing(const ImageFile& image, const Options& options) {
             .is_little_endian = kind.starts_with("le"),
             .counts_itself = counts_itself};
   }
-  const bool has_bdw =
-      options.has(option::bdw) ? options.text(option::bdw) == "yes" : has_block_descriptors(image);
+  const bool has_bdw = options.has(option::bdw)
+                           ? options.text(option::bdw) == "yes"
+                           : has_block_descriptors(image, options.number(option::skip).value_or(0));
   return {.unit = has_bdw ? Unit::described_block : Unit::described_record};
 }
 
-}  // namespace
-
-Bytes BareFraming::length_word(size_t size) const {
-  Bytes word(descriptor_size);
-  (is_little_endian ? write_le : write_be)(word, length,
-                                           size + (counts_itself ? descriptor_size : 0));
-  return word;
-}
-
-BareFraming choose_framing(const ImageFile& image, const RecordFormat& format,
-                           const Options& options) {
+BareFraming framing_of_records(const ImageFile& image, const RecordFormat& format,
+                               const Options& options) {
   constexpr size_t usual_run = 32760;
   if (const uint64_t prefix = options.number(option::prefix).value_or(0); prefix > 0) {
     if (!format.is_fixed())
@@ -181,21 +173,45 @@ BareFraming choose_framing(const ImageFile& image, const RecordFormat& format,
   }
 }
 
+}  // namespace
+
+Bytes BareFraming::length_word(size_t size) const {
+  Bytes word(descriptor_size);
+  (is_little_endian ? write_le : write_be)(word, length,
+                                           size + (counts_itself ? descriptor_size : 0));
+  return word;
+}
+
+BareFraming choose_framing(const ImageFile& image, const RecordFormat& format,
+                           const Options& options) {
+  BareFraming framing = framing_of_records(image, format, options);
+  framing.start = options.number(option::skip).value_or(0);
+  return framing;
+}
+
+std::shared_ptr<const Charset> guess_bare_code_page(const ImageFile& image,
+                                                    const Options& options) {
+  constexpr size_t bytes_to_guess_from = 4096;
+  const uint64_t skip = options.number(option::skip).value_or(0);
+  if (skip > image.size())
+    fail(ErrorKind::usage, "skip={} is past its {} bytes", skip, image.size());
+  const Bytes start =
+      image.read(skip, std::min<uint64_t>(image.size() - skip, bytes_to_guess_from));
+  return guess_code_page({&start, 1});
+}
+
 std::shared_ptr<BlockSource> make_bare_blocks(std::shared_ptr<const ImageFile> image,
                                               const BareFraming& framing) {
   return std::make_shared<BareBlocks>(std::move(image), framing);
 }
 
 std::shared_ptr<BlockedFile> open_bare_file(const std::shared_ptr<ImageFile>& image,
-                                            const Options& options) {
-  constexpr size_t bytes_to_guess_from = 4096;
+                                            const Options& options, FileInfo info) {
   const auto format = RecordFormat::from_options(options);
   if (!format) fail(ErrorKind::usage, "a bare record file needs recfm=, and lrecl= if fixed");
-  const Bytes start = image->read(0, std::min<uint64_t>(image->size(), bytes_to_guess_from));
-  const FileInfo info{.format = *format,
-                      .charset = format->kind == RecordFormat::Kind::decimal
-                                     ? ascii()
-                                     : guess_code_page({&start, 1})};
+  info.format = *format;
+  info.charset = guess_bare_code_page(*image, options);
+  if (format->kind == RecordFormat::Kind::decimal) info.charset = ascii();
   const BareFraming framing = choose_framing(*image, *format, options);
   BlockLayout layout = layout_from_options(info, options);
   layout.length_counts_itself = true;  // the framing has dealt with any other length

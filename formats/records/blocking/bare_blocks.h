@@ -17,6 +17,7 @@ struct BareFraming {
   };
 
   Unit unit = Unit::run;
+  uint64_t start = 0;  // behind any header
   size_t run_size = 0;
   size_t record_size = 1;  // bytes at the end that are less than this are a run of their own
   Field length{0, 2};      // these three describe a foreign length
@@ -33,8 +34,12 @@ BareFraming choose_framing(const ImageFile& image, const RecordFormat& format,
 std::shared_ptr<BlockSource> make_bare_blocks(std::shared_ptr<const ImageFile> image,
                                               const BareFraming& framing);
 
-// The records of an image without labels or a container, as recfm= and lrecl= describe them.
+// ASCII or EBCDIC, by the start of the records. Throws ErrorKind::usage if skip= passes the end.
+std::shared_ptr<const Charset> guess_bare_code_page(const ImageFile& image, const Options& options);
+
+// The records of an image without labels or a container, as recfm= and lrecl= describe them. `info`
+// gets their format and code page.
 std::shared_ptr<BlockedFile> open_bare_file(const std::shared_ptr<ImageFile>& image,
-                                            const Options& options);
+                                            const Options& options, FileInfo info = {});
 
 }  // namespace legacyfs

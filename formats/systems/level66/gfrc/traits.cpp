@@ -72,7 +72,7 @@ Sample sample_of(const BlockSource& blocks, const GfrcLayout& layout, size_t cou
 // Nothing without codepage=.
 std::optional<bool> has_eight_bit_page(const Options& options) {
   if (!options.has(option::codepage)) return std::nullopt;
-  const CodePage* page = find_charset(options.text(option::codepage))->as_code_page();
+  const CodePage* page = find_charset(options.text(option::codepage))->single_bytes();
   return page != nullptr && std::ranges::any_of(std::span(page->table()).subspan(64),
                                                 &std::optional<char32_t>::has_value);
 }

@@ -1,0 +1,170 @@
+#include "formats/copybook/source/source.h"
+
+#include <algorithm>
+
+#include "devices/base/limits.h"
+#include "devices/base/sha256.h"
+#include "devices/base/strings.h"
+#include "formats/copybook/source/copy_library.h"
+#include "formats/copybook/source/forms.h"
+#include "formats/copybook/source/replacing.h"
+#include "formats/text/user_text.h"
+
+namespace legacyfs::cobol {
+namespace {
+
+using Text = std::span<const Piece>;
+
+bool skip(Text& text, std::initializer_list<std::string_view> words) {
+  const bool is_there =
+      !text.empty() && std::ranges::any_of(words, [&](auto word) { return text[0].is(word); });
+  if (is_there) text = text.subspan(1);
+  return is_there;
+}
+
+void skip_period(Text& text) {
+  if (!text.empty() && text[0].kind == Piece::Kind::period) text = text.subspan(1);
+}
+
+// Without any quotes, and in the case that it has.
+std::string take_file_name(Text& text) {
+  std::string name;
+  for (;
+       !text.empty() && text[0].kind != Piece::Kind::period && (name.empty() || text[0].is_joined);
+       text = text.subspan(1)) {
+    const std::string& part = text[0].text;
+    name += text[0].kind == Piece::Kind::literal ? part.substr(1, part.size() - 2) : part;
+  }
+  return name;
+}
+
+// An error that has its place in front, as a piece that stands there.
+Piece fault_from(const Error& error, const Place& place) {
+  std::string_view cause = error.what();
+  if (const std::string start = place.text() + ": "; cause.starts_with(start))
+    cause.remove_prefix(start.size());
+  return {Piece::Kind::fault, std::string(cause), place};
+}
+
+class Includer {
+ public:
+  Includer(const std::string& path, const std::vector<std::string>& folders)
+      : library_(path, folders) {}
+
+  Directives directives;
+  std::string digest;
+
+  Pieces read(const std::string& path) {
+    const std::string bytes = read_user_file(path);
+    bytes_read_ += bytes.size() + 1024;  // so that empty files, too, come to an end
+    digest = sha256_of(as_bytes(digest + bytes));
+    const std::string name = path.substr(path.rfind('/') + 1);
+    const Pieces own = read_pieces(
+        decode_source(bytes), open_.empty() ? nullptr : std::make_shared<const std::string>(name));
+    open_.push_back(path);
+    Pieces out;
+    for (Text text = own; !text.empty();) {
+      const Place place = text[0].place;
+      const size_t depth = open_.size();
+      try {
+        take_next(text, out);
+      } catch (const Error& error) {
+        open_.resize(depth);
+        out.push_back(fault_from(error, place));
+      }
+    }
+    open_.pop_back();
+    return out;
+  }
+
+ private:
+  void take_next(Text& text, Pieces& out) {
+    const Piece& piece = text[0];
+    text = text.subspan(1);
+    if (piece.kind == Piece::Kind::directive) return directives.follow(piece);
+    if (!directives.is_active()) return;
+    const bool stands_alone = !piece.is_joined && (text.empty() || !text[0].is_joined ||
+                                                   text[0].kind == Piece::Kind::literal);
+    if (stands_alone && piece.is("COPY")) return take_copy(text, piece.place, out);
+    if (stands_alone && piece.is("EXEC") && skip(text, {"SQL", "CICS", "DLI", "SQLIMS"}))
+      return take_embedded(text, piece.place, out);
+    out.push_back(piece);
+  }
+
+  void take_copy(Text& text, const Place& place, Pieces& out) {
+    const std::string name = take_file_name(text);
+    const std::string library = skip(text, {"OF", "IN"}) ? take_file_name(text) : "";
+    skip(text, {"SUPPRESS"});
+    skip(text, {"PRINTING"});
+    Replacements replacements;
+    if (skip(text, {"REPLACING"})) replacements.take_pairs(text, place);
+    skip_period(text);
+    const auto path = library_.find(name, library, open_.back());
+    if (!path) reject(place, not_found(name));
+    replacements.apply(include(*path, place), out);
+  }
+
+  // Only INCLUDE can bring storage.
+  void take_embedded(Text& text, const Place& place, Pieces& out) {
+    const std::string name = skip(text, {"INCLUDE"}) ? take_file_name(text) : "";
+    const auto end =
+        std::ranges::find_if(text, [](const Piece& own) { return own.is("END-EXEC"); });
+    if (end == text.end()) reject(place, "EXEC has no END-EXEC");
+    text = text.subspan(end - text.begin() + 1);
+    skip_period(text);
+    if (name.empty() || to_upper(name) == "SQLCA" || to_upper(name) == "SQLDA") return;
+    const auto path = library_.find(name, "", open_.back());
+    Replacements().apply(
+        path ? include(*path, place) : Pieces{{Piece::Kind::gap, not_found(name), place}}, out);
+  }
+
+  static std::string not_found(const std::string& name) {
+    return fmt::format("there is no other file {} to copy; copypath= names a folder to look in",
+                       name);
+  }
+
+  Pieces include(const std::string& path, const Place& place) {
+    if (std::ranges::count(open_, path) > 0)
+      reject(place, "COPY leads back to a file that it is in");
+    if (open_.size() > limits::copy_depth)
+      reject(place, fmt::format("COPY nests deeper than the limit of {}", limits::copy_depth));
+    if (bytes_read_ > limits::user_text_file_size)
+      reject(place, fmt::format("COPY brings in more than the limit of {} bytes",
+                                limits::user_text_file_size));
+    return read(path);
+  }
+
+  CopyLibrary library_;
+  std::vector<std::string> open_;
+  size_t bytes_read_ = 0;
+};
+
+Pieces carry_out_replace(Text text) {
+  Pieces out;
+  std::vector<Replacements> stack(1);
+  while (true) {
+    const auto statement = std::ranges::find_if(
+        text, [](const Piece& own) { return own.is("REPLACE") && !own.is_joined; });
+    stack.back().apply({text.begin(), statement}, out);
+    if (statement == text.end()) return out;
+    text = text.subspan(statement - text.begin() + 1);
+    const bool is_last_only = skip(text, {"ALSO", "LAST"});
+    if (!is_last_only) stack.resize(1);
+    if (!skip(text, {"OFF"})) {
+      stack.emplace_back(Replacements(stack.back())).take_pairs(text, statement->place);
+    } else if (stack.size() > 1) {
+      stack.pop_back();
+    }
+    skip_period(text);
+  }
+}
+
+}  // namespace
+
+Source read_source(const std::string& path, const std::vector<std::string>& folders) {
+  Includer includer(path, folders);
+  const Pieces pieces = carry_out_replace(includer.read(path));
+  return {join_sentences(pieces), includer.directives, includer.digest};
+}
+
+}  // namespace legacyfs::cobol
