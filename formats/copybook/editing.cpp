@@ -43,12 +43,14 @@ bool read_edited(const Picture& picture, std::string_view text, Buffer& out) {
       sign += c;
       has_ended = has_begun;
     } else if (is_among(c, " *$") || (symbol == '$' && !is_digit && (c & 0x80) != 0)) {
-      if (!digits.empty() && symbol == '9') return false;
+      if (!digits.empty() && symbol == '9' && (!whole_digits || is_among('V', picture.editing)))
+        return false;
       has_ended = !digits.empty() || (whole_digits && !is_among('V', picture.editing));
     } else {
       return false;
     }
   }
+  sign += text.substr(at);
   const bool is_negative = sign == "-" || sign == "CR" || sign == "DB";
   if (!is_negative && !sign.empty() && sign != "+") return false;
   if (digits.empty() ? !sign.empty() || !shows_zero_as_blank(picture)

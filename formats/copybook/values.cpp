@@ -83,6 +83,14 @@ bool ValueCodec::read_zoned(const Picture& picture, ByteView bytes, Digits& digi
   return is_valid && digits.size > 0;
 }
 
+// A sign that is punched over the last digit comes behind it.
+std::string ValueCodec::edited_text(const Picture& picture, ByteView bytes) const {
+  std::string text = page_->to_latin1(bytes);
+  if (Digits last; picture.has_punched_sign && read_zoned({}, bytes.last(1), last))
+    text.replace(text.size() - 1, 1, std::string(last.text()) + (last.is_negative ? "-" : ""));
+  return text;
+}
+
 const Charset* ValueCodec::charset_of(const Picture& picture) const {
   switch (picture.coding) {
     case Coding::page: return charset_.get();
@@ -141,7 +149,7 @@ Decoded ValueCodec::decode(const Picture& picture, ByteView bytes, Buffer& out) 
     }
     case Usage::text:
     case Usage::edited:
-      if (read_edited(picture, page_->to_latin1(bytes), out)) return Decoded::value;
+      if (read_edited(picture, edited_text(picture, bytes), out)) return Decoded::value;
       is_valid = false;
       break;
     case Usage::zoned: is_valid = read_zoned(picture, bytes, digits); break;
@@ -236,9 +244,13 @@ void ValueCodec::encode_number(const Picture& picture, std::string_view value,
         bytes, {0, bytes.size()}, (is_negative ? -number : number) & all_bits);
   }
   require(scaled.size() <= picture.digits);
-  if (picture.usage == Usage::edited)
-    return write_bytes(bytes, {0, bytes.size()},
-                       page_->from_latin1(edit_number(picture, scaled, is_negative)));
+  if (picture.usage == Usage::edited) {
+    write_bytes(bytes, {0, bytes.size()},
+                page_->from_latin1(edit_number(picture, scaled, is_negative)));
+    if (picture.has_punched_sign)
+      write_zoned({.is_signed = true}, {.is_negative = is_negative}, bytes.last(1));
+    return;
+  }
   if (picture.usage != Usage::zoned) {
     const std::string sign = picture.usage == Usage::signless_packed ? ""
                              : is_negative                           ? "D"

@@ -45,6 +45,7 @@ class ValueCodec {
 
   void decode_text(const Picture& picture, ByteView bytes, Buffer& out) const;
   Decoded decode_national(Picture picture, ByteView bytes, Buffer& out) const;
+  std::string edited_text(const Picture& picture, ByteView bytes) const;
   bool read_zoned(const Picture& picture, ByteView bytes, Digits& digits) const;
   void encode_text(const Picture& picture, std::string_view value, ByteSpan bytes) const;
   void encode_number(const Picture& picture, std::string_view value, ByteSpan bytes) const;

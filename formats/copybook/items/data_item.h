@@ -38,6 +38,7 @@ struct Picture {
   bool is_signed = false;
   bool has_leading_sign = false;
   bool has_separate_sign = false;
+  bool has_punched_sign = false;  // of an edited number
   bool is_blank_when_zero = false;
   bool is_right_justified = false;
   bool has_decimal_comma = false;

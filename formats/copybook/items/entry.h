@@ -11,6 +11,7 @@ struct Entry {
   DataItem item;
   std::string picture;
   const UsageWord* usage = nullptr;
+  bool has_group_usage = false;
   std::optional<bool> is_signed;  // SIGNED or UNSIGNED, after a usage
   std::optional<size_t> byte_length;
   std::string value;

@@ -123,7 +123,7 @@ void apply_own_size(Entry& entry, const Storage& storage) {
 void apply_binary_picture(Entry& entry, const std::string& symbols, const Storage& storage) {
   DataItem& item = entry.item;
   const bool is_fewest = entry.usage->size == UsageWord::Size::fewest_bytes;
-  if (has_only(symbols, "X") && (is_fewest || item.picture.usage == Usage::native_binary)) {
+  if (has_only(symbols, "X")) {
     item.size = symbols.size();
     item.picture.digits = digits_in(item.size);
   } else {
@@ -156,6 +156,11 @@ void apply_character_picture(Entry& entry, const std::string& symbols, bool has_
     read_numeric_picture(entry, symbols, picture);
     picture.has_separate_sign = picture.has_separate_sign && picture.is_signed;
     item.size += picture.has_separate_sign ? 1 : 0;
+  } else if (symbols.starts_with('S') && has_only(symbols.substr(1), "9.")) {
+    // No compiler takes S9.99, but other tools do: the sign is in the last digit.
+    picture.usage = Usage::text;
+    read_edited_picture(symbols.substr(1), has_decimal_comma, picture);
+    picture.is_signed = picture.has_punched_sign = true;
   } else if (has_only(symbols, "XA9ZB0/,.+-*$CRDVPE") || has_only(symbols, "NB0/") ||
              has_only(symbols, "GB") || has_only(symbols, "U") || has_only(symbols, "1")) {
     picture.usage = Usage::text;
@@ -190,8 +195,14 @@ void apply_picture(Entry& entry, const PictureRules& rules) {
   const std::string symbols = expand_repeats(entry, rules.constants);
   if (usage.usage == Usage::zoned)
     return apply_character_picture(entry, symbols, rules.has_decimal_comma);
-  if (!has_only(symbols, "S9VP") && !(has_only(symbols, "X") && item.picture.is_binary()))
-    reject(item.place, "text cannot have a numeric usage");
+  const bool counts_bytes =
+      usage.usage == Usage::native_binary || usage.size == UsageWord::Size::fewest_bytes;
+  if (!has_only(symbols, "S9VP") && !(counts_bytes && has_only(symbols, "X"))) {
+    // Other tools let text lie in a group of numbers, and copybooks rely on it.
+    if (!entry.has_group_usage) reject(item.place, "text cannot have a numeric usage");
+    entry.usage = nullptr;
+    return apply_picture(entry, rules);
+  }
   item.picture.is_binary() ? apply_binary_picture(entry, symbols, rules.storage)
                            : apply_packed_picture(entry, symbols);
 }

@@ -13,6 +13,7 @@ void size_fields(Entry& group, const PictureRules& rules) {
   if (!group.picture.empty()) reject(group.item.place, "a group cannot have a picture");
   for (Entry& child : group.children) {
     if (child.usage == nullptr) {
+      child.has_group_usage = true;
       child.usage = group.usage;
       child.is_signed = group.is_signed;
     }

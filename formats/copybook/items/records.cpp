@@ -30,7 +30,10 @@ class RecordCollector {
  public:
   RecordCollector(const Source& source, const Storage& storage)
       : constants_(source.directives.constants()),
-        rules_{storage, constants_, has_decimal_comma(source.sentences)} {
+        rules_{storage, constants_, has_decimal_comma(source.sentences)},
+        is_in_data_(std::ranges::none_of(source.sentences, [](const Sentence& own) {
+          return own.starts_with("DATA", "DIVISION");
+        })) {
     for (const Sentence& sentence : source.sentences) {
       try {
         if (!read_header(sentence) && is_in_data_) read_entry(sentence);
@@ -163,7 +166,7 @@ class RecordCollector {
   PictureRules rules_;
   std::map<std::string, Entry> types_;
   std::string file_;
-  bool is_in_data_ = true;
+  bool is_in_data_;
   bool is_open_ = false;
   Entry record_;
   std::optional<Piece> gap_;

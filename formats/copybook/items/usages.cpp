@@ -22,6 +22,7 @@ constexpr UsageWord usage_words[] = {
     {"PACKED-DECIMAL", Usage::packed},
     {"COMP-6", Usage::signless_packed},
     {"COMP", Usage::binary},
+    {"COMP-0", Usage::binary},
     {"COMP-4", Usage::binary},
     {"BINARY", Usage::binary},
     {"COMP-5", Usage::native_binary},

@@ -86,13 +86,17 @@ class FormReader {
 
   void read_line(std::string_view line) {
     line = without_card_name(line);
-    if (read_command(trim(line))) return;
-    if (!form_.has_margin) return read_code(line, ' ');
     const size_t margin = offset_of(line, indicator_column);
+    if (read_command(trim(line))) return;
+    if (trim(line.substr(margin)).starts_with(">>") && line.find('*') > margin)
+      line.remove_prefix(margin);
+    if (!form_.has_margin || trim(line).starts_with(">>")) return read_code(line, ' ');
     if (margin == line.size() || trim(line.substr(0, margin)).starts_with('*')) return;
     const char indicator = line[margin];
     if (indicator == ' ' || indicator == '-') return read_code(line.substr(margin + 1), indicator);
     if (read_command(line.substr(margin))) return;
+    if (!is_indicator(indicator) && trim(line.substr(0, margin)).empty())
+      return read_code(line, ' ');
     if (!is_indicator(indicator) && !is_in_identification_)
       cutter_.add(Piece::Kind::fault, "column 7 says neither code nor comment", place_);
     if ((indicator == 'D' || indicator == 'd') && has_level_in_margin(line)) ++bad_lines;

@@ -122,8 +122,8 @@ Bytes first_random_line(const LogicalRecord& record) {
 
 // Only the index of a random library could give its character set, and its layout is unknown.
 std::shared_ptr<RecordFile> open_random_deck(const LogicalRecord& record, const Options& options) {
-  const bool has_64_characters =
-      choose_charset(vendor_page("cdc64"), options)->name().find("63") == std::string::npos;
+  const std::string code = choose_charset(vendor_page("cdc64"), options)->name();
+  const bool has_64_characters = code != "cdc63" && code != "cdc612c63";
   std::vector<Bytes> lines;
   WordReader reader(record);
   for_each_update_line(reader, has_64_characters,
