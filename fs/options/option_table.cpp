@@ -39,7 +39,7 @@ void require_folder(const std::string& value) {
 constexpr OptionSpec tree_options[] = {
     {option::view, "NAME", Scope::file, "the view shown at the root; auto by default",
      [](const std::string& value) { find_view(value); }},
-    {option::codepage, "NAME", Scope::file, "037, 1047, cp500, ascii... or a table file",
+    {option::codepage, "NAME", Scope::file, "037, 1047, 930, 1252, utf-8... or a table file",
      [](const std::string& value) { find_charset(value); }},
     {option::newline, "lf|nl", Scope::file,
      "the EBCDIC byte for a line feed: 0x25, or 0x15 as in z/OS UNIX"},
@@ -51,7 +51,7 @@ constexpr OptionSpec tree_options[] = {
     {option::blksize, "N", Scope::file, "the block size, likewise",
      require_at_most<limits::block_size>},
     {option::prefix, "N", Scope::file,
-     "bytes before the records of each block, such as a serial number of 6", require_at_most<99>},
+     "bytes before the records of each block, or before each bare record", require_at_most<99>},
     {option::pad, "OCTAL", Scope::file,
      "the character that pad records or block ends are filled with", require_octal_byte},
     {option::align, "word|byte", Scope::file,

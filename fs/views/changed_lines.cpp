@@ -170,15 +170,19 @@ class ChangeMatcher {
   }
 
   // Whether a line is certainly the record at its place. A new value may by chance be another
-  // record's old one, so a weaker tie to another does not count against it.
+  // record's old one, so a weaker tie does not count against that, nor an equal one by numbers.
   bool stays(const FieldValues& line, const std::vector<size_t>& ties, size_t record, bool is_alone,
              bool is_pinned) const {
     const size_t kept = kept_of(line, record);
     const bool is_tied = std::ranges::count(ties, record) > 0;
     if (ties.size() > (is_tied ? 1U : 0U)) {
-      return (is_pinned || keeps_identity(line, record)) &&
-             std::ranges::all_of(ties, [&](size_t other) {
-               return other == record || kept_of(line, other) < kept;
+      const bool has_identity = keeps_identity(line, record);
+      return (is_pinned || has_identity) && std::ranges::all_of(ties, [&](size_t other) {
+               const bool is_chance =
+                   has_identity && std::ranges::all_of(line, [&](size_t value) {
+                     return ComparedRecords::is_number(value) || telling_.owner_of(value) != other;
+                   });
+               return other == record || kept_of(line, other) < kept + (is_chance ? 1 : 0);
              });
     }
     return is_pinned || (is_tied && resembles(line, record)) ||

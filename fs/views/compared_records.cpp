@@ -47,7 +47,9 @@ class ValueHasher : public cobol::FieldReader {
     if (append_value(item, place, value_) ||
         (place.end() <= content().size() && is_filled_with(bytes(place), 0)))
       blank_out(place);
-    values.push_back(mixed(places_.back(), std::hash<std::string_view>()(as_text(value_.view()))));
+    const size_t hash =
+        mixed(places_.back(), std::hash<std::string_view>()(as_text(value_.view())));
+    values.push_back(2 * hash + (layout().codec().gives_text(item.picture) ? 0 : 1));
   }
 
  private:

@@ -10,6 +10,7 @@ class ComparedRecords {
  public:
   // A hash for each field in turn, of its place and its value.
   using Values = std::vector<size_t>;
+  static bool is_number(size_t value) { return (value & 1) != 0; }
 
   ComparedRecords(const cobol::Layout& layout, const RecordFile& file);
 

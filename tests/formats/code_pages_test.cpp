@@ -1,5 +1,6 @@
 #include <filesystem>
 
+#include "devices/base/strings.h"
 #include "formats/text/accents.h"
 #include "formats/text/catalog.h"
 #include "formats/text/converter.h"

@@ -1,21 +1,9 @@
-#include "tests/support/scratch.h"
+#include "devices/base/log.h"
+#include "tests/support/described.h"
 #include "tests/support/testing.h"
 
 namespace legacyfs::test {
 namespace {
-
-// A bare file of records, with a copybook.
-struct Described {
-  Described(const std::string& copybook, const Bytes& records, const std::string& options)
-      : image(records, options + ",copybook=" + scratch.write("layout.cpy", copybook)) {}
-
-  std::string jsonl() const { return image.read(".views/jsonl/image"); }
-  std::string csv() const { return image.read(".views/csv/image"); }
-  void write(std::string_view lines) const { image.write(".views/jsonl/image", lines); }
-
-  Scratch scratch;
-  Opened image;
-};
 
 const std::string account =
     R"(000100 01  ACCOUNT.                                                     ACCT0001
@@ -102,35 +90,125 @@ TEST_CASE("lines that are both changed and moved keep their fillers") {
 }
 
 TEST_CASE("a field that is not valid is reported and never becomes zero") {
-  const Bytes records = hex("C1C1 40 00100C  C2C2 40 404040");
+  const Bytes records = hex("C1C1 40 00100C  C2C2 40 4040C1");
   const Described file(account, records, "lrecl=6");
-  CHECK_FAILS(file.jsonl(), damaged, "record 2: BALANCE at offset 3 holds the bytes 404040");
+  CHECK_FAILS(file.jsonl(), damaged, "record 2: BALANCE at offset 3 holds the bytes 4040C1");
   CHECK_THAT(file.image.problems(), Contains("record 2"));
   CHECK_THAT(Described(account, records, "lrecl=6,salvage").jsonl(), Contains(R"("BALANCE":null)"));
   CHECK_FAILS(Described(account, records, "lrecl=12").jsonl(), unsupported,
               "6 bytes and the records have 12");
 }
 
-TEST_CASE("a wrong clause is named with its line") {
-  const auto [clause, cause] =
-      GENERATE(table<std::string, std::string>({{"05 A PIC 9 COMP SYNC.", "SYNC"},
-                                                {"05 A PIC N(2).", "N(2)"},
-                                                {"66 A RENAMES B.", "66"},
-                                                {"05 A PIC X(99999999999).", "count"},
-                                                {"05 A PIC X OCCURS 2 DEPENDING Z.", "Z"},
-                                                {"05 A REDEFINES Z PIC X.", "Z"},
-                                                {"05 A PIC X", "period"}}));
-  const std::string copybook = "01 R.\n" + clause;
-  CHECK_FAILS(Described(copybook, ebc("A"), "lrecl=1"), usage, "line 2");
-  CHECK_FAILS(Described(copybook, ebc("A"), "lrecl=1"), usage, cause);
+TEST_CASE("options say how fields are coded, and what they give") {
+  const auto [clauses, options, bytes, value] =
+      GENERATE(table<std::string, std::string, std::string, std::string>({
+          {"PIC 9(3)", "", "404040", "null"},
+          {"PIC S9(3) COMP-3", "", "4040", "null"},
+          {"PIC 9(4) COMP-6", "", "4040", "4040"},
+          {"PIC X(3) COMP-X", "", "FFFFFF", "16777215"},
+          {"PIC S9(4) COMP-5", "comp5=little", "FEFF", "-2"},
+          {"PIC S9(5) COMP-5", "cobol=microfocus", "C7CFFF", "-12345"},
+          {"BINARY-LONG UNSIGNED", "cobol=gnucobol,comp5=big", "FFFFFFFE", "4294967294"},
+          {"COMP-1", "float=ieee", "41480000", "12.5"},
+          {"COMP-2", "float=ieee-le", "000000000000D8BF", "-0.375"},
+          {"COMP-1", "cobol=gnucobol,float=hex", "41C80000", "12.5"},
+          {"PIC N(3)", "", "03A900780020", R"("Ωx")"},
+          {"PIC N(2)", "national=utf-16le", "A9032000", R"("Ω")"},
+          {"PIC S99 NATIONAL LEADING SEPARATE", "", "002D00310032", "-12"},
+          {"PIC N(2)", "codepage=930", "45624040", R"("日")"},
+          {"PIC N", "codepage=930,national=utf-16", "65E5", R"("日")"},
+          {"PIC G(3) DISPLAY-1", "codepage=930", "456245664040", R"("日本")"},
+          {"PIC X(7)", "codepage=939", "810E45620F8240", R"("a日b")"},
+          {"PIC U", "", "C3B12020", R"("ñ")"},
+          {"PIC $$,$$9.99CR", "edited=number", "4040405BF1F24BF5F0C3D9", "-12.50"},
+          {"PIC ZZ.ZZ9,99-", "edited=number", "40F14BF2F3F46BF5F060", "-1234.50"},
+          {"PIC ZZ9,99", "edited=number", "4040F16BF5F0", R"("  1,50")"},
+          {"PIC ZZZ", "edited=number", "404040", "0"},
+          {"PIC ZZ9", "edited=number", "404040", "null"},
+          {"PIC S9.9", "edited=number", "F14BD5", "-1.5"},
+      }));
+  CAPTURE(clauses, options);
+  const std::string line = R"({"A":)" + value + "}\n";
+  Described file("01 R. 05 A " + clauses + ".", hex(bytes),
+                 fmt::format("rw,codepage=037,lrecl={},{}", bytes.size() / 2, options));
+  CHECK(file.jsonl() == line);
+  file.image.append(".views/jsonl/image", line);
+  CHECK(file.image.image() == hex(bytes + bytes));
 }
 
-TEST_CASE("copybooks read alike however they were saved") {
+TEST_CASE("blanks and NULs that fill a field are read, and kept by a save") {
+  const Bytes records = hex("40F4F2 0000 C10000  F0F0F1 001C C24000");
+  Described file("01 R. 05 A PIC 999. 05 B PIC S999 COMP-3. 05 C PIC XXX.", records,
+                 "rw,lrecl=8,trim=nul,codepage=037");
+  CHECK(file.csv() == "A,B,C\n42,,A\n1,1,B\n");
+  file.write("{\"A\":42,\"B\":null,\"C\":\"A\"}\n{\"A\":1,\"B\":null,\"C\":\"B\"}\n");
+  CHECK(file.image.image() == hex("40F4F2 0000 C10000  F0F0F1 4040 C24000"));
+  CHECK_FAILS(file.write("{\"A\":42,\"B\":null,\"C\":null}"), bad_record,
+              "C: a field of its type cannot be null");
+  CHECK(Described("01 R. 05 A PIC X.", ebc("A "), "lrecl=1").csv() == "A\nA\n\"\"\n");
+}
+
+TEST_CASE("what is nearly a number is damage") {
+  const auto [picture, text] =
+      GENERATE(table<std::string, std::string>({{"999", "4 2"},
+                                                {"999", "42 "},
+                                                {"S99 LEADING SEPARATE", "+  "},
+                                                {"ZZ9.99", "  1250"},
+                                                {"ZZZ9", "12  "},
+                                                {"-ZZ9", "-1-2"},
+                                                {"ZZ9", "1 2"},
+                                                {"ZZ9", "N/A"}}));
+  CAPTURE(picture, text);
+  const Described file("01 R. 05 A PIC " + picture + ".", ebc(text),
+                       fmt::format("codepage=037,edited=number,lrecl={}", text.size()));
+  CHECK_FAILS(file.jsonl(), damaged, "A at offset 0 holds the bytes");
+}
+
+TEST_CASE("a field that nothing tells the coding of is refused") {
+  CHECK_FAILS(Described("01 R. 05 A PIC 9 COMP-5.", asc("AB"), "lrecl=2,codepage=ascii").jsonl(),
+              unsupported, "comp5=");
+  CHECK_FAILS(Described("01 R. 05 A PIC G.", ebc("AB"), "lrecl=2").jsonl(), unsupported,
+              "codepage=930");
+}
+
+TEST_CASE("a field follows a DEPENDING ON table where the compiler puts it") {
   const std::string copybook =
-      GENERATE(as<std::string>(), "\xEF\xBB\xBF       01 r.\r\n           05 a pic x.\r\n\x1A",
-               "\t01 R.\n\t\t05\tA\tPIC X.", "01 R. *> note\n  05 A\n PICTURE IS X.",
-               "      * note\n       05 A PIC\n       X VALUE 'A\n      -  'B'.");
-  CHECK(Described(copybook, ebc("Q"), "lrecl=1").jsonl() == "{\"A\":\"Q\"}\n");
+      "01 R. 05 N PIC 9. 05 T PIC XX OCCURS 0 TO 2 DEPENDING ON N. 05 TAIL PIC XX.";
+  const std::string line = "{\"N\":1,\"T\":[\"AA\"],\"TAIL\":\"ZZ\"}\n";
+  const auto [options, record] =
+      GENERATE(table<std::string, std::string>({{"", "1AAZZ  "},
+                                                {"odo=fixed", "1AA  ZZ"},
+                                                {"cobol=gnucobol", "1AA  ZZ"},
+                                                {"cobol=microfocus,odo=slide", "1AAZZ  "}}));
+  Described file(copybook, ebc(record), "rw,lrecl=7," + options);
+  CHECK(file.jsonl() == line);
+  file.image.append(".views/jsonl/image", line);
+  CHECK(file.image.image() == ebc(record + record));
+}
+
+TEST_CASE("data that sliding leaves behind is not passed over in silence") {
+  const Described file(
+      "01 R. 05 N PIC 9. 05 T PIC XX OCCURS 0 TO 2 DEPENDING ON N. 05 TAIL PIC XX.", ebc("1AA  ZZ"),
+      "lrecl=7");
+  file.jsonl();
+  CHECK_THAT(log::recent(), Contains(file.scratch.path("layout.cpy") +
+                                     ": a record has data behind its last field"));
+}
+
+TEST_CASE("a table counts by the field that its qualifiers name") {
+  CHECK_THAT(Described("01 R. 05 A. 10 G. 15 N PIC 9. 05 B. 10 N PIC 9. 05 T PIC X OCCURS 3 "
+                       "DEPENDING N IN A OF R.",
+                       ebc("21XYZ"), "lrecl=5")
+                 .jsonl(),
+             Contains(R"("T":["X","Y"])"));
+}
+
+TEST_CASE("a record that ends inside a redefined text gives the text that is there") {
+  Described file("01 R. 05 K PIC X. 05 NAME PIC X(8). 05 NUM REDEFINES NAME PIC 9(8).",
+                 described(ebc("ABOLT")), "rw,recfm=V,bdw=no");
+  CHECK(file.jsonl() == "{\"K\":\"A\",\"NAME\":\"BOLT\",\"NUM\":null}\n");
+  file.write("{\"K\":\"B\",\"NAME\":\"BOLT\",\"NUM\":null}\n");
+  CHECK(file.image.image() == described(ebc("BBOLT")));
 }
 
 }  // namespace legacyfs::test

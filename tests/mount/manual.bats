@@ -20,7 +20,13 @@ run_page() {
   printf '\xf0\xf0\xf4\xf1\xf7\xc1\xc4\xc1\x40\x40\x00\x12\x34\x5d\x99' >master.dat
   run_page migration
   same "$(tail -1 master.csv)" "417,ADA,-123.45"
+  same "$(sqlite3 master.sqlite 'select BALANCE from CUSTOMER')" -123.45
+  same "$(legacyfs layout master.cpy)" "$(sed -n '/\$ legacyfs layout/,/^$/s/^     / /p' "$project/docs/copybooks.md")"
   same "$(od -An -tx1 -j10 master.dat | xargs)" "00 10 00 0c 99"
+}
+
+@test "the commands of the export page work" {
+  same "$(run_page export | tail -1)" "0042|16.49"
 }
 
 @test "the commands of the writing page work" {

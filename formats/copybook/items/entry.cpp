@@ -183,7 +183,8 @@ class ClauseReader {
 }  // namespace
 
 Entry parse_entry(const Sentence& sentence, const Constants& constants) {
-  if (!sentence.has_period) reject(sentence.words.back().place, "the last entry has no period");
+  if (sentence.end == Sentence::End::file)
+    reject(sentence.words.back().place, "the last entry has no period");
   return ClauseReader(sentence.words, constants).read();
 }
 

@@ -79,7 +79,7 @@ class RecordCollector {
     if (!is_open_) start_record(level == 1 || level == 77 ? sentence.words : Pieces());
     if (const auto gap = std::exchange(gap_, std::nullopt); gap && level != 1 && level != 77)
       reject(gap->place, gap->text);
-    add(parse_entry(sentence, constants_));
+    if (sentence.end != Sentence::End::fault) add(parse_entry(sentence, constants_));
   }
 
   void start_record(const Pieces& words) {

@@ -172,7 +172,7 @@ size_t count_misfits(const FormReader& reader) {
   size_t misfits = 0;
   for (const Sentence& sentence : join_sentences(reader.pieces)) {
     if (sentence.starts_with("DATA", "DIVISION")) misfits = 0;
-    misfits += reads_as_entry(sentence) && sentence.has_period ? 0 : 1;
+    misfits += reads_as_entry(sentence) && sentence.end != Sentence::End::file ? 0 : 1;
   }
   return misfits + reader.bad_lines;
 }

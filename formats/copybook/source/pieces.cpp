@@ -105,14 +105,14 @@ bool takes_literal(const Piece& word) {
 std::vector<Sentence> join_sentences(std::span<const Piece> pieces) {
   std::vector<Sentence> sentences;
   Pieces words;
-  const auto end_sentence = [&](bool has_period) {
-    if (!words.empty()) sentences.push_back({std::exchange(words, {}), has_period});
+  const auto end_sentence = [&](Sentence::End end) {
+    if (!words.empty()) sentences.push_back({std::exchange(words, {}), end});
   };
   for (const Piece& piece : pieces) {
     if (piece.kind == Piece::Kind::period) {
-      end_sentence(/*has_period=*/true);
+      end_sentence(Sentence::End::period);
     } else if (piece.kind == Piece::Kind::fault || piece.kind == Piece::Kind::gap) {
-      end_sentence(/*has_period=*/true);
+      end_sentence(piece.kind == Piece::Kind::fault ? Sentence::End::fault : Sentence::End::period);
       sentences.push_back({{piece}});
     } else if (piece.is_joined && !words.empty() && !takes_literal(words.back())) {
       words.back().text +=
@@ -126,7 +126,7 @@ std::vector<Sentence> join_sentences(std::span<const Piece> pieces) {
       words.back().text = to_upper(piece.text);
     }
   }
-  end_sentence(/*has_period=*/false);
+  end_sentence(Sentence::End::file);
   return sentences;
 }
 

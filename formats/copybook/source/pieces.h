@@ -52,8 +52,10 @@ class PieceCutter {
 
 // The words of one entry or header, in upper case, with their pieces put together again.
 struct Sentence {
+  enum class End { period, fault, file };
+
   Pieces words;
-  bool has_period = true;
+  End end = End::period;
 
   bool starts_with(std::string_view first, std::string_view second = {}) const;
 };
