@@ -1,5 +1,7 @@
 #include "formats/copybook/copybook.h"
 
+#include "devices/base/log.h"
+
 namespace legacyfs::cobol {
 
 std::shared_ptr<const Copybook> Copybook::open(const Options& options) {
@@ -32,6 +34,11 @@ const std::vector<Record>& Copybook::records(const Storage& storage) const {
     if (record.fault) record.fault = record.fault->within("copybook " + path_);
   }
   return records;
+}
+
+void Copybook::warn_once(const std::string& doubt) const {
+  const std::scoped_lock lock(mutex_);
+  if (doubts_.insert(doubt).second) log::warning(fmt::format("copybook {}: {}", path_, doubt));
 }
 
 }  // namespace legacyfs::cobol

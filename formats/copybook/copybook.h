@@ -22,12 +22,15 @@ class Copybook {
   const std::string& digest() const { return source_.digest; }
   // A fault has the copybook's path in front.
   const std::vector<Record>& records(const Storage& storage) const;
+  // Logs a doubt about how it applies, unless it has logged that one.
+  void warn_once(const std::string& doubt) const;
 
  private:
   std::string path_;
   Source source_;
   mutable std::mutex mutex_;
   mutable std::map<Storage, std::vector<Record>> records_;
+  mutable std::set<std::string> doubts_;
 };
 
 }  // namespace legacyfs::cobol

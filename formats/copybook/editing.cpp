@@ -33,7 +33,10 @@ bool read_edited(const Picture& picture, std::string_view text, Buffer& out) {
     const char c = symbol == 'V' ? '.' : as_written(picture, text[at++]);
     const bool is_digit = c >= '0' && c <= '9';
     const bool has_begun = !digits.empty() || whole_digits;
-    if (c == ',' || (is_among(symbol, "0/") && c == symbol) || (symbol == 'B' && c == ' '))
+    const bool starts_thousand =
+        c == ',' && !whole_digits &&
+        std::min(text.size(), text.find_first_not_of("0123456789", at)) == at + 3;
+    if (starts_thousand || (is_among(symbol, "0/,") && c == symbol) || (symbol == 'B' && c == ' '))
       continue;
     if (is_digit && !has_ended) {
       digits += c;

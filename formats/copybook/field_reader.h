@@ -40,6 +40,7 @@ class FieldReader : public IdleVisitor {
   ByteView content() const { return content_; }
 
  private:
+  Error too_short_for(Field place) const;
   ByteView padded(Field place);
   void doubt_sliding(size_t end) const;
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "devices/base/log.h"
 #include "devices/base/strings.h"
 
 namespace legacyfs::cobol {
@@ -74,7 +73,7 @@ void Layout::require_known_coding(const DataItem& item) const {
   }
   if (picture.coding == Coding::wide && dialect().national.empty() &&
       codec_.takes_wide_for_double_byte())
-    warn_once(
+    copybook().warn_once(
         item.name +
         " is taken for double-byte text of the code page; national=utf-16 reads it as Unicode");
 }
@@ -151,11 +150,6 @@ void Layout::mark_as(const DataItem& type, ByteSpan content) const {
     if (&types()[index] == &type && value != "*")
       return codec_.encode(field.picture, value, content.subspan(field.offset, field.size));
   }
-}
-
-void Layout::warn_once(const std::string& doubt) const {
-  if (!has_warned_.exchange(true))
-    log::warning(fmt::format("copybook {}: {}", copybook().path(), doubt));
 }
 
 }  // namespace legacyfs::cobol

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <atomic>
-
 #include "formats/copybook/record_types.h"
 #include "formats/copybook/values.h"
 #include "formats/model/record_file.h"
@@ -49,9 +47,6 @@ class Layout {
   // Gives a blank selector the value that stands for `type`.
   void mark_as(const DataItem& type, ByteSpan content) const;
 
-  // Logs a doubt about the layout, unless it has logged one.
-  void warn_once(const std::string& doubt) const;
-
  private:
   void require_known_coding(const DataItem& item) const;
   void require_fit(const FileInfo& file, const Options& options) const;
@@ -61,7 +56,6 @@ class Layout {
   ValueCodec codec_;
   bool has_lines_;
   bool is_measured_;
-  mutable std::atomic<bool> has_warned_ = false;
 };
 
 }  // namespace legacyfs::cobol

@@ -53,7 +53,10 @@ RecordTypes::RecordTypes(const Options& options, std::string_view compiler)
   if (options.has(option::select)) {
     choose_by_value(options, records);
   } else if (wanted.empty() || names_file) {
-    for (const Record* record : records) types.push_back(record->sound_item());
+    for (const Record* record : records) {
+      types.push_back(record->sound_item());
+      if (!record->doubt.empty()) copybook->warn_once(record->doubt);
+    }
   } else if (add_type(wanted, records) == types.size()) {
     std::vector<std::string> names;
     for (const Record& record : copybook->records(dialect.storage))
@@ -61,28 +64,31 @@ RecordTypes::RecordTypes(const Options& options, std::string_view compiler)
     fail(ErrorKind::usage, "the copybook has no record {}{}", wanted,
          suggest(wanted, names, "legacyfs layout lists them"));
   }
-  for (const Record* record : records) largest_size = std::max(largest_size, record->item.size);
+  for (const Record* record : records)
+    largest_size = std::max({largest_size, record->item.size, record->file_size});
+  has_file_entry = !records.front()->file.empty();
   for (const DataItem& type : types) largest_size = std::max(largest_size, type.size);
 }
 
-// Those of the FD that record= leads to; else those of every FD; else the 01s; else all.
+// Those of the FD that record= leads to; else those of every FD; else the 01s; else all. A program
+// with one file may read it into any record.
 std::vector<const Record*> RecordTypes::records_of_file(const Options& options) const {
   const std::vector<Record>& all = copybook->records(dialect.storage);
   const std::string wanted = to_upper(options.text(option::record));
   const auto named = std::ranges::find_if(all, [&](const Record& record) {
     return !wanted.empty() && (record.item.name == wanted || record.file == wanted);
   });
-  const bool has_files =
-      std::ranges::any_of(all, [](const Record& record) { return !record.file.empty(); });
+  std::set<std::string> files;
+  for (const Record& record : all) {
+    if (!record.file.empty()) files.insert(record.file);
+  }
+  if (named != all.end() && !named->file.empty()) files = {named->file};
+  if (named != all.end() && files.size() > 1) return {&*named};
   const bool has_01 = !std::ranges::all_of(all, &Record::is_level_77);
   std::vector<const Record*> records;
   for (const Record& record : all) {
-    const bool is_wanted =
-        named != all.end()
-            ? &record == &*named || (record.file == named->file && record.file.empty() != has_files)
-        : has_files ? !record.file.empty()
-                    : record.is_level_77 != has_01;
-    if (is_wanted) records.push_back(&record);
+    if (files.empty() ? record.is_level_77 != has_01 : files.contains(record.file))
+      records.push_back(&record);
   }
   return records;
 }
@@ -96,6 +102,7 @@ size_t RecordTypes::add_type(const std::string& name, std::vector<const Record*>
   for (const Record* record : first_choices) {
     DataItem type = record->item.name == name ? record->sound_item() : record->item;
     if (type.name != name && !keep_overlay(type, name)) continue;
+    if (!record->doubt.empty()) copybook->warn_once(record->doubt);
     type.name = name;
     types.push_back(std::move(type));
     return index;

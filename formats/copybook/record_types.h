@@ -16,7 +16,8 @@ struct RecordTypes {
   std::vector<DataItem> types;
   // Of the longest record that the same file could have, chosen or not.
   size_t largest_size = 0;
-  DataItem selector;  // without select=, it has no name
+  bool has_file_entry = false;  // an FD gives that size
+  DataItem selector;            // without select=, it has no name
   std::map<std::string, size_t, std::less<>> type_by_value;
 
  private:

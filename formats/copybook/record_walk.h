@@ -36,6 +36,7 @@ class RecordWalk {
     if (item.is_hidden) return item.ends_record && layout_.is_measured() ? offset : full_end;
     const size_t count = item.counted_by ? count_of(item) : item.occurs.value_or(1);
     if (item.name.empty()) {
+      if (!item.is_group()) visitor_.filler(item, {offset, item.size * count});
       offset = item.is_group() ? walk_group(item, offset) : offset + item.size * count;
     } else {
       offset = walk_occurrences(item, offset, count);
@@ -102,6 +103,8 @@ struct IdleVisitor {
   void leave_occurrence(const DataItem&) {}
   // For each occurrence of a named elementary item.
   void field(const DataItem&, Field) {}
+  // For all the occurrences of one without a name.
+  void filler(const DataItem&, Field) {}
   // For so many occurrences that DEPENDING ON leaves out.
   void absent(const DataItem&, size_t) {}
 };

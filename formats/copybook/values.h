@@ -23,6 +23,11 @@ class ValueCodec {
 
   bool is_ebcdic() const { return blank_ == 0x40; }
   uint8_t blank() const { return blank_; }
+  // Whether INITIALIZE could have put it there, in a field of any type.
+  bool is_initial(uint8_t byte) const {
+    return byte == blank_ || byte == zero_ || byte == 0 || byte == 0x0C || byte == 0x0F ||
+           byte == 0xC0;
+  }
   // Whether the value is text, and not a number.
   bool gives_text(const Picture& picture) const {
     return picture.usage == Usage::text ||

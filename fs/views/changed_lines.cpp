@@ -100,7 +100,12 @@ RunColumns compare_columns(const Matches& matches, const Matches::Run& run) {
 class ChangeMatcher {
  public:
   ChangeMatcher(Matches& matches, const Matches::Run& rest)
-      : matches_(matches), telling_(matches, rest) {}
+      : matches_(matches), telling_(matches, rest) {
+    for (const size_t record : rest.records) {
+      if (const auto identity = identity_of(record))
+        bodies_.insert(matches.records.shown(record) - *identity);
+    }
+  }
 
   void match_certain_lines() {
     std::map<size_t, std::vector<size_t>> claims;
@@ -118,7 +123,8 @@ class ChangeMatcher {
       }
     }
     for (const auto& [record, lines] : claims) {
-      if (lines.size() == 1) matches_.add(lines.front(), record);
+      if (lines.size() == 1 && !may_be_renumbered(lines.front(), record))
+        matches_.add(lines.front(), record);
     }
   }
 
@@ -162,11 +168,26 @@ class ChangeMatcher {
     return keeps_identity(line, record) || keeps_most(line, record);
   }
 
-  bool keeps_identity(const FieldValues& line, size_t record) const {
+  std::optional<size_t> identity_of(size_t record) const {
     const FieldValues before = matches_.records.values(record);
     const auto first = std::ranges::find_if(
         before, [&](size_t value) { return telling_.owner_of(value) == record; });
-    return first != before.end() && std::ranges::count(line, *first) > 0;
+    return first == before.end() ? std::nullopt : std::optional(*first);
+  }
+
+  bool keeps_identity(const FieldValues& line, size_t record) const {
+    const auto identity = identity_of(record);
+    return identity && std::ranges::count(line, *identity) > 0;
+  }
+
+  // Whether the line is another record but for its identity, and more than a number away from this.
+  bool may_be_renumbered(size_t number, size_t record) const {
+    const auto identity = identity_of(record);
+    if (!identity || !bodies_.contains(matches_.lines.shown(number) - *identity)) return false;
+    const FieldValues before = matches_.records.values(record);
+    FieldValues changed = matches_.lines.values(number);
+    std::erase_if(changed, [&](size_t value) { return std::ranges::count(before, value) > 0; });
+    return changed.size() != 1 || !ComparedRecords::is_number(changed.front());
   }
 
   // Whether a line is certainly the record at its place. A new value may by chance be another
@@ -191,6 +212,7 @@ class ChangeMatcher {
 
   Matches& matches_;
   TellingValues telling_;
+  std::unordered_set<size_t> bodies_;  // what each record left over shows, less its identity
 };
 
 // Where the fillers are all the same, a wrong match costs at most the code of a sign.
@@ -206,7 +228,8 @@ void match_in_place(Matches& matches, bool unless_reordered) {
 }  // namespace
 
 void match_changed_lines(Matches& matches) {
-  if (!matches.have_own_fillers(matches.rest().records))
+  const bool has_no_other = matches.records.size() == 1 && matches.lines.size() == 1;
+  if (has_no_other || !matches.have_own_fillers(matches.rest().records))
     match_in_place(matches, /*unless_reordered=*/true);
   const Matches::Run rest = matches.rest();
   if (rest.lines.empty() || rest.records.empty()) return;

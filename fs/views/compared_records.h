@@ -17,7 +17,7 @@ class ComparedRecords {
   size_t size() const { return rows_.size(); }
   Bytes record(size_t i) const { return bytes_.read(ends_[i], ends_[i + 1] - ends_[i]); }
   Values values(size_t i) const;
-  // A hash of all its values.
+  // The sum of its values.
   size_t shown(size_t i) const { return rows_[i].shown; }
   // A hash of its fillers, and of any other bytes that no value gives back. 0 if they are blank.
   size_t unshown(size_t i) const { return rows_[i].unshown; }

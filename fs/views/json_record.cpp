@@ -87,6 +87,10 @@ class PathVisitor : public cobol::IdleVisitor {
   }
 
  protected:
+  std::string filler_path(const DataItem& filler) const {
+    return fmt::format("{} {}", path_, filler.offset);
+  }
+
   std::string path_;
 
  private:
@@ -104,6 +108,10 @@ class PlaceFinder : public PathVisitor {
         place.offset < record_.size())
       place.size = std::min(place.size, record_.size() - place.offset);
     if (place.end() <= record_.size()) places[path_] = place;
+  }
+
+  void filler(const DataItem& item, Field place) {
+    if (place.end() <= record_.size() && !item.is_overlaid) places[filler_path(item)] = place;
   }
 
   ByteView bytes(Field place) const { return slice(record_, place); }
@@ -129,6 +137,8 @@ class RecordWriter : public PathVisitor {
     }
     record_.resize(std::max(type.size, record_.size()), layout_.codec().blank());
     const size_t end = cobol::RecordWalk(layout_, *this).walk(type);
+    if (end < earlier_end)
+      write_bytes(record_, {end, earlier_end - end}, {}, layout_.codec().blank());
     if (!values_.empty()) {
       fail(ErrorKind::bad_record, "{} is no field of the record, or is past its table's count",
            values_.begin()->first.substr(1));
@@ -169,6 +179,16 @@ class RecordWriter : public PathVisitor {
       write_bytes(record_, place, fresh);
     written_end_ = std::max(written_end_, place.end());
     if (item.is_overlaid) stored_.push_back({&item, place, shown(item, fresh)});
+  }
+
+  // A filler moves with its neighbours when a table before it changes its count.
+  void filler(const DataItem& item, Field place) {
+    const auto earlier = earlier_places_.find(filler_path(item));
+    const Field from = earlier == earlier_places_.end() ? Field() : earlier->second;
+    const bool is_cut_off = from.size == 0 && place.end() > earlier_.size();
+    if (from != place && !is_cut_off && !item.is_overlaid)
+      write_bytes(record_, place, slice(earlier_, {from.offset, std::min(from.size, place.size)}),
+                  layout_.codec().blank());
   }
 
   ByteView bytes(Field place) const { return slice(record_, place); }

@@ -1,3 +1,4 @@
+#include "devices/base/log.h"
 #include "tests/support/described.h"
 #include "tests/support/testing.h"
 
@@ -20,6 +21,8 @@ TEST_CASE("a copybook tells the format of a bare file, and a note says so") {
       {hex("00060000") + asc("HTOOLS") + hex("00030000") + asc("D12"),
        "recfm=V,rdwlength=exclusive"},
       {asc("HTOOLS\nD12\n"), "recfm=STREAM"},
+      {asc("HTOOLS\nD12") + hex("00 0A"), "recfm=STREAM"},
+      {ebc("HTOOLS") + hex("15") + ebc("D12") + hex("15"), "recfm=STREAM,newline=nl"},
   }));
   const Described file(head_and_item, records, by_kind);
   CHECK(file.jsonl() == "{\"KIND\":\"H\",\"TITLE\":\"TOOLS\"}\n{\"KIND\":\"D\",\"QTY\":12}\n");
@@ -47,6 +50,29 @@ TEST_CASE("records that their counters measure are read across batches, and writ
   CHECK(file.image.image() == ebc("HEADER1X  0"));
   CHECK_FAILS(file.image.write(".views/text/image", "1TOO LONG\n"), bad_record,
               "its fields take 4");
+}
+
+TEST_CASE("unused occurrences of zeros are no records, and a warning names the other reading") {
+  Described file("01 R. 05 N PIC 9. 05 T PIC 99 OCCURS 0 TO 3 DEPENDING ON N.",
+                 ebc("11100003445566"), "rw");
+  CHECK(file.csv() == "N,T[1],T[2],T[3]\n1,11,,\n3,44,55,66\n");
+  CHECK_THAT(log::recent(),
+             Contains("taken for recfm=FB,lrecl=7, but recfm=V,rdw=none would fit too"));
+  CHECK_FAILS(file.write(""), not_permitted, "once empty");
+}
+
+TEST_CASE("an FD gives the length of its records, whichever describes them") {
+  const std::string program =
+      "FD F RECORD CONTAINS 6 CHARACTERS BLOCK 10 RECORDS. 01 R. 05 A PIC X(4).\n"
+      "WORKING-STORAGE SECTION. 01 W. 05 A PIC X(4).";
+  CHECK(
+      Described(program, ebc("BOLT  NAIL  "), GENERATE("", "record=W", "record=W,lrecl=6")).csv() ==
+      "A\nBOLT\nNAIL\n");
+}
+
+TEST_CASE("a line that is cut in a binary field is damage") {
+  CHECK_FAILS(Described("01 R. 05 A PIC X. 05 N PIC 9(4) COMP.", asc("A\n"), "recfm=STREAM").csv(),
+              damaged, "needs 3 or more");
 }
 
 TEST_CASE("a header and a prefix are passed over") {

@@ -1,5 +1,6 @@
 #include <filesystem>
 
+#include "devices/base/log.h"
 #include "formats/copybook/record_types.h"
 #include "tests/support/described.h"
 #include "tests/support/testing.h"
@@ -43,6 +44,8 @@ TEST_CASE("copybooks read alike however they were saved") {
       "      01 R.\n000200   05 A PIC XX.", "01 R.\n\xC2\xA0 05 A\xC2\xA0PIC XX.",
       "CBL APOST\n       TITLE 'THE RECORD'\n       01 R.\n       EJECT\n       05 A PIC XX "
       "VALUE'A''B'.",
+      "*CHG01 01 R.\n  * 05 OLD PIC X.\n>>FIX    05 A\n**0195   PIC XX.",
+      "*1999  A NOTE\n       01 R. 05 A PIC XX.",
       "CHANGE >>SOURCE FORMAT IS FREE\n01 R.\n05 A PIC XX.",
       "      $SET SOURCEFORMAT\"FREE\"\n01 R.\n05 A PIC XX.",
       "EXEC SQL DECLARE T TABLE (A CHAR(2), B DECIMAL(5, 2)) END-EXEC.\nEXEC SQL INCLUDE OTHER "
@@ -140,6 +143,18 @@ TEST_CASE("COPY replaces words, tags and parts of words") {
               "no other file GONE");
 }
 
+TEST_CASE("an 01 before COPY names the record that is copied") {
+  const std::string program = GENERATE("01 R COPY WHOLE.", "01 R. COPY WHOLE.", "01 R COPY PART.");
+  CHECK(places_in(program, "record=R",
+                  {{"whole", "01 :P:-OWN. 05 A PIC X."}, {"part", "05 A PIC X."}}) == "A@0+1 =1");
+}
+
+TEST_CASE("an INCLUDE that is missing at a record's end is not passed over in silence") {
+  CHECK(places_in("01 R. 05 A PIC X.\nEXEC SQL INCLUDE TAIL END-EXEC.") == "A@0+1 =1");
+  CHECK_THAT(log::recent(),
+             Contains("line 2: R may lack its last items, since there is no other file TAIL"));
+}
+
 TEST_CASE("COPY stays within its folders and its limits") {
   const Scratch other;
   const std::string outside = other.write("outside.cpy", "05 A PIC X.");
@@ -179,6 +194,7 @@ TEST_CASE("a wrong clause is named with its line") {
       {"05 A PIC X 05 B PIC X.", "period is missing"},
       {"05 A PIC X VALUE 'A.", "literal"},
       {">>IF P64 SET", "P64"},
+      {"88 Y VALUE 'Y' 05 B PIC X.", "lacks its period"},
       {"05 A PIC X", "period"},
   }));
   const std::string copybook = "01 R.\n" + clause;

@@ -157,7 +157,9 @@ TEST_CASE("what is nearly a number is damage") {
                                                 {"ZZZ9", "12  "},
                                                 {"-ZZ9", "-1-2"},
                                                 {"ZZ9", "1 2"},
-                                                {"ZZ9", "N/A"}}));
+                                                {"ZZ9", "N/A"},
+                                                {"ZZ,ZZ9", "  1,50"},
+                                                {"ZZZ,ZZ9.99", "  1.234,56"}}));
   CAPTURE(picture, text);
   const Described file("01 R. 05 A PIC " + picture + ".", ebc(text),
                        fmt::format("codepage=037,edited=number,lrecl={}", text.size()));

@@ -51,6 +51,7 @@ TEST_CASE("a saved line keeps its own filler") {
       {"Ao1a Ar1b Bo1c Br1d", "Ao5 Ar6 Bo7 Br8", "Ao5a Ar6b Bo7c Br8d"},  // a key of two fields
       {"Ao1a Bo2b Ao1c", "Bo2 Ao1", "Bo2b Ao1c"},  // its neighbours tell which twin went
       {"Ao1a Ao1b Bo2c", "Ao9 Ao1 Bo2", "Ao9a Ao1b Bo2c"},
+      {"Ao1a", "Xy9", "Xy9a"},
       {"Ao1z Bo2z", "Xy8 Yx9", "Xy8z Yx9z"},  // all have the same filler
   }));
   CAPTURE(records, lines);
@@ -59,13 +60,14 @@ TEST_CASE("a saved line keeps its own filler") {
 
 TEST_CASE("a save is refused where a line could get another record's filler") {
   const auto [records, lines] = GENERATE(table<std::string, std::string>({
-      {"Ao1a Bo2b Cr3c", "Ao1 Xy9 Cr3"},  // replaced, or changed throughout
-      {"Ao1a Bp2b Cr3c", "Ar3 Bp2 Co1"},  // reordered and renumbered, or the values swapped
-      {"Ao1a Bp2b Cr3c", "Ap2 Br3 Cs4"},  // the first gone, and renumbered
-      {"Ao1a Bo1b", "Yo1 Xo1"},           // what told them apart has changed
-      {"Ao1a Ao1b Bo2c", "Ao1 Bo2"},      // either twin went
-      {"Ao1a Bo2b", "Ao1 Bo7 Bo8"},       // either is the copy
-      {"1o1a 2o1b 3o1c", "2o1 3o1 4o1"},  // renumbered, or the first gone
+      {"Ao1a Bo2b Cr3c", "Ao1 Xy9 Cr3"},       // replaced, or changed throughout
+      {"Ao1a Bp2b Cr3c", "Ar3 Bp2 Co1"},       // reordered and renumbered, or the values swapped
+      {"Ao1a Bp2b Cr3c", "Ap2 Br3 Cs4"},       // the first gone, and renumbered
+      {"Ao1a Bo1b", "Yo1 Xo1"},                // what told them apart has changed
+      {"Ao1a Ao1b Bo2c", "Ao1 Bo2"},           // either twin went
+      {"1a1p 2b2q 3a2r 4b1s", "1b2 2a2 3b1"},  // renumbered, where no other value is unique
+      {"Ao1a Bo2b", "Ao1 Bo7 Bo8"},            // either is the copy
+      {"1o1a 2o1b 3o1c", "2o1 3o1 4o1"},       // renumbered, or the first gone
   }));
   CAPTURE(records, lines);
   CHECK(saved_over(records, lines) == "refused");
@@ -77,6 +79,17 @@ TEST_CASE("a key settles which record a line is") {
                  hex("1F C1 01  2F C2 02"), "rw,lrecl=3,key=0:1,codepage=037");
   file.write("{\"K\":2,\"A\":\"C\"}\n{\"K\":1,\"A\":\"D\"}\n");
   CHECK(file.image.image() == hex("1F C4 01  2F C3 02"));
+}
+
+TEST_CASE("a filler moves with the table before it") {
+  Described file(
+      "01 R. 05 N PIC 9. 05 T OCCURS 0 TO 2 DEPENDING ON N. 10 A PIC X. 10 FILLER PIC X. 05 FILLER "
+      "PIC XX. 05 Z PIC X.",
+      asc("1a.FFz  "), "rw,lrecl=8,codepage=ascii");
+  file.write(R"({"N":2,"T":[{"A":"a"},{"A":"b"}],"Z":"z"})");
+  CHECK(file.image.image() == asc("2a.b FFz"));
+  file.write(R"({"N":0,"T":[],"Z":"z"})");
+  CHECK(file.image.image() == asc("0FFz    "));
 }
 
 TEST_CASE("random edits that keep each record's identity never move a filler") {

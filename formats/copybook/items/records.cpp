@@ -25,6 +25,33 @@ size_t count_entries(const Entry& entry) {
   return count;
 }
 
+// The last number of RECORD CONTAINS 10 TO 80, or of RECORD VARYING FROM 10 TO 80.
+size_t declared_size(const Pieces& words) {
+  const std::set<std::string> linking = {"CONTAINS", "IS", "VARYING", "IN", "SIZE", "FROM", "TO"};
+  size_t size = 0;
+  bool is_in_clause = false;
+  for (const Piece& word : words) {
+    const auto number = parse_number(word.text);
+    if (number && is_in_clause && *number <= limits::record_size) size = *number;
+    if (!number && !linking.contains(word.text)) is_in_clause = word.text == "RECORD";
+  }
+  return size;
+}
+
+// An entry that is passed over must not take the next one with it.
+void require_no_entry_within(const Sentence& sentence) {
+  const Pieces& words = sentence.words;
+  for (size_t i = 3; i < words.size(); ++i) {
+    const bool starts_group = i + 2 == words.size() && words[i - 1].kind == Piece::Kind::literal &&
+                              parse_number(words[i].text) &&
+                              words[i + 1].kind == Piece::Kind::word &&
+                              !parse_number(words[i + 1].text);
+    if (starts_group || words[i].is("PIC") || words[i].is("PICTURE") || words[i].is("OCCURS") ||
+        words[i].is("REDEFINES"))
+      reject(words[0].place, "this entry lacks its period");
+  }
+}
+
 // Follows the sentences, and keeps the entries of the record that they are in.
 class RecordCollector {
  public:
@@ -59,6 +86,7 @@ class RecordCollector {
     end_record();
     gap_.reset();
     file_ = first == "FD" ? second : "";
+    file_size_ = first == "FD" ? declared_size(words) : 0;
     is_in_data_ = is_file || first == "DATA" || first == "FILE" || first == "LINKAGE" ||
                   first.ends_with("-STORAGE");
     return true;
@@ -69,6 +97,7 @@ class RecordCollector {
     if (first.kind == Piece::Kind::fault) reject(first.place, first.text);
     if (first.kind == Piece::Kind::gap) gap_ = first;
     const uint64_t level = parse_number(first.text).value_or(0);
+    if (level == 88 || level == 66 || level == 78) require_no_entry_within(sentence);
     if (first.kind == Piece::Kind::gap || level == 88 || level == 66) return;
     // LENGTH OF needs the record before it to be whole.
     const auto is_length = [](const Piece& word) { return word.text.ends_with("LENGTH"); };
@@ -85,6 +114,7 @@ class RecordCollector {
   void start_record(const Pieces& words) {
     records.push_back({.item = {.name = words.size() > 1 ? words[1].text : ""},
                        .file = file_,
+                       .file_size = file_size_,
                        .is_level_77 = !words.empty() && words[0].text == "77"});
     record_ = {.level = 1};
     is_open_ = true;
@@ -141,6 +171,7 @@ class RecordCollector {
   }
 
   void note_sizes_so_far() {
+    if ((entries_placed_early_ += count_entries(record_)) > 2 * limits::copybook_items) return;
     try {
       constants_.note_sizes(place());
     } catch (const Error&) {
@@ -150,6 +181,10 @@ class RecordCollector {
 
   void end_record() {
     if (!std::exchange(is_open_, false) || records.back().fault) return;
+    if (gap_) {
+      records.back().doubt = fmt::format("{}: {} may lack its last items, since {}",
+                                         gap_->place.text(), record_.item.name, gap_->text);
+    }
     types_[record_.item.name] = record_;
     try {
       records.back().item = place();
@@ -166,11 +201,13 @@ class RecordCollector {
   PictureRules rules_;
   std::map<std::string, Entry> types_;
   std::string file_;
+  size_t file_size_ = 0;
   bool is_in_data_;
   bool is_open_ = false;
   Entry record_;
   std::optional<Piece> gap_;
   size_t entries_ = 0;
+  size_t entries_placed_early_ = 0;
 };
 
 }  // namespace

@@ -9,9 +9,11 @@ namespace legacyfs::cobol {
 // An 01 or a 77, or the entries of a copybook that leaves the 01 to its program.
 struct Record {
   DataItem item;
-  std::string file;  // the name of its FD, or empty
+  std::string file;      // the name of its FD, or empty
+  size_t file_size = 0;  // of the longest record, if the FD gives it
   bool is_level_77 = false;
   std::optional<Error> fault;  // if set, `item` has only its name
+  std::string doubt;           // why it may lack items at its end
 
   // Throws the fault.
   const DataItem& sound_item() const {

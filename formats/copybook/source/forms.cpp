@@ -22,11 +22,14 @@ struct Form {
   bool has_margin;  // columns 1 to 6 are passed over, and column 7 says what the line is
   End end;
   bool counts_characters = false;  // of UTF-8; compilers count its bytes
+  bool has_starred_marks = true;   // such as *CHG01, which could as well start a comment
 };
 
 constexpr Form free_form{false, Form::End::never};
 constexpr Form fixed_form{true, Form::End::unless_running_on};
 constexpr Form other_forms[] = {{true, Form::End::unless_running_on, true},
+                                {true, Form::End::unless_running_on, false, false},
+                                {true, Form::End::at_72, false, false},
                                 {true, Form::End::at_72},
                                 {true, Form::End::never},
                                 {false, Form::End::at_72}};
@@ -40,6 +43,20 @@ bool has_level_in_margin(std::string_view line) {
   const std::string_view mark = trim(line.substr(0, indicator_column));
   return !mark.empty() && mark[0] >= '0' && mark[0] <= '9' &&
          (mark.size() <= 2 || mark[1] == ' ' || mark[2] == ' ');
+}
+
+// A comment that starts before column 7 has a blank behind its star, or goes on with a word.
+bool is_starred_mark(std::string_view mark) {
+  return mark.starts_with('*') && !mark.starts_with("*>") &&
+         mark.find(' ') == std::string_view::npos &&
+         mark.find_first_of("0123456789") != std::string_view::npos;
+}
+
+// As >>FIX, and unlike the start of a directive.
+bool is_arrow_mark(std::string_view mark) {
+  if (!mark.starts_with(">>")) return false;
+  const std::string start = to_upper(trim(mark.substr(2))).substr(0, 2);
+  return start.size() == 2 && !is_any_of(start, {"SO", "SE", "DE", "IF", "EL", "EN", "EV", "WH"});
 }
 
 bool is_indicator(char c) { return std::string_view(" */-Dd$").find(c) != std::string::npos; }
@@ -87,16 +104,18 @@ class FormReader {
   void read_line(std::string_view line) {
     line = without_card_name(line);
     const size_t margin = offset_of(line, indicator_column);
-    if (read_command(trim(line))) return;
+    const std::string_view mark = trim(line.substr(0, margin));
+    if (!(form_.has_margin && is_arrow_mark(mark)) && read_command(trim(line))) return;
     if (trim(line.substr(margin)).starts_with(">>") && line.find('*') > margin)
-      line.remove_prefix(margin);
-    if (!form_.has_margin || trim(line).starts_with(">>")) return read_code(line, ' ');
-    if (margin == line.size() || trim(line.substr(0, margin)).starts_with('*')) return;
+      return read_code(line.substr(margin), ' ');
+    if (!form_.has_margin) return read_code(line, ' ');
+    const bool is_mark =
+        form_.has_starred_marks && is_starred_mark(mark) && line.substr(margin).starts_with(' ');
+    if (margin == line.size() || (mark.starts_with('*') && !is_mark)) return;
     const char indicator = line[margin];
     if (indicator == ' ' || indicator == '-') return read_code(line.substr(margin + 1), indicator);
     if (read_command(line.substr(margin))) return;
-    if (!is_indicator(indicator) && trim(line.substr(0, margin)).empty())
-      return read_code(line, ' ');
+    if (!is_indicator(indicator) && mark.empty()) return read_code(line, ' ');
     if (!is_indicator(indicator) && !is_in_identification_)
       cutter_.add(Piece::Kind::fault, "column 7 says neither code nor comment", place_);
     if ((indicator == 'D' || indicator == 'd') && has_level_in_margin(line)) ++bad_lines;

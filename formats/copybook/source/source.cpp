@@ -27,7 +27,7 @@ void skip_period(Text& text) {
 }
 
 // Without any quotes, and in the case that it has.
-std::string take_file_name(Text& text) {
+std::string take_name(Text& text) {
   std::string name;
   for (;
        !text.empty() && text[0].kind != Piece::Kind::period && (name.empty() || text[0].is_joined);
@@ -44,6 +44,28 @@ Piece fault_from(const Error& error, const Place& place) {
   if (const std::string start = place.text() + ": "; cause.starts_with(start))
     cause.remove_prefix(start.size());
   return {Piece::Kind::fault, std::string(cause), place};
+}
+
+// In "01 NAME COPY FILE." the name stands for that of the file's own 01. Returns what to append to
+// `before`.
+Text rename_record(Pieces& before, Text copied) {
+  const auto starts_record = [](Text text) {
+    return text.size() > 1 && (text[0].is("01") || text[0].is("1") || text[0].is("77"));
+  };
+  const bool has_period = !before.empty() && before.back().kind == Piece::Kind::period;
+  const size_t size = has_period ? 3 : 2;
+  if (before.size() < size || !starts_record(Text(before).last(size)) ||
+      (before.size() > size && before[before.size() - size - 1].kind != Piece::Kind::period))
+    return copied;
+  if (!starts_record(copied)) {
+    if (!has_period && !copied.empty() && parse_number(copied[0].text))
+      before.push_back({Piece::Kind::period, ".", before.back().place});
+    return copied;
+  }
+  if (has_period) before.pop_back();
+  copied = copied.subspan(1);
+  take_name(copied);
+  return copied;
 }
 
 class Includer {
@@ -92,8 +114,8 @@ class Includer {
   }
 
   void take_copy(Text& text, const Place& place, Pieces& out) {
-    const std::string name = take_file_name(text);
-    const std::string library = skip(text, {"OF", "IN"}) ? take_file_name(text) : "";
+    const std::string name = take_name(text);
+    const std::string library = skip(text, {"OF", "IN"}) ? take_name(text) : "";
     skip(text, {"SUPPRESS"});
     skip(text, {"PRINTING"});
     Replacements replacements;
@@ -101,12 +123,13 @@ class Includer {
     skip_period(text);
     const auto path = library_.find(name, library, open_.back());
     if (!path) reject(place, not_found(name));
-    replacements.apply(include(*path, place), out);
+    const Pieces copied = include(*path, place);
+    replacements.apply(rename_record(out, copied), out);
   }
 
   // Only INCLUDE can bring storage.
   void take_embedded(Text& text, const Place& place, Pieces& out) {
-    const std::string name = skip(text, {"INCLUDE"}) ? take_file_name(text) : "";
+    const std::string name = skip(text, {"INCLUDE"}) ? take_name(text) : "";
     const auto end =
         std::ranges::find_if(text, [](const Piece& own) { return own.is("END-EXEC"); });
     if (end == text.end()) reject(place, "EXEC has no END-EXEC");

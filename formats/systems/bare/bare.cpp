@@ -40,10 +40,14 @@ class BareEntry final : public WholeImageEntry {
     const Options options = bare::settle_format(image(), file.options);
     if (options.number(option::prefix) > 0U)
       fail(ErrorKind::not_permitted, "the bytes that prefix= passes over would be lost");
-    uint64_t size = options.number(option::skip).value_or(0);
+    const uint64_t start = options.number(option::skip).value_or(0);
+    uint64_t size = start;
     write_records(file.records, options, [&](ByteView data) {
       image()->write(std::exchange(size, size + data.size()), data);
     });
+    if (size == start && image()->size() > start && bare::leaves_format_to_copybook(file.options))
+      fail(ErrorKind::not_permitted,
+           "once empty, it would not show its format; give recfm=, lrecl= and codepage=");
     image()->resize(size);
   }
 
@@ -72,7 +76,8 @@ Bid bid(const Medium& medium, const Options& options) {
                               ? options.has(option::recfm)
                               : RecordFormat::from_options(options).has_value();
   if (!has_format) {
-    return {Score::none, "a bare record file needs -o recfm=FB,lrecl=80 or the like"};
+    return {Score::none,
+            "a bare record file needs -o recfm=FB,lrecl=80 or the like, or a copybook"};
   }
   return {Score::fallback, "options describe its records"};
 }

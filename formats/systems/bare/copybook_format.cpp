@@ -30,9 +30,11 @@ std::shared_ptr<RecordFile> open_as_told(const std::shared_ptr<ImageFile>& image
 
 // How the start of a file fares in one format.
 struct Trial {
+  std::string format;
   size_t sound_bytes = 0;
   bool is_sound = false;
-  bool leaves_data = false;  // behind the last field of some record
+  std::vector<size_t> first_lengths;  // of the records in the sample
+  bool leaves_data = false;           // behind the last field of some record
 };
 
 class FieldChecker : public cobol::FieldReader {
@@ -46,7 +48,8 @@ class FieldChecker : public cobol::FieldReader {
     if (type == nullptr) return false;
     const ByteView rest = content().subspan(
         std::min(cobol::RecordWalk(layout(), *this).walk(*type), content().size()));
-    return !is_filled_with(rest, layout().codec().blank()) && !is_filled_with(rest, 0);
+    return !std::ranges::all_of(rest,
+                                [&](uint8_t byte) { return layout().codec().is_initial(byte); });
   }
 
   void field(const cobol::DataItem& item, Field place) {
@@ -58,8 +61,10 @@ class FieldChecker : public cobol::FieldReader {
   Buffer value_;
 };
 
-Trial try_format(const std::shared_ptr<ImageFile>& image, const Options& options) {
-  Trial trial;
+Trial try_format(const std::shared_ptr<ImageFile>& image, const Options& given,
+                 const std::string& format) {
+  const Options options = with_format(given, format);
+  Trial trial{format};
   try {
     const auto file = open_as_told(image, options);
     FileInfo info = file->info();
@@ -73,6 +78,7 @@ Trial try_format(const std::shared_ptr<ImageFile>& image, const Options& options
         // Zeros would pass for empty records.
         if (record.empty() && !layout.has_lines()) return trial;
         trial.leaves_data |= checker.check(record);
+        if (trial.sound_bytes < telling_size) trial.first_lengths.push_back(record.size());
         trial.sound_bytes += std::max<size_t>(record.size(), 1);
       }
     }
@@ -96,44 +102,67 @@ bool has_one_length(const cobol::DataItem& item) {
   return !item.counted_by && !item.is_hidden && std::ranges::all_of(item.children, has_one_length);
 }
 
-// Descriptors and line ends check themselves, so they go first.
-std::string choose_format(const std::shared_ptr<ImageFile>& image, const Options& options) {
-  const cobol::RecordTypes chosen(options, "");
+bool has_only_characters(const cobol::DataItem& item) {
+  return item.is_group() ? std::ranges::all_of(item.children, has_only_characters)
+                         : item.picture.is_characters();
+}
+
+// The formats that have a sign of their own in the file.
+std::vector<std::string> framed_formats(const ImageFile& image, const cobol::RecordTypes& chosen) {
+  std::vector<std::string> formats = {"recfm=V", "recfm=V,rdwlength=exclusive"};
+  if (image.size() == 0 || !std::ranges::all_of(chosen.types, has_only_characters)) return formats;
+  const uint8_t last = image.read(image.size() - 1, 1)[0];
+  if (last == '\n' || last == ebcdic_lf) formats.emplace_back("recfm=STREAM");
+  if (last == ebcdic_nl) formats.emplace_back("recfm=STREAM,newline=nl");
+  return formats;
+}
+
+// The others, the likeliest first. An FD tells the length of all its records.
+std::vector<std::string> unframed_formats(const cobol::RecordTypes& chosen,
+                                          const Options& options) {
   const size_t longest = std::ranges::max(chosen.types, {}, &cobol::DataItem::size).size;
   const std::string fixed = fmt::format("recfm={},lrecl=", options.text(option::recfm, "FB"));
-  std::vector<std::string> formats;
-  if (!options.has(option::recfm) && !options.has(option::prefix)) {
-    if (is_lines_of_text(*image, options)) return "recfm=STREAM";
-    if (options.has(option::rdw) || options.has(option::rdwlength) || options.has(option::bdw))
-      return "recfm=V";
-    formats = {"recfm=V", "recfm=V,rdwlength=exclusive"};
-  }
-  const size_t described = formats.size();
-  formats.push_back(fixed + std::to_string(longest));
+  std::vector<std::string> formats = {fixed + std::to_string(longest)};
   if (chosen.largest_size != longest)
-    formats.push_back(fixed + std::to_string(chosen.largest_size));
+    formats.insert(chosen.has_file_entry ? formats.begin() : formats.end(),
+                   fixed + std::to_string(chosen.largest_size));
   const auto is_shorter = [&](const cobol::DataItem& type) {
     return type.size < longest || !has_one_length(type);
   };
   if (!options.has(option::recfm) && std::ranges::any_of(chosen.types, is_shorter))
     formats.emplace_back(cobol::measured_by_copybook);
+  return formats;
+}
 
-  // If none fits, the one that gets furthest says best what is wrong.
-  const auto rank = [&](const Trial& trial, size_t index) {
-    const bool is_whole =
-        trial.is_sound && (index < described ? trial.sound_bytes > 0 : !trial.leaves_data);
-    return std::tuple(is_whole, trial.is_sound && index >= described,
-                      trial.is_sound ? 0 : trial.sound_bytes, index == described);
-  };
-  size_t best = 0;
-  Trial best_trial;
-  for (size_t i = 0; i < formats.size() && !std::get<0>(rank(best_trial, best)); ++i) {
-    const Trial trial = try_format(image, with_format(options, formats[i]));
-    if (i > 0 && rank(trial, i) <= rank(best_trial, best)) continue;
-    best = i;
-    best_trial = trial;
+struct Choice {
+  std::string format;
+  std::string rival;  // one that fits too, and gives other records
+};
+
+// If no format fits, the one that gets furthest says best what is wrong.
+Choice choose_format(const std::shared_ptr<ImageFile>& image, const Options& options) {
+  const cobol::RecordTypes chosen(options, "");
+  std::vector<Trial> trials;
+  for (const std::string& format : unframed_formats(chosen, options))
+    trials.push_back(try_format(image, options, format));
+  if (!options.has(option::recfm) && !options.has(option::prefix)) {
+    if (is_lines_of_text(*image, options)) return {"recfm=STREAM"};
+    if (options.has(option::rdw) || options.has(option::rdwlength) || options.has(option::bdw))
+      return {"recfm=V"};
+    for (const std::string& format : framed_formats(*image, chosen)) {
+      const Trial trial = try_format(image, options, format);
+      if (trial.is_sound && !trial.first_lengths.empty()) return {format};
+      if (!trial.is_sound) trials.push_back(trial);
+    }
   }
-  return formats[best];
+  const Trial best = std::ranges::max(trials, {}, [](const Trial& own) {
+    return std::tuple(own.is_sound, own.is_sound && !own.leaves_data,
+                      own.is_sound ? 0 : own.sound_bytes);
+  });
+  const auto rival = std::ranges::find_if(trials, [&](const Trial& own) {
+    return own.is_sound && own.first_lengths != best.first_lengths;
+  });
+  return {best.format, rival == trials.end() ? "" : rival->format};
 }
 
 }  // namespace
@@ -148,14 +177,20 @@ bool leaves_format_to_copybook(const Options& options) {
 }
 
 Options settle_format(const std::shared_ptr<ImageFile>& image, const Options& options) {
-  return leaves_format_to_copybook(options) ? with_format(options, choose_format(image, options))
-                                            : options;
+  return leaves_format_to_copybook(options)
+             ? with_format(options, choose_format(image, options).format)
+             : options;
 }
 
 std::shared_ptr<RecordFile> open_records(const std::shared_ptr<ImageFile>& image,
                                          const Options& options) {
   if (!leaves_format_to_copybook(options)) return open_as_told(image, options);
-  const std::string format = choose_format(image, options);
+  const auto [format, rival] = choose_format(image, options);
+  if (!rival.empty()) {
+    cobol::Copybook::open(options)->warn_once(
+        fmt::format("{} is taken for {}, but {} would fit too; give the one that is right",
+                    image->path(), format, rival));
+  }
   return open_as_told(
       image, with_format(options, format),
       {.note = fmt::format("by its copybook it is taken for {}; recfm= and lrecl= override that",
