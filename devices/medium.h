@@ -11,6 +11,13 @@
 
 namespace legacyfs {
 
+// How a file that belongs to an image, such as its index, is named after it.
+struct CompanionName {
+  std::string suffix;  // also found in upper case
+  bool replaces_extension = false;
+  bool takes_changes = false;  // within those of the image, unless these go to an overlay
+};
+
 // An image, and the device inside it if its container was recognised.
 struct Medium {
   std::shared_ptr<ImageFile> image;
@@ -18,6 +25,9 @@ struct Medium {
   std::shared_ptr<TrackDisk> tracks;
   std::shared_ptr<SectorDisk> sectors;
   std::string container_kind = "flat";  // the value of container= that opens it so again
+  // Only for a system's `bid` and `open`. Gives null if there is no such file.
+  std::function<std::shared_ptr<ImageFile>(const CompanionName&)> open_companion =
+      [](const CompanionName&) { return nullptr; };
 
   bool has_container() const { return tape || tracks || sectors; }
   // "flat" for a file in no known container.

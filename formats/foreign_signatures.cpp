@@ -6,7 +6,6 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view as_imagedisk = "Convert {} to an ImageDisk file (.imd), which is read";
-constexpr std::string_view as_bytes_only = "To see its bytes: legacyfs cat {} -o recfm=U | od -c";
 constexpr std::string_view by_simh = "Attach {} to a disk drive in SIMH";
 
 constexpr ForeignFormat foreign_formats[] = {
@@ -26,10 +25,8 @@ constexpr ForeignFormat foreign_formats[] = {
     {"an HFE image of a diskette's bits, which is not read", as_imagedisk, 0, "HXCHFEV3"},
     {"a Files-11 disk of DEC's, which is not read", by_simh, 1008, "DECFILE11"},
     {"an RT-11 disk of DEC's, which is not read", by_simh, 1008, "DECRT11A"},
-    {"a Micro Focus COBOL file, which is not read", as_bytes_only, 0, "\x30\x7E\0\0"sv},
-    {"a Micro Focus COBOL file, which is not read", as_bytes_only, 0, "\x30\0\0\x7C"sv},
-    {"a Micro Focus indexed file, which is not read", as_bytes_only, 0, "\x33\xFE"},
-    {"the index of a C-ISAM file, which is not read", as_bytes_only, 0, "\xFE\x53"},
+    {"an RM/COBOL indexed file, which is not read",
+     "Have a program under RM/COBOL copy {} to a sequential file", 6, "RMKF", true},
 };
 
 }  // namespace

@@ -10,6 +10,7 @@ struct ForeignFormat {
   std::string_view advice;  // {} stands for the file
   uint64_t offset;
   std::string_view signature;
+  bool passes_for_others = false;  // so its signature goes before containers and bids
 };
 
 // Null if none fits.

@@ -16,6 +16,7 @@
 #include "formats/model/listed_file.h"
 #include "formats/systems/bare/bare.h"
 #include "formats/systems/burroughs/burroughs.h"
+#include "formats/systems/c_isam/c_isam.h"
 #include "formats/systems/cards/cards.h"
 #include "formats/systems/cms_disk/cms_disk.h"
 #include "formats/systems/cpv/cpv.h"
@@ -25,6 +26,7 @@
 #include "formats/systems/gnucobol/gnucobol.h"
 #include "formats/systems/ibm_pack/ibm_pack.h"
 #include "formats/systems/level66/level66.h"
+#include "formats/systems/microfocus/microfocus.h"
 #include "formats/systems/os3/os3.h"
 #include "formats/systems/standard_tape/standard_tape.h"
 #include "formats/systems/unlabeled_tape/unlabeled_tape.h"
@@ -33,14 +35,15 @@ namespace legacyfs {
 namespace {
 
 constexpr const System* known_systems[] = {
-    &ibm_tape_system,       &ansi_tape_system,         &uff_tape_system,
-    &unlabeled_tape_system, &gfrc_tape_system,         &series2000_tape_system,
-    &burroughs_tape_system, &burroughs_library_system, &cyber_tape_system,
-    &cpv_tape_system,       &ibm_pack_system,          &cms_disk_system,
-    &os3_pack_system,       &os3_dump_system,          &exchange_diskette_system,
-    &gcos6_disk_system,     &gfrc_file_system,         &uff_file_system,
-    &isp_file_system,       &card_deck_system,         &gnucobol_relative_system,
-    &archive_volume_system, &bare_records_system,
+    &ibm_tape_system,         &ansi_tape_system,         &uff_tape_system,
+    &unlabeled_tape_system,   &gfrc_tape_system,         &series2000_tape_system,
+    &burroughs_tape_system,   &burroughs_library_system, &cyber_tape_system,
+    &cpv_tape_system,         &ibm_pack_system,          &cms_disk_system,
+    &os3_pack_system,         &os3_dump_system,          &exchange_diskette_system,
+    &gcos6_disk_system,       &gfrc_file_system,         &uff_file_system,
+    &isp_file_system,         &card_deck_system,         &gnucobol_relative_system,
+    &gnucobol_indexed_system, &microfocus_system,        &microfocus_relative_system,
+    &c_isam_system,           &archive_volume_system,    &bare_records_system,
 };
 
 constexpr const Archive* known_archives[] = {

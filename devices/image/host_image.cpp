@@ -1,11 +1,35 @@
 #include "devices/image/host_image.h"
 
 #include <ctime>
+#include <filesystem>
 
 #include "devices/base/error.h"
 #include "devices/base/log.h"
 
 namespace legacyfs {
+namespace {
+
+// Whether the leader has the change, once its own journal is settled. Nothing if it is gone, or in
+// neither state.
+std::optional<bool> is_met(const Journal::Condition& condition, Host& host,
+                           const std::filesystem::path& follower) {
+  const std::string path = follower.parent_path() / condition.leader;
+  if (!host.exists(path)) return std::nullopt;
+  const auto leader = host.open(path);
+  std::optional<Journal> journal;
+  if (const std::string own = Journal::path_for(host, path); host.exists(own))
+    journal.emplace(host.open(own));
+  uint8_t byte = 0;
+  if (journal && !journal->is_empty() && journal->fits(*leader)) {
+    journal->read_settled(*leader, condition.offset, {&byte, 1});
+  } else {
+    leader->read(condition.offset, {&byte, 1});
+  }
+  if (byte != condition.old_byte && byte != condition.new_byte) return std::nullopt;
+  return byte == condition.new_byte;
+}
+
+}  // namespace
 
 HostImage::HostImage(Host& host, std::string path, Access access)
     : host_(host),
@@ -35,7 +59,10 @@ HostImage::~HostImage() {
 void HostImage::recover() {
   const bool writes = access_ == Access::write;
   Journal journal(writes ? host_.open_as_only_writer(journal_path_) : host_.open(journal_path_));
-  if (!journal.is_empty() && !journal.fits(*file_)) {
+  const std::optional<bool> follows_leader =
+      journal.condition() ? is_met(*journal.condition(), host_, resolved_path_) : false;
+  if (follows_leader == true) journal.take_as_final(*file_);
+  if (!journal.is_empty() && (!follows_leader.has_value() || !journal.fits(*file_))) {
     const std::string aside = fmt::format("{}.{}", journal_path_, std::time(nullptr));
     if (writes) host_.rename(journal_path_, aside, /*may_replace=*/false);
     return log::warning(fmt::format("{} belongs to another state of the image, and is not applied",
@@ -153,11 +180,15 @@ void HostImage::require_writable() const {
   if (free_bytes() == 0) fail(ErrorKind::no_space, "the disk that holds {} is full", path_);
 }
 
-void HostImage::change(const std::function<void()>& writes) {
+void HostImage::begin_change() {
   has_last_change_ = false;
   require_writable();
   is_changing_ = true;
   first_changed_offset_ = UINT64_MAX;
+}
+
+void HostImage::change(const std::function<void()>& writes) {
+  begin_change();
   try {
     writes();
     commit();
@@ -167,6 +198,73 @@ void HostImage::change(const std::function<void()>& writes) {
   }
   has_last_change_ = true;
   is_changing_ = false;
+}
+
+// The followers are written first, and keep their journals until this image's commit has decided.
+void HostImage::change_with(std::span<HostImage* const> followers,
+                            const std::function<void()>& writes) {
+  try {
+    change([&] {
+      for (HostImage* follower : followers) follower->begin_change();
+      writes();
+      for (HostImage* follower : followers) {
+        if (follower->has_writes()) follower->prepare_to_follow(sign_of_change());
+      }
+    });
+  } catch (...) {
+    for (HostImage* follower : followers) follower->follow(*this);
+    throw;
+  }
+  for (HostImage* follower : followers) follower->follow(*this);
+  for (const HostImage* follower : followers) {
+    if (follower->has_failed_) follower->require_writable();
+  }
+}
+
+// The first byte that the change alters.
+std::optional<Journal::Condition> HostImage::sign_of_change() const {
+  constexpr size_t step = 16 << 10;
+  for (uint64_t at = first_changed_offset_; at < size_; at += step) {
+    const Bytes now = read(at, std::min<uint64_t>(step, size_ - at));
+    Bytes before(now.size());
+    before_change_.read_some(at, before);
+    const auto [old_byte, new_byte] = std::ranges::mismatch(before, now);
+    if (new_byte != now.end())
+      return {{resolved_path_, at + (new_byte - now.begin()), *old_byte, *new_byte}};
+  }
+  return std::nullopt;
+}
+
+void HostImage::prepare_to_follow(std::optional<Journal::Condition> condition) {
+  if (size_ < known_.size) fail(ErrorKind::unsupported, "{} cannot be cut short", path_);
+  write_out();
+  if (condition) {
+    condition->leader =
+        std::filesystem::path(condition->leader)
+            .lexically_proximate(std::filesystem::path(resolved_path_).parent_path());
+    journal_->finish_on(*condition);
+  }
+  has_failed_ = false;
+}
+
+// Never throws. Whatever it leaves in the journal, the next opening settles by the leader.
+void HostImage::follow(const HostImage& leader) {
+  if (!is_changing_) return;
+  if (!leader.has_last_change_ && !leader.has_failed_) return roll_back();
+  is_changing_ = false;
+  end_flushing();
+  has_failed_ = true;
+  try {
+    known_ = file_->status();
+    if (leader.has_last_change_ && is_interrupted()) journal_->take_as_final(*file_);
+    if (!leader.has_failed_) {
+      if (is_interrupted()) journal_->clear();
+      has_failed_ = false;
+    }
+  } catch (const Error& error) {
+    log::error(error.what());
+  }
+  size_ = before_change_.size();
 }
 
 void HostImage::flush(std::launch policy) {
@@ -198,13 +296,22 @@ void HostImage::end_flushing() {
   flushed_ = {};
 }
 
-void HostImage::commit() {
-  if (pending_.runs().empty() && !is_interrupted() && size_ == known_.size) return;
+bool HostImage::has_writes() const {
+  return !pending_.runs().empty() || is_interrupted() || size_ != known_.size;
+}
+
+// Leaves `has_failed_` set, for the step that follows.
+void HostImage::write_out() {
   flush(std::launch::deferred);
   await_flush();
   end_flushing();
   has_failed_ = true;
   file_->sync();
+}
+
+void HostImage::commit() {
+  if (!has_writes()) return;
+  write_out();
   if (size_ < known_.size) {
     journal_->finish_but_cut_to(size_);
     has_last_change_ = true;

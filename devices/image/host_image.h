@@ -27,6 +27,8 @@ class HostImage final : public ChangeableImage {
   const ImageFile& before_change() const override { return before_change_; }
 
   void change(const std::function<void()>& writes) override;
+  // As `change`, and `writes` may also write to `followers`. All keep their writes, or none does.
+  void change_with(std::span<HostImage* const> followers, const std::function<void()>& writes);
   void require_writable() const override;
   bool has_last_change() const override { return has_last_change_; }
   uint64_t first_changed_offset() const override { return first_changed_offset_; }
@@ -60,7 +62,13 @@ class HostImage final : public ChangeableImage {
   void flush(std::launch policy);
   void await_flush() const;
   void end_flushing();
+  void begin_change();
+  bool has_writes() const;
+  void write_out();
   void commit();
+  std::optional<Journal::Condition> sign_of_change() const;
+  void prepare_to_follow(std::optional<Journal::Condition> condition);
+  void follow(const HostImage& leader);
   void roll_back();
 
   Host& host_;

@@ -69,6 +69,11 @@ bool Journal::read_entry() {
   const Bytes whole = read_up_to(*file_, end_, size);
   if (whole.size() < size || checksum_of(whole) != read_le(header, checksum)) return false;
   remember(entry);
+  if (entry.kind == Kind::leader && entry.old_size == 1 && entry.new_size > 1) {
+    const ByteView payload = slice_from(whole, entry_header_size);
+    condition_ = {std::string(as_text(slice_from(payload, 2))), entry.offset, byte_at(payload, 0),
+                  byte_at(payload, 1)};
+  }
   return true;
 }
 
@@ -76,7 +81,7 @@ void Journal::remember(const Entry& entry) {
   end_ = entry.payload + entry.old_size + entry.new_size;
   if (entry.kind == Kind::start) old_size_ = entry.offset;
   if (entry.kind == Kind::end) final_size_ = entry.offset;
-  if (entry.length > 0) entries_.push_back(entry);
+  if (entry.length > 0 && entry.kind != Kind::leader) entries_.push_back(entry);
   // Every entry has the same old bytes for an offset, so the longest one will do.
   if (entry.kind == Kind::change && entry.old_size > 0 &&
       entry.old_size > saved_[entry.offset].size) {
@@ -143,7 +148,16 @@ void Journal::finish_but_cut_to(uint64_t size) {
   sync();
 }
 
+void Journal::finish_on(const Condition& condition) {
+  Bytes byte_and_leader = {condition.new_byte};
+  legacyfs::append(byte_and_leader, as_bytes(condition.leader));
+  append(Kind::leader, condition.offset, byte_and_leader.size(), {&condition.old_byte, 1},
+         byte_and_leader);
+  sync();
+}
+
 void Journal::clear() {
+  condition_.reset();
   entries_.clear();
   saved_.clear();
   old_size_.reset();

@@ -15,6 +15,15 @@ class Journal {
   static constexpr const char* suffix = ".legacyfs-journal";
   static std::string path_for(Host& host, const std::string& image_path);
 
+  // Where a change spans files, it counts in all of them once it does in one, the leader. This
+  // tells the two states of the leader apart.
+  struct Condition {
+    std::string leader;  // its path, from the folder of this journal's image
+    uint64_t offset;
+    uint8_t old_byte;  // 0 past its end
+    uint8_t new_byte;
+  };
+
   // Reads the entries that are whole. Throws ErrorKind::unsupported for a later version.
   explicit Journal(std::unique_ptr<HostFile> file);
 
@@ -31,6 +40,10 @@ class Journal {
   void sync() { file_->sync(); }
   // Makes the change final, except that the image is still to be cut to `size`.
   void finish_but_cut_to(uint64_t size);
+  // The image has the whole change now, but keeps it only if the leader does.
+  void finish_on(const Condition& condition);
+  const std::optional<Condition>& condition() const { return condition_; }
+  void take_as_final(const HostFile& image) { final_size_ = image.status().size; }
   void clear();
 
   // The image as `settle` will leave it.
@@ -40,7 +53,7 @@ class Journal {
   void settle(HostFile& image);
 
  private:
-  enum class Kind : uint8_t { start = 'S', witness = 'W', change = 'C', end = 'E' };
+  enum class Kind : uint8_t { start = 'S', witness = 'W', change = 'C', end = 'E', leader = 'L' };
 
   struct Entry {
     Kind kind;
@@ -66,6 +79,7 @@ class Journal {
   std::map<uint64_t, Field> saved_;  // where the journal has the old bytes of each image offset
   std::optional<uint64_t> old_size_;
   std::optional<uint64_t> final_size_;
+  std::optional<Condition> condition_;
 };
 
 }  // namespace legacyfs

@@ -128,21 +128,23 @@ void PatchedImage::change(const std::function<void()>& writes) {
 }
 
 void PatchedImage::apply_to(ChangeableImage& target, const ShareSink& progress) const {
+  target.change([&] { write_to(target, progress); });
+}
+
+void PatchedImage::write_to(ImageFile& target, const ShareSink& progress) const {
   const std::vector<ImagePiece>& pieces = now_.table.pieces();
   uint64_t total = 0;
   for (const ImagePiece& piece : pieces) total += piece.is_unchanged() ? 0 : piece.size;
   uint64_t done = 0;
-  target.change([&] {
-    for (const ImagePiece& piece : pieces) {
-      for (uint64_t at = 0; at < piece.size && !piece.is_unchanged(); at += ImageFile::part_size) {
-        const uint64_t count = std::min(piece.size - at, ImageFile::part_size);
-        piece.is_stored ? target.write(piece.offset + at, store().read(piece.source + at, count))
-                        : target.carry(piece.source + at, piece.offset + at, count);
-        progress(static_cast<double>(done += count) / static_cast<double>(total));
-      }
+  for (const ImagePiece& piece : pieces) {
+    for (uint64_t at = 0; at < piece.size && !piece.is_unchanged(); at += ImageFile::part_size) {
+      const uint64_t count = std::min(piece.size - at, ImageFile::part_size);
+      piece.is_stored ? target.write(piece.offset + at, store().read(piece.source + at, count))
+                      : target.carry(piece.source + at, piece.offset + at, count);
+      progress(static_cast<double>(done += count) / static_cast<double>(total));
     }
-    target.resize(size());
-  });
+  }
+  target.resize(size());
 }
 
 }  // namespace legacyfs

@@ -26,6 +26,8 @@ class PatchedImage : public ChangeableImage {
   // Gives `target`, which has the bytes of the base, those of this image: in one change, and in one
   // pass from its start to its end.
   void apply_to(ChangeableImage& target, const ShareSink& progress) const;
+  // The same, within a change that `target` has begun.
+  void write_to(ImageFile& target, const ShareSink& progress) const;
 
  protected:
   struct State {

@@ -16,6 +16,16 @@ std::string_view FileInfo::dsorg() const {
   return other_organization;
 }
 
+KeyLayout FileInfo::alternate_layout(size_t number) const {
+  return number < alternate_layouts.size() ? alternate_layouts[number]
+                                           : KeyLayout{{{alternate_keys.at(number)}}};
+}
+
+void FileInfo::add_alternate_key(KeyLayout layout) {
+  alternate_keys.push_back(layout.as_field().value_or(Field{0, layout.size()}));
+  alternate_layouts.push_back(std::move(layout));
+}
+
 bool RecordCursor::next(RecordBatch& batch) {
   batch.records.clear();
   batch.numbers.clear();

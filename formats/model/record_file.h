@@ -8,6 +8,7 @@
 
 #include "devices/base/bytes.h"
 #include "devices/base/error.h"
+#include "formats/model/key_layout.h"
 #include "formats/model/record_format.h"
 
 // The one model of a file that every system implements.
@@ -110,6 +111,8 @@ struct FileInfo {
   // Of keys that lie beside the records, not in them. Only the store knows those.
   size_t detached_key_size = 0;
   std::vector<Field> alternate_keys;
+  // Of the first so many of those, where a field does not say all. The field then has the size.
+  std::vector<KeyLayout> alternate_layouts;
   KeyOrder collation = KeyOrder::native;
 
   // Set where a record is named by its interval from 1 and its line from 0, in hex. Its number is
@@ -118,6 +121,10 @@ struct FileInfo {
 
   // 0 where records are known by their numbers.
   size_t key_size() const { return key ? key->size : detached_key_size; }
+  // From 0.
+  KeyLayout alternate_layout(size_t number) const;
+  // Before any that are only fields.
+  void add_alternate_key(KeyLayout layout);
   // Whether a copy must bring the numbers of the records, since slots may be empty.
   bool has_slots() const {
     return organization == Organization::relative || organization == Organization::fixed_relative;

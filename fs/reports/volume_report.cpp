@@ -68,6 +68,7 @@ Json volume_report_json(const ImageSet& images, const Census& census) {
   for (const KindOfContent& kind : kinds_of_content)
     report["contents"][kind.key] = census.*kind.count;
   report["contents"]["members"] = census.members;
+  if (!census.notes.empty()) report["notes"] = census.notes;
   report["unopened"] = Json::array();
   for (const auto& [content, names] : census.unopened)
     report["unopened"].push_back({{"content", content}, {"files", names}});
@@ -95,6 +96,7 @@ std::string volume_report_text(const ImageSet& images, const Census& census) {
   if (census.files > 0) add("contents", describe_contents(census));
   for (const auto& [content, names] : census.unopened)
     add("known, not opened", describe_unopened(content, names));
+  for (const std::string& note : census.notes) add("note", note);
   for (const std::string& oddity : volume.oddities) add("oddity", oddity);
   for (const std::string& fault : volume.damage) add("damage", fault);
   return text;

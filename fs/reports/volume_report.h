@@ -20,6 +20,7 @@ struct Census {
   uint64_t members = 0;  // of those three
   // The names of the files that hold each KnownContent.
   std::map<std::string_view, std::vector<std::string>> unopened;
+  std::vector<std::string> notes;  // on the file, where the image is one
 };
 
 Json volume_report_json(const ImageSet& images, const Census& census);

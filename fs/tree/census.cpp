@@ -34,6 +34,10 @@ Census take_census(File& directory) {
     file.set_version(std::make_shared<Version>(file.setting(), name.slot));
     ++census.files;
     ++count_for(*file.version(), name.spelling, census);
+    if (!file.is_directory() && name.slot->entry->has_host_name()) {
+      const std::string& note = file.version()->stored_records()->info().note;
+      if (!note.empty()) census.notes.push_back(note);
+    }
     if (file.is_directory()) census.members += file.folder().names().size();
   }
   return census;

@@ -6,6 +6,7 @@
 #include <deque>
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "devices/base/log.h"
 #include "devices/base/strings.h"
@@ -25,8 +26,33 @@ struct HostEntry {
   bool is_directory;
 };
 
+// An index shows through the file that it belongs to, and only that file's system can tell.
+void drop_companions(std::vector<HostEntry>& entries, const std::string& prefix, Options options) {
+  options.set(option::ro, "");
+  std::set<std::string> asked;
+  std::set<std::string> companions;
+  for (const HostEntry& entry : entries) {
+    if (entry.is_directory || !may_be_companion(entry.name)) continue;
+    const std::string start = entry.name.substr(0, entry.name.find('.'));
+    for (auto image = std::ranges::lower_bound(entries, start, {}, &HostEntry::name);
+         image != entries.end() && image->name.starts_with(start); ++image) {
+      if (image->is_directory || !may_be_companion(entry.name, image->name) ||
+          !asked.insert(image->name).second)
+        continue;
+      try {
+        std::ranges::copy(ImageSet({prefix + image->name}, options, real_host()).companion_paths(),
+                          std::inserter(companions, companions.end()));
+      } catch (const Error&) {
+        // Whoever opens the image hears why it fails.
+      }
+    }
+  }
+  std::erase_if(entries,
+                [&](const auto& entry) { return companions.contains(prefix + entry.name); });
+}
+
 // Links to directories are left out, since they may form a loop.
-std::vector<HostEntry> list_host_directory(const std::string& path) {
+std::vector<HostEntry> list_host_directory(const std::string& path, const Options& options) {
   std::vector<HostEntry> entries;
   std::error_code failure;
   for (const auto& entry : std::filesystem::directory_iterator(path, failure)) {
@@ -39,6 +65,7 @@ std::vector<HostEntry> list_host_directory(const std::string& path) {
   }
   if (failure) fail(ErrorKind::io, "cannot list {}: {}", path, failure.message());
   std::ranges::sort(entries, {}, &HostEntry::name);
+  drop_companions(entries, folder_prefix(path), options);
   return entries;
 }
 
@@ -234,7 +261,7 @@ class ShelfNode final : public Node {
   const std::vector<Child>& children() {
     const std::scoped_lock lock(own_.mutex);
     if (own_.nodes) return *own_.nodes;
-    entries_ = list_host_directory(path_);
+    entries_ = list_host_directory(path_, shelf_.options());
     std::vector<Child> found;
     for (const auto& [name, is_directory] : entries_) {
       const std::string path = path_ + "/" + name;
@@ -288,7 +315,7 @@ class Collection final : public Tree {
 // Both prefixes end with a slash, or are empty.
 void add_volumes(const std::string& host_prefix, const std::string& prefix, const Options& options,
                  std::vector<ShelvedVolume>& volumes) {
-  const std::vector<HostEntry> entries = list_host_directory(host_prefix);
+  const std::vector<HostEntry> entries = list_host_directory(host_prefix, options);
   std::map<std::string, std::string> sets_by_image;
   for (const auto& [name, set] : sets_among(entries, host_prefix, options)) {
     volumes.push_back({prefix + name, set.images});

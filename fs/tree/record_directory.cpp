@@ -105,10 +105,17 @@ void RecordDirectory::for_each(const std::function<void(ByteView, ByteView)>& vi
     });
   }
   uint64_t number = 0;
+  Bytes previous_key;
+  uint64_t earlier = 0;
   for_each_id(*file_.version()->records(), [&](ByteView id, ByteView record) {
     while (deleted_.contains(++number)) {
     }
-    visit(key                ? key_in(record, *key)
+    if (key) {
+      Bytes own = key_in(record, *key);
+      earlier = own == previous_key ? earlier + 1 : 0;
+      previous_key = std::move(own);
+    }
+    visit(key                ? id_of_key(previous_key, earlier)
           : deleted_.empty() ? to_bytes(id)
                              : id_of_number(number),
           record);

@@ -110,15 +110,15 @@ class AlternateKeyNode final : public Node {
 
   NodePtr lookup(std::string_view name) override {
     const FileInfo& info = records_->info();
-    const Field place = info.alternate_keys.at(key_);
+    const KeyLayout layout = known_layout();
     if (value_) {
       const auto id = id_of_name(name, info);
       const auto record = id ? records_->directory().get(*id) : std::nullopt;
-      if (!record || key_in(*record, place) != *value_) return nullptr;
+      if (!record || layout.key_of(*record) != *value_) return nullptr;
       return std::make_shared<LinkNode>(records_, name_of_id(*id, info),
                                         derive_inode(inode_, name));
     }
-    const auto value = key_of_name(name, place.size, *info.charset);
+    const auto value = key_of_name(name, layout.size(), *info.charset);
     const auto [begin, end] = value ? table()->find(*value) : std::pair<size_t, size_t>();
     return begin == end ? nullptr
                         : std::make_shared<AlternateKeyNode>(records_, key_, value,
@@ -131,7 +131,7 @@ class AlternateKeyNode final : public Node {
     const auto [begin, end] =
         value_ ? keys->find(*value_) : std::pair<size_t, size_t>(0, keys->size());
     for (size_t rank = begin + cookie; rank < end;) {
-      const std::string name = value_ ? name_of_id(keys->value(rank), info)
+      const std::string name = value_ ? name_of_id(id_of_fixed_id(keys->value(rank), info), info)
                                       : name_of_key(keys->key(rank), *info.charset);
       rank = value_ ? rank + 1 : keys->find(keys->key(rank)).second;
       if (!visit({name, derive_inode(inode_, name), rank - begin,
@@ -141,11 +141,20 @@ class AlternateKeyNode final : public Node {
   }
 
  private:
+  KeyLayout known_layout() const {
+    KeyLayout layout = records_->info().alternate_layout(key_);
+    if (!layout.why_unknown.empty()) fail(ErrorKind::unsupported, "{}", layout.why_unknown);
+    return layout;
+  }
+
   std::shared_ptr<const KeyTable> table() const {
-    return records_->file->version()->alternate_index(key_, [&](KeyTable& keys, Field place) {
+    const KeyLayout layout = known_layout();
+    return records_->file->version()->alternate_index(key_, [&](KeyTable& keys, Field) {
       const size_t id_size = fixed_id_size(records_->info());
       records_->directory().for_each([&](ByteView id, ByteView record) {
-        keys.add(key_in(record, place), id.first(id_size));
+        Bytes filled = to_bytes(id);
+        filled.resize(id_size);
+        if (const Bytes key = layout.key_of(record); !layout.omits(key)) keys.add(key, filled);
       });
     });
   }

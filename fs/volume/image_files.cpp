@@ -30,7 +30,11 @@ ImageFiles::ImageFiles(const std::string& first_path, const Options& options, Ho
       options_(options),
       shadows_(shadow_paths(options, host)),
       first_path_(first_path),
-      top_path_(shadows_.empty() ? first_path : shadows_.back()) {}
+      top_path_(shadows_.empty() ? first_path : shadows_.back()),
+      companions_(host, {.unpacks = packing_of(options) == Packing::by_content,
+                         .salvages = options.has(option::salvage),
+                         .writes = writes_to_image(),
+                         .stages = options.has(option::batch)}) {}
 
 ImageFiles::~ImageFiles() {
   try {
@@ -118,6 +122,7 @@ std::shared_ptr<Overlay> ImageFiles::open_overlay(const std::shared_ptr<ImageFil
 std::vector<const HostImage*> ImageFiles::all() const {
   std::vector<const HostImage*> files;
   for (const auto& image : images_) files.push_back(image.get());
+  std::ranges::copy(companions_.all(), std::back_inserter(files));
   if (overlay_) files.push_back(overlay_->file().get());
   return files;
 }
@@ -126,10 +131,22 @@ const HostImage& ImageFiles::written_file() const {
   return overlay_ ? *overlay_->file() : **std::ranges::find(images_, top_path_, &HostImage::path);
 }
 
+void ImageFiles::change(const std::function<void()>& writes) {
+  const std::vector<HostImage*> followers = companions_.written();
+  if (followers.empty()) return written_->change(writes);
+  if (staged_) return companions_.stage([&] { staged_->change(writes); });
+  images_.front()->change_with(followers, writes);
+}
+
 // A failure in the last steps may leave the change made.
 void ImageFiles::apply_batch(const ShareSink& progress) {
   keep_new_files();
-  staged_->apply(progress);
+  const std::vector<HostImage*> followers = companions_.written();
+  if (followers.empty()) return staged_->apply(progress);
+  images_.front()->change_with(followers, [&] {
+    staged_->write_to(*images_.front(), progress);
+    companions_.write_staged();
+  });
 }
 
 bool commit_overlay_of(const std::string& image_path, const Options& options, Host& host,

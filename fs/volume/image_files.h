@@ -5,6 +5,7 @@
 #include "devices/image/overlay.h"
 #include "devices/image/staged_image.h"
 #include "formats/model/options.h"
+#include "fs/volume/companion_files.h"
 
 namespace legacyfs {
 
@@ -30,7 +31,9 @@ class ImageFiles {
   const std::vector<std::string>& shadows() const { return shadows_; }
   // In the order in which they were opened.
   const std::vector<std::shared_ptr<HostImage>>& images() const { return images_; }
-  // Those, and the file of any overlay.
+  CompanionFiles& companions() { return companions_; }
+  const CompanionFiles& companions() const { return companions_; }
+  // Both of those, and the file of any overlay.
   std::vector<const HostImage*> all() const;
 
   bool has_overlaid_changes() const { return overlay_ && overlay_->has_changes(); }
@@ -38,6 +41,8 @@ class ImageFiles {
   ChangeableImage* written() const { return written_.get(); }
   // The file that they reach in the end.
   const HostImage& written_file() const;
+  // As ChangeableImage::change, for the image and its companions.
+  void change(const std::function<void()>& writes);
   // Makes all the changes of a batch, as one.
   void apply_batch(const ShareSink& progress);
 
@@ -56,6 +61,7 @@ class ImageFiles {
   std::vector<std::string> started_;
   std::vector<std::shared_ptr<HostImage>> images_;
   std::map<std::string, std::shared_ptr<ImageFile>> contents_;
+  CompanionFiles companions_;
   std::shared_ptr<Overlay> overlay_;
   std::shared_ptr<StagedImage> staged_;
   std::shared_ptr<ChangeableImage> written_;

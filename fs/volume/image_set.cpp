@@ -1,6 +1,8 @@
 #include "fs/volume/image_set.h"
 
 #include "devices/base/log.h"
+#include "formats/foreign_signatures.h"
+#include "formats/records/indexed/description.h"
 #include "fs/volume/foreign_file.h"
 #include "fs/volume/shadows.h"
 
@@ -16,8 +18,17 @@ void log_bids(const Medium& medium, const Options& options) {
   }
 }
 
+// Options that say how to read the image go before its signature.
+bool is_foreign_for_sure(const ImageFile& image, const Options& options) {
+  const ForeignFormat* foreign = find_foreign_format(image);
+  return foreign != nullptr && foreign->passes_for_others && !options.has(option::format) &&
+         !asks_for_bare_records(options);
+}
+
 Recognition recognise_or_explain(const Medium& medium, const Options& options) {
   if (log::is_verbose()) log_bids(medium, options);
+  if (!medium.has_container() && is_foreign_for_sure(*medium.image, options))
+    throw explain_foreign_file(medium, options);
   try {
     return recognise(medium, options);
   } catch (const Unrecognised&) {
@@ -54,8 +65,13 @@ ImageSet::ImageSet(std::vector<std::string> paths, Options options, Host& host)
 Medium ImageSet::open_medium_at(const std::string& path, const std::string& container) {
   Medium medium = open_medium(files_.open(path), {container, files_.shadows(),
                                                   std::bind_front(&ImageFiles::open, &files_)});
-  if (!container.empty() || medium.container_kind != "tpc") return medium;
-  const Medium flat{.image = medium.image};
+  medium.open_companion = [this, path](const CompanionName& name) {
+    return files_.companions().open(path, name);
+  };
+  if (!container.empty() || !medium.tape) return medium;
+  const Medium flat{.image = medium.image, .open_companion = medium.open_companion};
+  if (is_foreign_for_sure(*flat.image, options_)) return flat;
+  if (medium.container_kind != "tpc") return medium;
   const auto is_certain = [](const auto& own) { return own.second.score == Score::certain; };
   return std::ranges::any_of(ask_all_systems(flat, {}), is_certain) ? flat : medium;
 }
@@ -81,7 +97,7 @@ void ImageSet::change(const std::function<void()>& writes) {
   ++generation_;
   reopened_.reset();
   try {
-    files_.written()->change([&] {
+    files_.change([&] {
       writes();
       if (files_.written()->first_changed_offset() < telling_bytes && !media_.front().tracks)
         require_same_kind();
@@ -162,6 +178,12 @@ Space ImageSet::space() const {
 
 void ImageSet::require_unchanged() const {
   for (const HostImage* image : files_.all()) image->require_unchanged();
+}
+
+std::vector<std::string> ImageSet::companion_paths() const {
+  std::vector<std::string> paths;
+  for (const HostImage* file : files_.companions().all()) paths.push_back(file->path());
+  return paths;
 }
 
 std::vector<HostStatus> ImageSet::statuses() const {

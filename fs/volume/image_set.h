@@ -24,6 +24,8 @@ class ImageSet {
   Space space() const;
 
   std::vector<HostStatus> statuses() const;
+  // Of the files beside the image that belong to it.
+  std::vector<std::string> companion_paths() const;
 
   // Throws once another program has changed one of the images.
   void require_unchanged() const;

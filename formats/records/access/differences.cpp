@@ -162,6 +162,9 @@ void compare_by_alignment(const RecordFile& file, const RecordStore& store,
 }  // namespace
 
 void apply_differences(const RecordFile& file, RecordStore& store, const RecordFile& wanted) {
+  if (file.info().detached_key_size > 0)
+    fail(ErrorKind::not_permitted,
+         "it is not saved whole, since its key is no one field of a record");
   Operations operations;
   (file.info().key || has_numbers(wanted) ? compare_by_id : compare_by_alignment)(
       file, store, wanted, operations);

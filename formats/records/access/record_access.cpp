@@ -15,14 +15,18 @@ Bytes id_of_number(uint64_t number) {
 uint64_t number_of_id(ByteView id) { return id.empty() ? 0 : read_be(id, number_field); }
 
 Bytes id_of_key(ByteView key, uint64_t earlier) {
-  constexpr size_t count_size = 4;
   Bytes id = to_bytes(key);
-  if (earlier > 0) append(id, slice_from(id_of_number(earlier), number_field.size - count_size));
+  if (earlier > 0) append(id, slice_from(id_of_number(earlier), number_field.size - id_count_size));
   return id;
 }
 
 uint64_t earlier_of_id(ByteView id, size_t key_size) {
   return read_be(id, {key_size, id.size() - key_size});
+}
+
+Bytes id_of_fixed_id(ByteView filled, const FileInfo& file) {
+  const size_t size = file.key_size();
+  return size > 0 ? id_of_key(filled.first(size), earlier_of_id(filled, size)) : to_bytes(filled);
 }
 
 void RecordStore::insert(ByteView, ByteView) {

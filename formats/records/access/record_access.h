@@ -37,11 +37,13 @@ class RecordStore : public RecordIndex {
   virtual void erase(ByteView id);
 };
 
-// Of any id but that of a second record.
-inline size_t fixed_id_size(const FileInfo& file) {
-  return file.key_size() > 0 ? file.key_size() : sizeof(uint64_t);
-}
 // The second record of a key has the id of the first, with a count of those before it behind.
+constexpr size_t id_count_size = 4;
+// Room for any id. One without a count is filled with zeros.
+inline size_t fixed_id_size(const FileInfo& file) {
+  return file.key_size() > 0 ? file.key_size() + id_count_size : sizeof(uint64_t);
+}
+Bytes id_of_fixed_id(ByteView filled, const FileInfo& file);
 Bytes id_of_key(ByteView key, uint64_t earlier);
 uint64_t earlier_of_id(ByteView id, size_t key_size);
 

@@ -23,7 +23,9 @@ class SlotFile : public RecordFile, public RecordStore {
   // Nothing for an empty one. Throws ErrorKind::damaged.
   virtual std::optional<Bytes> read_slot(uint64_t number) const = 0;
   // The number may lie past the last slot.
-  virtual void write_slot(uint64_t number, ByteView record) = 0;
+  virtual void write_slot(uint64_t number, ByteView record) {
+    RecordStore::rewrite(id_of_number(number), record);
+  }
   virtual void empty_slot(uint64_t number) { RecordStore::erase(id_of_number(number)); }
 
  private:

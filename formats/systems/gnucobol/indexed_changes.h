@@ -1,0 +1,29 @@
+#pragma once
+
+#include "formats/systems/gnucobol/indexed_layout.h"
+
+namespace legacyfs::gnucobol {
+
+// Changes records, and keeps the files of their alternate keys up as GnuCOBOL does.
+class IndexedChanges {
+ public:
+  // Both must outlive it.
+  IndexedChanges(const IndexedFiles& files, const IndexedLayout& layout, const Options& options)
+      : files_(files), layout_(layout), is_under_overlay_(options.has(option::overlay)) {}
+
+  // Inserts or rewrites the record of that prime key or, given none, deletes it.
+  void change(ByteView prime, std::optional<ByteView> record);
+
+ private:
+  void require_sound();
+  void require_certain_keys(ByteView record) const;
+  void change_alternate(size_t number, ByteView prime, const std::optional<Bytes>& old_key,
+                        const std::optional<Bytes>& new_key) const;
+
+  const IndexedFiles& files_;
+  const IndexedLayout& layout_;
+  bool is_under_overlay_;
+  bool is_known_sound_ = false;
+};
+
+}  // namespace legacyfs::gnucobol
