@@ -11,6 +11,7 @@
 #include "fs/backup/manifest.h"
 #include "fs/options/rules.h"
 #include "fs/views/scan_cache.h"
+#include "tests/support/cobol_files.h"
 #include "tests/support/data.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/invariants.h"
@@ -104,11 +105,26 @@ Target image_target(const std::string& family) {
   return target;
 }
 
+// The last byte of an input says which file of which group it is.
+Target group_target() {
+  Target target;
+  for (const FileGroup& files : file_groups()) {
+    for (const auto& file : files)
+      target.seeds.emplace_back([seed = file.second + be(target.seeds.size(), 1)] { return seed; });
+  }
+  target.run = [](const Bytes& input) {
+    if (input.empty()) return;
+    read_everything(host_with(group_with({input.begin(), input.end() - 1}, input.back())), "");
+  };
+  return target;
+}
+
 std::map<std::string, Target> targets() {
   const std::string cache = pack_cache({{"text/A", "rows"}}, "");
   std::map<std::string, Target> all = {
       {"journal", {{journal_seed}, open_with_journal}},
       {"overlay", {{overlay_seed}, open_with_overlay}},
+      {"companions", group_target()},
       {"foreign",
        {{[] { return ebc("CARD 1", 80) + ebc("CARD 2", 80); },
          [] { return described(described(ebc("RECORD"))); }},

@@ -7,9 +7,9 @@ namespace {
 
 class Judge {
  public:
-  Judge(const Bytes& image, std::string options, const std::function<void(Opened&)>& change)
+  Judge(MemoryHost host, std::string options, const std::function<void(Opened&)>& change)
       : options_(std::move(options)) {
-    Opened opened(image, options_ + ",rw");
+    Opened opened(std::move(host), options_ + ",rw");
     old_ = opened.everything();
     change(opened);
     new_under_old_names_ = opened.everything();
@@ -53,12 +53,17 @@ class Judge {
 
 size_t try_all_faults(const Bytes& image, const std::string& options,
                       const std::function<void(Opened&)>& change) {
+  return try_all_faults([&] { return MemoryHost(image); }, options, change);
+}
+
+size_t try_all_faults(const std::function<MemoryHost()>& make_host, const std::string& options,
+                      const std::function<void(Opened&)>& change) {
   log::send_to_file("/dev/null");
-  const Judge judge(image, options, change);
+  const Judge judge(make_host(), options, change);
   std::mt19937 random(7);
   std::vector<MemoryHost> crashes;
   {
-    Opened opened(image, options + ",rw");
+    Opened opened(make_host(), options + ",rw");
     opened.host().before_step = [&] { crashes.push_back(opened.host().crashed(random)); };
     change(opened);
     opened.host().before_step = [] {};
@@ -66,7 +71,7 @@ size_t try_all_faults(const Bytes& image, const std::string& options,
   for (size_t step = 0; step < crashes.size(); ++step) {
     judge.recover(crashes[step], random, fmt::format("after a crash at step {}", step));
     for (const bool fails_again : {false, true}) {
-      Opened opened(image, options + ",rw");
+      Opened opened(make_host(), options + ",rw");
       size_t count = 0;
       opened.host().before_step = [&] {
         if (count++ == step || (fails_again && count > step)) fail(ErrorKind::io, "injected");

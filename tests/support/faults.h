@@ -9,5 +9,8 @@ namespace legacyfs::test {
 // was before the change or after it. Returns the number of steps.
 size_t try_all_faults(const Bytes& image, const std::string& options,
                       const std::function<void(Opened&)>& change);
+// The same for several files, which `make_host` lays out afresh each time.
+size_t try_all_faults(const std::function<MemoryHost()>& make_host, const std::string& options,
+                      const std::function<void(Opened&)>& change);
 
 }  // namespace legacyfs::test

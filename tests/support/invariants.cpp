@@ -91,8 +91,12 @@ Bytes changed(const Bytes& image, const std::string& options,
 }  // namespace
 
 void read_everything(const Bytes& image, const std::string& options) {
+  read_everything(MemoryHost(image), options);
+}
+
+void read_everything(MemoryHost host, const std::string& options) {
   try {
-    const Opened opened(image, options);
+    const Opened opened(std::move(host), options);
     opened.read(".views/volume.json");
     survey_tree(opened.tree());
     for (const char* path : {"", ".views/rdw", ".views/print", ".views/records"}) {
@@ -140,8 +144,10 @@ void require_loud_cut(const Bytes& whole, const Bytes& cut, const std::string& o
   try {
     const Opened opened(cut, options);
     const std::set<std::string_view> without_end_mark = {"records", "cards", "gnucobol-relative",
-                                                         "uff-file"};
+                                                         "uff-file", "microfocus-relative"};
+    // Of Micro Focus files, only an indexed one says where it ends.
     if (without_end_mark.contains(opened.system()) ||
+        (opened.system() == "microfocus" && opened.attribute("image", "dsorg") != "IS") ||
         opened.system() != Opened(whole, options).system())
       return;
     const Survey survey = survey_tree(opened.tree());

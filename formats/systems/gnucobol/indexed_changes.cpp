@@ -1,5 +1,6 @@
 #include "formats/systems/gnucobol/indexed_changes.h"
 
+#include "formats/model/new_file.h"
 #include "formats/systems/gnucobol/btree_writer.h"
 #include "formats/text/charset.h"
 
@@ -67,7 +68,7 @@ void IndexedChanges::change_alternate(size_t number, ByteView prime,
                                       const std::optional<Bytes>& new_key) const {
   if (old_key == new_key) return;
   const Pages& index = *files_.alternates[number].pages;
-  if (is_under_overlay_) {
+  if (options_.has(option::overlay)) {
     fail(ErrorKind::not_permitted,
          "the change would leave {} stale, as an overlay keeps the changes of one file only",
          index.image().path());
@@ -81,6 +82,13 @@ void IndexedChanges::change_alternate(size_t number, ByteView prime,
       fail(ErrorKind::exists,
            "another record has '{}' for alternate key {}, which allows no duplicates",
            layout_.info.charset->to_utf8(*new_key, /*trim=*/true), number + 1);
+    }
+    // An entry that the program would have left out keeps it from writing any other such record.
+    const auto fills = [&](uint8_t byte) { return is_filled_with(*new_key, byte); };
+    if (!layout_.alternates[number]->layout.suppressed && (fills(' ') || fills('0') || fills(0))) {
+      require_force(options_, fmt::format("alternate key {} is blank or zero, and no record shows "
+                                          "whether the program suppresses that",
+                                          number + 1));
     }
     return writer.put(*new_key, prime);
   }

@@ -7,9 +7,9 @@ namespace legacyfs::gnucobol {
 // Changes records, and keeps the files of their alternate keys up as GnuCOBOL does.
 class IndexedChanges {
  public:
-  // Both must outlive it.
-  IndexedChanges(const IndexedFiles& files, const IndexedLayout& layout, const Options& options)
-      : files_(files), layout_(layout), is_under_overlay_(options.has(option::overlay)) {}
+  // The files and the layout must outlive it.
+  IndexedChanges(const IndexedFiles& files, const IndexedLayout& layout, Options options)
+      : files_(files), layout_(layout), options_(std::move(options)) {}
 
   // Inserts or rewrites the record of that prime key or, given none, deletes it.
   void change(ByteView prime, std::optional<ByteView> record);
@@ -22,7 +22,7 @@ class IndexedChanges {
 
   const IndexedFiles& files_;
   const IndexedLayout& layout_;
-  bool is_under_overlay_;
+  Options options_;
   bool is_known_sound_ = false;
 };
 

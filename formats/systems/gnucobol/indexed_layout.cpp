@@ -86,9 +86,12 @@ void choose_prime_key(IndexedLayout& layout, const RecordSurvey& survey, const O
   if (prime && !given) note_guess(layout.info, *prime, "its prime key", option::key);
 
   const bool shows_own_key = prime && (!given || is_given_key_own);
-  layout.is_found_by_key = shows_own_key && !layout.fault;
-  if (layout.is_found_by_key || (shows_own_key && prime->layout.as_field()))
+  layout.is_found_by_key = shows_own_key && survey.is_in_order;
+  if (layout.is_found_by_key && layout.fault) {
+    layout.info.detached_key_size = prime->layout.size();  // only the tree has them all
+  } else if (layout.is_found_by_key || (shows_own_key && prime->layout.as_field())) {
     set_prime_key(layout.info, prime->layout);
+  }
   if (!prime) {
     layout.why_only_read =
         "it has no records to show its layout; give format=gnucobol-indexed with key= and lrecl=";
@@ -252,6 +255,11 @@ IndexedLayout find_layout(const IndexedFiles& files, const Options& options) {
                                 .organization = Organization::indexed,
                                 .charset = usual_code_page(survey.sample),
                                 .compiler = "gnucobol"}};
+  if (survey.shortest < survey.longest && !options.has(option::lrecl)) {
+    add_note(layout.info, fmt::format("no record may outgrow the longest, of {} bytes, unless "
+                                      "format=gnucobol-indexed,lrecl= allows it",
+                                      survey.longest));
+  }
   choose_prime_key(layout, survey, options);
   add_alternate_keys(layout, files, survey.keys.count(), options);
   layout.info.details = describe_keys(layout.prime ? layout.prime->layout : KeyLayout(),

@@ -118,6 +118,11 @@ isam::Index read_index(std::shared_ptr<const ImageFile> image, const Header& hea
                     .level_from_end = 1};
   if (const size_t size = read_be(bytes, field::occurrence_size); size == 2 || size == 4)
     index.occurrence_size = size;
+  // Real nodes without a prefix end early by its size. The manual's do not.
+  constexpr uint8_t end_of_key_record = 0x7E;
+  const uint64_t key_record = read_be(bytes, field::key_record);
+  if (!header.is_whole() && index.read_node(key_record).back() != end_of_key_record)
+    index.level_from_end += header.prefix_size;
   const auto parse = [&](ByteView block) {
     return header.is_whole()
                ? parse_key_of_format_8(block)
@@ -125,8 +130,8 @@ isam::Index read_index(std::shared_ptr<const ImageFile> image, const Header& hea
                    key.is_ordered_by_bytes_only |= type != 0;
                  });
   };
-  index.keys = isam::read_keys(index, read_be(bytes, field::key_record),
-                               read_be(bytes, field::key_count), header.longest, parse);
+  index.keys =
+      isam::read_keys(index, key_record, read_be(bytes, field::key_count), header.longest, parse);
   if (index.keys.empty() || index.keys.front().layout.parts.empty())
     throw damage("it describes no prime key");
   return index;
