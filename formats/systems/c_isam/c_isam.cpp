@@ -69,7 +69,8 @@ class DataFile final : public SlotFile, public std::enable_shared_from_this<Data
     Bytes record = pair_->data->read(offset, dictionary.slot_size());
     const uint8_t flag = byte_at(record, dictionary.fixed_size);
     if (flag == deleted_flag) return std::nullopt;
-    if (flag != live_flag) {
+    // VBISAM may write any flag for a varying record whose slot spans two blocks.
+    if (flag != live_flag && !dictionary.varies()) {
       throw damage("offset {} has {:02X}, where a slot ends in 0A or 00",
                    offset + dictionary.fixed_size, flag);
     }
