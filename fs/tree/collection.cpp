@@ -29,22 +29,17 @@ struct HostEntry {
 // An index shows through the file that it belongs to, and only that file's system can tell.
 void drop_companions(std::vector<HostEntry>& entries, const std::string& prefix, Options options) {
   options.set(option::ro, "");
-  std::set<std::string> asked;
-  std::set<std::string> companions;
+  std::vector<std::string> names;
   for (const HostEntry& entry : entries) {
-    if (entry.is_directory || !may_be_companion(entry.name)) continue;
-    const std::string start = entry.name.substr(0, entry.name.find('.'));
-    for (auto image = std::ranges::lower_bound(entries, start, {}, &HostEntry::name);
-         image != entries.end() && image->name.starts_with(start); ++image) {
-      if (image->is_directory || !may_be_companion(entry.name, image->name) ||
-          !asked.insert(image->name).second)
-        continue;
-      try {
-        std::ranges::copy(ImageSet({prefix + image->name}, options, real_host()).companion_paths(),
-                          std::inserter(companions, companions.end()));
-      } catch (const Error&) {
-        // Whoever opens the image hears why it fails.
-      }
+    if (!entry.is_directory) names.push_back(entry.name);
+  }
+  std::set<std::string> companions;
+  for (const std::string& name : names_with_likely_companions(names)) {
+    try {
+      std::ranges::copy(ImageSet({prefix + name}, options, real_host()).companion_paths(),
+                        std::inserter(companions, companions.end()));
+    } catch (const Error&) {
+      // Whoever opens the image hears why it fails.
     }
   }
   std::erase_if(entries,

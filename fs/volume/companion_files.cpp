@@ -1,5 +1,7 @@
 #include "fs/volume/companion_files.h"
 
+#include <set>
+
 #include "devices/base/error.h"
 #include "devices/base/strings.h"
 #include "devices/image/compressed_image.h"
@@ -39,6 +41,14 @@ std::vector<std::string> companion_paths(const std::string& image_path, const Co
 
 std::shared_ptr<ImageFile> CompanionFiles::open(const std::string& image_path,
                                                 const CompanionName& name) {
+  if (!name.takes_changes || !access_.reopens) return find(image_path, name);
+  if (!changeable_by_suffix_.contains(name.suffix))
+    changeable_by_suffix_.emplace(name.suffix, find(image_path, name));
+  return changeable_by_suffix_.at(name.suffix);
+}
+
+std::shared_ptr<ImageFile> CompanionFiles::find(const std::string& image_path,
+                                                const CompanionName& name) {
   for (const std::string& own : {image_path, host_.resolve(image_path)}) {
     for (const std::string& path : companion_paths(own, name)) {
       if (!host_.exists(path)) continue;
@@ -52,9 +62,6 @@ std::shared_ptr<ImageFile> CompanionFiles::open(const std::string& image_path,
 std::shared_ptr<CompanionFiles::Companion> CompanionFiles::open_at(const std::string& path,
                                                                    bool writes) {
   std::erase_if(opened_, [](const auto& companion) { return companion.expired(); });
-  for (const auto& companion : written_) {
-    if (companion->file->path() == path) return companion;
-  }
   auto companion = std::make_shared<Companion>();
   companion->content = companion->file = std::make_shared<HostImage>(
       host_, path, writes ? HostImage::Access::write : HostImage::Access::read);
@@ -97,17 +104,26 @@ void CompanionFiles::write_staged() const {
     companion->staged->write_to(*companion->file, [](double) {});
 }
 
-bool may_be_companion(const std::string& path) {
-  const std::string extension = to_lower(extension_of(unpacked_name(path)));
-  return extension == ".idx" || (!extension.empty() && parse_number(extension.substr(1)));
-}
-
-bool may_be_companion(const std::string& path, const std::string& image_path) {
-  const std::string own = unpacked_name(path);
-  const std::string image = unpacked_name(image_path);
-  return own != image && may_be_companion(path) &&
-         (without_extension(own) == image || (to_lower(extension_of(own)) == ".idx" &&
-                                              without_extension(own) == without_extension(image)));
+std::vector<std::string> names_with_likely_companions(std::span<const std::string> names) {
+  const auto is_index = [](const std::string& name) {
+    return to_lower(extension_of(name)) == ".idx";
+  };
+  std::set<std::string> indexed;
+  std::set<std::string> numbered;
+  for (const std::string& name : names) {
+    const std::string plain = unpacked_name(name);
+    const std::string extension = extension_of(plain);
+    if (is_index(plain)) indexed.insert(without_extension(plain));
+    if (!extension.empty() && parse_number(extension.substr(1)))
+      numbered.insert(without_extension(plain));
+  }
+  std::vector<std::string> found;
+  std::ranges::copy_if(names, std::back_inserter(found), [&](const std::string& name) {
+    const std::string plain = unpacked_name(name);
+    return numbered.contains(plain) || indexed.contains(plain) ||
+           (!is_index(plain) && indexed.contains(without_extension(plain)));
+  });
+  return found;
 }
 
 }  // namespace legacyfs

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "devices/image/host_image.h"
 #include "devices/image/staged_image.h"
 #include "devices/medium.h"
@@ -13,6 +15,7 @@ class CompanionFiles {
   struct Access {
     bool unpacks = true;
     bool salvages = false;
+    bool reopens = false;  // the volume, after changes
     bool writes = false;
     bool stages = false;  // changes wait for `write_staged`
   };
@@ -37,17 +40,19 @@ class CompanionFiles {
     std::shared_ptr<ImageFile> content;
   };
 
+  std::shared_ptr<ImageFile> find(const std::string& image_path, const CompanionName& name);
   std::shared_ptr<Companion> open_at(const std::string& path, bool writes);
 
   Host& host_;
   Access access_;
   std::vector<std::weak_ptr<Companion>> opened_;
   std::vector<std::shared_ptr<Companion>> written_;  // these keep their locks
+  // A volume that is opened afresh must find what it found at first, and a daemon has left the
+  // directory that the paths start from.
+  std::map<std::string, std::shared_ptr<ImageFile>> changeable_by_suffix_;
 };
 
-// Whether the names allow the one file to be a companion of the other.
-bool may_be_companion(const std::string& path, const std::string& image_path);
-// The same, for any image.
-bool may_be_companion(const std::string& path);
+// Of the names in one folder, those that another could be a companion of.
+std::vector<std::string> names_with_likely_companions(std::span<const std::string> names);
 
 }  // namespace legacyfs

@@ -33,6 +33,7 @@ ImageFiles::ImageFiles(const std::string& first_path, const Options& options, Ho
       top_path_(shadows_.empty() ? first_path : shadows_.back()),
       companions_(host, {.unpacks = packing_of(options) == Packing::by_content,
                          .salvages = options.has(option::salvage),
+                         .reopens = asks_to_write(options),
                          .writes = writes_to_image(),
                          .stages = options.has(option::batch)}) {}
 

@@ -208,8 +208,13 @@ TEST_CASE("damage to a btree is named by its page, and costs no other") {
   const auto salvaged = [&] { return Opened(image, "salvage").raw("image").size() / 22; };
   SECTION("a cycle") {
     put(image, page + read_le(image, {page + 28, 2}) + 4, le(1, 4));
-    CHECK_THAT(Opened(image).problems(), Contains("page 1 is no leaf"));
-    CHECK(salvaged() == 10);
+    CHECK_THAT(Opened(image).problems(), Contains("page 1 leads to page 1"));
+    CHECK(salvaged() == 14);
+  }
+  SECTION("a root that is wiped") {
+    put(image, page, Bytes(page));
+    CHECK_THAT(Opened(image).problems(), Contains("page 1 has the number 0"));
+    CHECK(Opened(image, "salvage").read(by_key + "/00013") == stock_line(13, "OSLO"));
   }
   SECTION("a leaf that has lost items") {
     put(image, 3 * page + 20, le(4, 2));
@@ -221,7 +226,9 @@ TEST_CASE("damage to a btree is named by its page, and costs no other") {
     CHECK_THAT(Opened(image).problems(), Contains("cut off") && Contains("page 4"));
     CHECK(salvaged() == 8);
   }
-  CHECK_FAILS(Opened(image, "rw").remove(by_key + "/00001"), not_permitted, "damaged");
+  Opened writer(image, "rw");
+  failure_of([&] { writer.remove(by_key + "/00001"); });
+  CHECK(writer.image() == image);
 }
 
 TEST_CASE(

@@ -195,6 +195,7 @@ const std::vector<Subject>& subjects() {
                  "", {"image"}),
       restricted("gnucobol-relative", [] { return le(40, 8) + asc("ONE", 40); },
                  "format=gnucobol-relative,lrecl=40", {"image"}),
+      restricted_fixture("gnucobol-indexed", "gnucobol.dat", "image"),
       restricted_fixture("os3-pack", "os3.8416", "CARDS"),
       restricted_fixture("uff-file", "relative.uff", "image"),
       restricted_fixture("isp-file", "pages.isp", "image"),

@@ -43,7 +43,7 @@ has_expected_items() {
 
 @test "GnuCOBOL and db_verify accept what we saved over an indexed file" {
   items 1 2 1200 | sed 's/^/+/' | stock change
-  for round in "2 3 2000 2" "5 401 1500 4" "1 1 600 5"; do
+  for round in "2 3 2000 2" "5 41 1500 4" "1 1 600 5"; do
     # shellcheck disable=SC2086 # four arguments
     items $round >expected
     legacyfs put stock.dat expected /stock.dat -o format=gnucobol-indexed,lrecl=9000
@@ -71,6 +71,25 @@ has_expected_items() {
   same "$(cut -c3-12 expected | grep -E '0000[349]|0077[78]' | xargs)" "00003-OSLO 00009-PISA 00777-OSLO"
   has_expected_items
   same "$(stock town | grep OSLO | grep ^Zz | cut -c3-7 | tail -1)" 00777
+}
+
+@test "btrees of any page size and byte order stay sound as they grow and shrink" {
+  for layout in "512 4321" "65536 1234"; do
+    read -r size order <<<"$layout"
+    rm -f tree.db*
+    printf '%s\n' 00001 xx00001-OSLO | db_load -T -t btree -c db_pagesize="$size" -c db_lorder="$order" tree.db
+    printf '%s\n' OSLO '00001\00\00\00\01' |
+      db_load -T -t btree -c db_pagesize="$size" -c db_lorder="$order" -c duplicates=1 tree.db.1
+    for round in "1 1 2000 2" "1900 1 1999 3" "7 1 7 4"; do
+      # shellcheck disable=SC2086 # four arguments
+      items $round >expected
+      legacyfs put tree.db expected /tree.db -o format=gnucobol-indexed,lrecl=9000,key=2:5,altkey=8:4
+      db_verify -q tree.db
+      db_verify -q tree.db.1
+      db_dump -p tree.db | sed -n 's/^ //p' | sed -n 2~2p | cmp - expected
+      same "$(db_dump -p tree.db.1 | grep -c '^ OSLO')" "$(grep -c OSLO expected || true)"
+    done
+  done
 }
 
 @test "the files of an index show only through the file that they belong to" {

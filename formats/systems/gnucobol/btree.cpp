@@ -84,20 +84,44 @@ std::optional<Bytes> look_up(const Pages& pages, ByteView key) {
 }
 
 Leaves::Leaves(const Pages& pages) {
+  std::vector<bool> is_seen(pages.count());
   try {
     const Page root = read_root(pages);
-    std::vector<bool> is_seen(pages.count());
+    is_seen[root.number] = true;
     root.is_leaf() ? numbers_.push_back(root.number) : add(pages, root, is_seen);
   } catch (const Error& error) {
     if (!error.is_in_medium()) throw;
     add_damage(error);
   }
+  if (!damage_.empty()) adopt_orphans(pages, is_seen);
 }
 
 void Leaves::add_damage(const Error& error) {
   if (!numbers_.empty() && numbers_.back() == 0) return;
-  damage_.emplace(numbers_.size(), error);
+  damage_.push_back(error);
+  places_of_damage_.push_back(numbers_.size());
   numbers_.push_back(0);
+}
+
+// A page that is freed loses its type, so every leaf in the file is live.
+void Leaves::adopt_orphans(const Pages& pages, const std::vector<bool>& is_seen) {
+  constexpr size_t telling_key_size = 256;
+  std::vector<std::pair<std::string, PageNumber>> orphans;
+  for (uint64_t number = 1; number < std::min<uint64_t>(is_seen.size(), UINT32_MAX); ++number) {
+    try {
+      const Page page = is_seen[number] || !pages.is_leaf(number) ? Page() : pages.read(number);
+      if (page.items.empty()) continue;
+      orphans.emplace_back(as_text(pages.content_of(page.items[0])).substr(0, telling_key_size),
+                           number);
+    } catch (const Error& error) {
+      if (!error.is_in_medium()) throw;
+    }
+  }
+  std::ranges::sort(orphans);
+  const size_t first = places_of_damage_.front() + 1;
+  numbers_.insert(numbers_.begin() + static_cast<ptrdiff_t>(first), orphans.size(), 0);
+  for (size_t i = 0; i < orphans.size(); ++i) numbers_[first + i] = orphans[i].second;
+  for (size_t& place : std::span(places_of_damage_).subspan(1)) place += orphans.size();
 }
 
 void Leaves::add(const Pages& pages, const Page& inner, std::vector<bool>& is_seen) {
@@ -122,7 +146,9 @@ size_t Leaves::place_of(PageNumber leaf) const {
 }
 
 Page Leaves::read(const Pages& pages, size_t place) const {
-  if (numbers_.at(place) == 0) throw Error(damage_.at(place));
+  if (numbers_.at(place) == 0)
+    throw Error(
+        damage_[std::ranges::lower_bound(places_of_damage_, place) - places_of_damage_.begin()]);
   Page leaf = pages.read(numbers_[place]);
   if (leaf.type != PageType::leaf) throw damage("page {} is no leaf", leaf.number);
   return leaf;

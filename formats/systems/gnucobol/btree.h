@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "formats/systems/gnucobol/pages.h"
 
 // Reading a Berkeley DB btree. The functions throw the damage that they meet.
@@ -21,7 +19,8 @@ std::optional<size_t> find_value(const Pages& pages, const Page& leaf, size_t in
 // In a tree without duplicates.
 std::optional<Bytes> look_up(const Pages& pages, ByteView key);
 
-// The leaves in the order of their keys, from a walk of the inner pages.
+// The leaves in the order of their keys, from a walk of the inner pages. Where those are damaged,
+// the leaves that they no longer lead to follow the first damage.
 class Leaves {
  public:
   explicit Leaves(const Pages& pages);
@@ -35,9 +34,11 @@ class Leaves {
  private:
   void add(const Pages& pages, const Page& inner, std::vector<bool>& is_seen);
   void add_damage(const Error& error);
+  void adopt_orphans(const Pages& pages, const std::vector<bool>& is_seen);
 
   std::vector<PageNumber> numbers_;  // 0 where there is damage
-  std::map<size_t, Error> damage_;
+  std::vector<Error> damage_;
+  std::vector<size_t> places_of_damage_;
 };
 
 // Calls `visit` with the path to each live value in the tree at `root`, until it returns false.

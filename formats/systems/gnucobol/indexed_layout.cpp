@@ -86,7 +86,9 @@ void choose_prime_key(IndexedLayout& layout, const RecordSurvey& survey, const O
   if (prime && !given) note_guess(layout.info, *prime, "its prime key", option::key);
 
   const bool shows_own_key = prime && (!given || is_given_key_own);
-  layout.is_found_by_key = shows_own_key && survey.is_in_order;
+  // Salvage has records that the tree does not lead to.
+  layout.is_found_by_key =
+      shows_own_key && survey.is_in_order && !(survey.damage && options.has(option::salvage));
   if (layout.is_found_by_key && layout.fault) {
     layout.info.detached_key_size = prime->layout.size();  // only the tree has them all
   } else if (layout.is_found_by_key || (shows_own_key && prime->layout.as_field())) {

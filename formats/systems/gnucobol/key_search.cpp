@@ -6,15 +6,7 @@ namespace {
 constexpr size_t longest_key = 4096;
 
 FoundKey at_any_of(std::vector<size_t> offsets, size_t size) {
-  constexpr size_t most_offsets = 256;
-  offsets.resize(std::min(offsets.size(), most_offsets));
-  FoundKey found{.layout = {{{{offsets.front(), size}}}},
-                 .sources = std::vector(size, offsets),
-                 .offsets = offsets};
-  for (size_t i = 0; i < size; ++i) {
-    for (size_t& offset : found.sources[i]) offset += i;
-  }
-  return found;
+  return {.layout = {{{{offsets.front(), size}}}}, .offsets = std::move(offsets)};
 }
 
 }  // namespace
@@ -26,10 +18,16 @@ bool FoundKey::may_be_at(Field place) const {
 }
 
 bool FoundKey::is_certain_in(ByteView record) const {
-  return std::ranges::all_of(sources, [&](const std::vector<size_t>& own) {
-    return own.back() < record.size() &&
-           std::ranges::all_of(own, [&](size_t at) { return record[at] == record[own.front()]; });
-  });
+  const Bytes key = layout.key_of(record);
+  const auto has_key = [&](size_t at) {
+    return at + key.size() <= record.size() && same_bytes(slice(record, {at, key.size()}), key);
+  };
+  return std::ranges::all_of(offsets, has_key) &&
+         std::ranges::all_of(sources, [&](const std::vector<size_t>& own) {
+           return own.back() < record.size() && std::ranges::all_of(own, [&](size_t at) {
+                    return record[at] == record[own.front()];
+                  });
+         });
 }
 
 void KeySearch::add(ByteView key, ByteView record) {

@@ -7,9 +7,9 @@ namespace legacyfs::gnucobol {
 // Where the records have a key. The files do not say, so it follows from the keys that they hold.
 struct FoundKey {
   KeyLayout layout;
-  // For each byte of the key, the offsets that it may come from. `layout` has one of them.
+  std::vector<size_t> offsets;  // at which the whole key fits; `layout` has the first
+  // In their place, for a key of several parts: the offsets that each of its bytes may come from.
   std::vector<std::vector<size_t>> sources;
-  std::vector<size_t> offsets;  // at which the whole key fits
   bool fits_all = true;
 
   static FoundKey at(Field place);

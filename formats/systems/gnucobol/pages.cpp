@@ -148,6 +148,11 @@ Page Pages::parse(Bytes stored) const {
   return page;
 }
 
+bool Pages::is_leaf(PageNumber number) const {
+  const Bytes header = image_->read(uint64_t{number} * page_size_, in_page::header_size);
+  return static_cast<PageType>(number_in(header, in_page::type)) == PageType::leaf;
+}
+
 Page Pages::read(PageNumber number) const {
   Bytes bytes = read_bytes(number);
   try {

@@ -70,6 +70,8 @@ class Pages {
     is_big_endian_ ? write_be(bytes, field, value) : write_le(bytes, field, value);
   }
 
+  // By its type alone.
+  bool is_leaf(PageNumber number) const;
   Page read(PageNumber number) const;
   Page read_child(const Page& parent, size_t index) const;
   PageNumber child_of(const Page& parent, size_t index) const;
