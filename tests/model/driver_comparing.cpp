@@ -27,7 +27,8 @@ model::Format format_of(const Opened& opened, const std::string& path) {
       (opened.system() == "burroughs-tape" && opened.attribute(path, "block_length").empty());
   return {opened.attribute(path, "recfm"),
           parse_number(opened.attribute(path, "lrecl")).value_or(0),
-          is_unstated ? "" : opened.attribute(path, "blksize")};
+          is_unstated ? "" : opened.attribute(path, "blksize"),
+          opened.attribute(path, "key").starts_with("0:")};
 }
 
 std::string label_of(const Opened& opened, const std::string& path) {

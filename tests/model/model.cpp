@@ -13,6 +13,7 @@ Version Version::of_text(const std::string& text, const Format& format) {
     if (format.is_fixed()) line.resize(format.lrecl, ' ');
     version.records.push_back(line);
   }
+  if (format.is_keyed) std::ranges::sort(version.records);
   return version;
 }
 

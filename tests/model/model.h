@@ -16,6 +16,7 @@ struct Format {
   std::string recfm;  // empty while it is the product's to choose
   size_t lrecl = 0;
   std::string blksize;
+  bool is_keyed = false;  // on the first bytes of its records
 
   bool is_fixed() const { return recfm.starts_with('F'); }
   bool operator==(const Format&) const = default;

@@ -1,6 +1,7 @@
 #include "tests/model/subjects.h"
 
 #include "tests/support/burroughs_tapes.h"
+#include "tests/support/cobol_files.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/tapes.h"
 
@@ -195,7 +196,11 @@ const std::vector<Subject>& subjects() {
                  "", {"image"}),
       restricted("gnucobol-relative", [] { return le(40, 8) + asc("ONE", 40); },
                  "format=gnucobol-relative,lrecl=40", {"image"}),
-      restricted_fixture("gnucobol-indexed", "gnucobol.dat", "image"),
+      restricted("gnucobol-indexed",
+                 [] {
+                   return btree_of_records({asc("ONE"), asc("THREE")}, {0, 1}).build();
+                 },
+                 "format=gnucobol-indexed,key=0:1,recfm=V,lrecl=80", {"image"}),
       restricted_fixture("os3-pack", "os3.8416", "CARDS"),
       restricted_fixture("uff-file", "relative.uff", "image"),
       restricted_fixture("isp-file", "pages.isp", "image"),

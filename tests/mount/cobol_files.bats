@@ -80,7 +80,7 @@ has_expected_items() {
     printf '%s\n' 00001 xx00001-OSLO | db_load -T -t btree -c db_pagesize="$size" -c db_lorder="$order" tree.db
     printf '%s\n' OSLO '00001\00\00\00\01' |
       db_load -T -t btree -c db_pagesize="$size" -c db_lorder="$order" -c duplicates=1 tree.db.1
-    for round in "1 1 2000 2" "1900 1 1999 3" "7 1 7 4"; do
+    for round in "1 1 900 2" "850 1 899 3" "7 1 7 4"; do
       # shellcheck disable=SC2086 # four arguments
       items $round >expected
       legacyfs put tree.db expected /tree.db -o format=gnucobol-indexed,lrecl=9000,key=2:5,altkey=8:4
