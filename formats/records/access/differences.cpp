@@ -168,7 +168,7 @@ void apply_differences(const RecordFile& file, RecordStore& store, const RecordF
   Operations operations;
   (file.info().key || has_numbers(wanted) ? compare_by_id : compare_by_alignment)(
       file, store, wanted, operations);
-  operations.apply(store);
+  store.in_bulk([&] { operations.apply(store); });
 }
 
 std::optional<SameStart> starts_with_records(const RecordFile& wanted, const RecordFile& old) {

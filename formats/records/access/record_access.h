@@ -35,6 +35,8 @@ class RecordStore : public RecordIndex {
   virtual void insert(ByteView id, ByteView record);
   virtual void rewrite(ByteView id, ByteView record);
   virtual void erase(ByteView id);
+  // Runs many of those, whose writes may wait for the last.
+  virtual void in_bulk(const std::function<void()>& changes) { changes(); }
 };
 
 // The second record of a key has the id of the first, with a count of those before it behind.

@@ -50,7 +50,30 @@ void IndexedChanges::require_certain_keys(ByteView record) const {
     require(*layout_.alternates[i], fmt::format("alternate key {}", i + 1), option::altkey);
 }
 
+void IndexedChanges::in_bulk(const std::function<void()>& changes) {
+  if (is_in_bulk_) return changes();
+  const auto end_with = [&](void (GatheringImage::*ending)()) {
+    is_in_bulk_ = false;
+    (files_.records.gathered().*ending)();
+    for (const AlternateFile& file : files_.alternates) {
+      if (file.pages) (file.pages->gathered().*ending)();
+    }
+  };
+  is_in_bulk_ = true;
+  try {
+    changes();
+    end_with(&GatheringImage::flush);
+  } catch (...) {
+    end_with(&GatheringImage::discard);
+    throw;
+  }
+}
+
 void IndexedChanges::change(ByteView prime, std::optional<ByteView> record) {
+  in_bulk([&] { change_trees(prime, record); });
+}
+
+void IndexedChanges::change_trees(ByteView prime, std::optional<ByteView> record) {
   require_sound();
   const std::optional<Bytes> old = look_up(files_.records, prime);
   if (record) require_certain_keys(*record);

@@ -13,8 +13,11 @@ class IndexedChanges {
 
   // Inserts or rewrites the record of that prime key or, given none, deletes it.
   void change(ByteView prime, std::optional<ByteView> record);
+  // As that of RecordStore.
+  void in_bulk(const std::function<void()>& changes);
 
  private:
+  void change_trees(ByteView prime, std::optional<ByteView> record);
   void require_sound();
   void require_certain_keys(ByteView record) const;
   void change_alternate(size_t number, ByteView prime, const std::optional<Bytes>& old_key,
@@ -24,6 +27,7 @@ class IndexedChanges {
   const IndexedLayout& layout_;
   Options options_;
   bool is_known_sound_ = false;
+  bool is_in_bulk_ = false;
 };
 
 }  // namespace legacyfs::gnucobol

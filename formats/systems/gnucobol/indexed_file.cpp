@@ -114,6 +114,9 @@ class IndexedFile final : public RecordFile, public RecordStore {
   void insert(ByteView id, ByteView record) override { change(id, record); }
   void rewrite(ByteView id, ByteView record) override { change(id, record); }
   void erase(ByteView id) override { change(id, std::nullopt); }
+  void in_bulk(const std::function<void()>& changes) override {
+    opening_->changes.in_bulk(changes);
+  }
 
  private:
   const Pages& pages() const { return opening_->files.records; }
@@ -169,8 +172,10 @@ class IndexedEntry final : public WholeImageEntry {
     if (file.has_new_format || !layout.is_found_by_key ||
         !sample_records(*open_file(file.options), 1).empty())
       fail(ErrorKind::not_permitted, "an indexed file keeps its format and its keys");
-    for_each_record(file.records, [&](ByteView record) {
-      opening->changes.change(layout.prime->layout.key_of(record), record);
+    opening->changes.in_bulk([&] {
+      for_each_record(file.records, [&](ByteView record) {
+        opening->changes.change(layout.prime->layout.key_of(record), record);
+      });
     });
   }
 

@@ -63,7 +63,8 @@ bool is_btree(const ImageFile& image) {
           read_be(start, in_header::magic) == btree_magic);
 }
 
-Pages::Pages(std::shared_ptr<ImageFile> image) : image_(std::move(image)) {
+Pages::Pages(std::shared_ptr<ImageFile> image)
+    : image_(std::make_shared<GatheringImage>(std::move(image))) {
   if (!is_btree(*image_)) fail(ErrorKind::unsupported, "it is no Berkeley DB btree");
   if (image_->size() < in_header::root.end())
     throw damage("its Berkeley DB header is cut off at offset {}", image_->size());

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "devices/base/error.h"
-#include "devices/image/image_file.h"
+#include "devices/image/gathering_image.h"
 
 // The pages of a Berkeley DB btree, of version 9 or 10.
 namespace legacyfs::gnucobol {
@@ -86,6 +86,8 @@ class Pages {
 
   // The rest is for changes.
 
+  // Copies of these pages share their writes, which wait there to be flushed.
+  GatheringImage& gathered() const { return *image_; }
   // Longer content goes to overflow pages.
   size_t longest_in_page() const;
   // The bytes that the first n items take, for each n. Equal keys in a row are stored once.
@@ -111,7 +113,7 @@ class Pages {
   uint64_t header_number(Field field) const;
   void set_header_number(Field field, uint64_t value);
 
-  std::shared_ptr<ImageFile> image_;
+  std::shared_ptr<GatheringImage> image_;
   bool is_big_endian_ = false;
   unsigned version_ = 0;
   size_t page_size_ = 0;
