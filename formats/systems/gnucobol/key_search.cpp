@@ -6,7 +6,8 @@ namespace {
 constexpr size_t longest_key = 4096;
 
 FoundKey at_any_of(std::vector<size_t> offsets, size_t size) {
-  return {.layout = {{{{offsets.front(), size}}}}, .offsets = std::move(offsets)};
+  const Field first{offsets.front(), size};
+  return {.layout = {{{first}}}, .offsets = std::move(offsets)};
 }
 
 }  // namespace

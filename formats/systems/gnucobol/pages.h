@@ -105,7 +105,7 @@ class Pages {
 
  private:
   Bytes read_bytes(PageNumber number) const;
-  Page parse(Bytes bytes) const;
+  Page parse(Bytes stored) const;
   size_t item_size(PageType type, ByteView rest) const;
   void visit_overflow(ByteView item, const std::function<void(PageNumber, ByteView)>& visit) const;
   Bytes blank_page(const Page& page) const;
