@@ -110,6 +110,8 @@ struct FileInfo {
   std::optional<Field> key;
   // Of keys that lie beside the records, not in them. Only the store knows those.
   size_t detached_key_size = 0;
+  // Set as well for a key that lies in several places of the record.
+  std::optional<KeyLayout> split_key;
   std::vector<Field> alternate_keys;
   // Of the first so many of those, where a field does not say all. The field then has the size.
   std::vector<KeyLayout> alternate_layouts;

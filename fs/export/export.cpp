@@ -4,7 +4,6 @@
 
 #include "devices/base/limits.h"
 #include "devices/image/new_image.h"
-#include "formats/records/access/record_access.h"
 #include "fs/export/database.h"
 #include "fs/views/field_faults.h"
 
@@ -29,7 +28,7 @@ class RowWriter : public cobol::FieldReader {
     open_rows_.clear();
     begin_row(*type);
     for (const auto& [key, column] : schema_.tables[schema_.table_of.at(type)].key_columns) {
-      const std::string text = file_.charset->to_utf8(key_in(record, key), /*trim=*/true);
+      const std::string text = file_.charset->to_utf8(key.key_of(record), /*trim=*/true);
       open_rows_.back()->set(column, [&](Buffer& out) {
         out.append(as_bytes(text));
         return true;

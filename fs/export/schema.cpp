@@ -36,7 +36,7 @@ class SchemaBuilder {
  public:
   SchemaBuilder(Schema& schema, const cobol::Layout& layout) : schema_(schema), layout_(layout) {}
 
-  void add_type(const DataItem& type, std::span<const Field> keys) {
+  void add_type(const DataItem& type, std::span<const KeyLayout> keys) {
     const std::string name = type.name.empty()
                                  ? std::filesystem::path(layout_.copybook().path()).stem().string()
                                  : type.name;
@@ -99,19 +99,28 @@ class SchemaBuilder {
     return contents;
   }
 
-  void add_key(SqlTable& table, const Contents& contents, Field key, size_t number,
-               SqlNames& names) const {
-    const bool may_move = std::ranges::any_of(contents.tables, [&](const DataItem* own) {
-      return own->offset < key.offset && varies(*own);
-    });
-    std::vector<std::string> columns;
-    size_t at = key.offset;
+  // Adds the columns of the fields that make up `part`. False if there are none such.
+  bool find_columns(const SqlTable& table, const Contents& contents, Field part,
+                    std::vector<std::string>& columns) const {
+    const auto moves_it = [&](const DataItem* own) {
+      return own->offset < part.offset && varies(*own);
+    };
+    size_t at = part.offset;
     for (const auto& [field, group] : contents.fields) {
-      if (field->offset != at || at + field->size > key.end() || may_move) continue;
+      if (field->offset != at || at + field->size > part.end()) continue;
       columns.push_back(table.columns[schema_.column_of.at(field)].name);
       at += field->size;
     }
-    if (at != key.end()) {
+    return at == part.end() && std::ranges::none_of(contents.tables, moves_it);
+  }
+
+  void add_key(SqlTable& table, const Contents& contents, const KeyLayout& key, size_t number,
+               SqlNames& names) const {
+    if (key.parts.empty()) return;
+    std::vector<std::string> columns;
+    if (!std::ranges::all_of(key.parts, [&](const KeyPart& part) {
+          return find_columns(table, contents, part.place, columns);
+        })) {
       table.key_columns.emplace_back(key, table.columns.size());
       columns = {names.take(number == 0 ? "record_key" : fmt::format("record_key_{}", number))};
       table.columns.push_back({columns.front(), SqlColumn::Type::text});
@@ -137,8 +146,9 @@ std::string primary_key_of(const SqlTable& table) {
 }  // namespace
 
 Schema::Schema(const cobol::Layout& layout, const FileInfo& file) {
-  std::vector<Field> keys = file.alternate_keys;
-  if (file.key) keys.insert(keys.begin(), *file.key);
+  std::vector<KeyLayout> keys = {file.key ? KeyLayout{{{*file.key}}}
+                                          : file.split_key.value_or(KeyLayout())};
+  for (size_t i = 0; i < file.alternate_keys.size(); ++i) keys.push_back(file.alternate_layout(i));
   SchemaBuilder builder(*this, layout);
   for (const DataItem& type : layout.types()) builder.add_type(type, keys);
 }

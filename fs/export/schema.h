@@ -26,8 +26,8 @@ struct SqlTable {
   size_t subscripts = 0;
   std::optional<size_t> parent;
   std::vector<std::vector<std::string>> indexes;
-  // For a key that is not just some of the fields: its bytes, and the column that has them.
-  std::vector<std::pair<Field, size_t>> key_columns;
+  // For a key that is not just some of the fields: its parts, and the column that has them.
+  std::vector<std::pair<KeyLayout, size_t>> key_columns;
 };
 
 // The tables for the records of one file. docs/export.md describes them.

@@ -60,6 +60,26 @@ END
   contains "$(sqlite3 out.db "explain query plan select * from R where record_key_1 = 'A'")" "USING INDEX"
 }
 
+@test "export indexes the keys that an indexed file has" {
+  cat >load.cob <<'END'
+identification division. program-id. load.
+environment division. input-output section. file-control.
+  select parts assign "parts.dat" organization indexed access random record key code-1
+    alternate key place source town name-1 with duplicates.
+data division. file section. fd parts.
+01 part. 05 name-1 pic x(4). 05 code-1 pic 999. 05 qty pic s99 comp-5. 05 town pic x(4).
+procedure division. open output parts
+  move "BOLT" to name-1 move 417 to code-1 move -3 to qty move "OSLO" to town write part
+  move "NAIL" to name-1 move 258 to code-1 move 9 to qty move "BERN" to town write part
+  close parts. stop run.
+END
+  cobc -x -free load.cob; ./load
+  legacyfs export parts.dat out.db -o copybook=load.cob
+  same "$(sqlite3 out.db 'select * from PART' | xargs)" "1|NAIL|258|9|BERN 2|BOLT|417|-3|OSLO"
+  same "$(sqlite3 out.db "select group_concat(c.name) from pragma_index_list('PART') i, pragma_index_info(i.name) c
+    group by i.name order by i.name" | xargs)" "CODE_1 TOWN,NAME_1"
+}
+
 @test "an export appears whole or not at all" {
   echo '01 R. 05 N PIC 9(5).' >r.cpy
   { seq --format %05.0f 20000; echo 12X45; echo 00007; } >r.dat

@@ -17,6 +17,7 @@ Attributes describe_keys(const KeyLayout& prime, std::span<const KeyLayout> alte
 void set_prime_key(FileInfo& info, const KeyLayout& prime) {
   info.key = prime.as_field();
   info.detached_key_size = info.key ? 0 : prime.size();
+  if (!info.key && !prime.parts.empty()) info.split_key = prime;
 }
 
 void add_note(FileInfo& info, std::string_view note) {

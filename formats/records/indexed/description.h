@@ -19,7 +19,7 @@ inline RecordFormat unblocked_fixed(size_t lrecl) {
 // For `FileInfo::details`.
 Attributes describe_keys(const KeyLayout& prime, std::span<const KeyLayout> alternates);
 
-// Sets `key` or, for a key in several places, `detached_key_size`.
+// Sets `key` or, for a key in several places, `detached_key_size` and `split_key`.
 void set_prime_key(FileInfo& info, const KeyLayout& prime);
 
 // Adds a sentence to the note.

@@ -73,9 +73,9 @@ class RelativeEntry final : public WholeImageEntry {
                             : probed && probed->is_variable();
     FileInfo info{.format = varies ? RecordFormat::variable(lrecl) : unblocked_fixed(lrecl),
                   .organization = Organization::relative,
-                  .charset = latin1(),
-                  .compiler = "gnucobol"};
+                  .charset = latin1()};
     if (probed) {
+      info.compiler = "gnucobol";  // with lrecl=, scripts rely on cobol=ibm
       info.note = fmt::format(
           "its slots suggest records of {}{} bytes; format=gnucobol-relative,lrecl= overrides that",
           varies ? "up to " : "", lrecl);
