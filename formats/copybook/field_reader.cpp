@@ -11,7 +11,7 @@ const DataItem* FieldReader::start(ByteView record) {
       !(layout_.has_lines() &&
         is_filled_with(content_.subspan(largest), layout_.codec().blank()))) {
     on_fault_(damage("it has {} bytes and the copybook describes {}{}", content_.size(), largest,
-                     content_.size() % largest == 0
+                     layout_.has_blocks() && content_.size() % largest == 0
                          ? fmt::format("; if it is a block, give lrecl={}", largest)
                          : ""));
   }

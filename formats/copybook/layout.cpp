@@ -39,6 +39,7 @@ Layout::Layout(const Options& options, const FileInfo& file)
     : chosen_(options, file.compiler),
       codec_(file.charset, chosen_.dialect),
       has_lines_(file.format.kind == RecordFormat::Kind::stream),
+      has_blocks_(file.format.kind == RecordFormat::Kind::undefined),
       is_measured_(find_attribute(file.details, format_options_detail) == measured_by_copybook) {
   if (selector().name.empty() && types().size() > 1) {
     fail(ErrorKind::usage,

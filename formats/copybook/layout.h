@@ -33,6 +33,8 @@ class Layout {
   bool is_measured() const { return is_measured_; }
   // Whether a record may have lost its trailing blanks.
   bool has_lines() const { return has_lines_; }
+  // Whether the records may be blocks, for want of labels.
+  bool has_blocks() const { return has_blocks_; }
 
   // In any other file than one of lines, the content is the record.
   Line unframe(ByteView record) const {
@@ -55,6 +57,7 @@ class Layout {
   RecordTypes chosen_;
   ValueCodec codec_;
   bool has_lines_;
+  bool has_blocks_;
   bool is_measured_;
 };
 

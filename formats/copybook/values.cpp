@@ -195,6 +195,20 @@ void ValueCodec::write_zoned(const Picture& picture, const Digits& digits, ByteS
   }
 }
 
+// False if it would not read back, as under a picture that no compiler takes.
+bool ValueCodec::write_edited(const Picture& picture, std::string_view digits, bool is_negative,
+                              ByteSpan bytes) const {
+  write_bytes(bytes, {0, bytes.size()},
+              page_->from_latin1(edit_number(picture, digits, is_negative)));
+  if (picture.has_punched_sign)
+    write_zoned({.is_signed = true}, {.is_negative = is_negative}, bytes.last(1));
+  Buffer wanted;
+  Buffer read;
+  append_decimal(digits, is_negative, picture.scale, wanted);
+  return read_edited(picture, edited_text(picture, bytes), read) &&
+         same_bytes(read.view(), wanted.view());
+}
+
 void ValueCodec::encode_text(const Picture& picture, std::string_view value, ByteSpan bytes) const {
   const Charset& charset = *charset_of(picture);
   Buffer text;
@@ -244,13 +258,8 @@ void ValueCodec::encode_number(const Picture& picture, std::string_view value,
         bytes, {0, bytes.size()}, (is_negative ? -number : number) & all_bits);
   }
   require(scaled.size() <= picture.digits);
-  if (picture.usage == Usage::edited) {
-    write_bytes(bytes, {0, bytes.size()},
-                page_->from_latin1(edit_number(picture, scaled, is_negative)));
-    if (picture.has_punched_sign)
-      write_zoned({.is_signed = true}, {.is_negative = is_negative}, bytes.last(1));
-    return;
-  }
+  if (picture.usage == Usage::edited)
+    return require(write_edited(picture, scaled, is_negative, bytes));
   if (picture.usage != Usage::zoned) {
     const std::string sign = picture.usage == Usage::signless_packed ? ""
                              : is_negative                           ? "D"

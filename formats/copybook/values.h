@@ -54,6 +54,8 @@ class ValueCodec {
   bool read_zoned(const Picture& picture, ByteView bytes, Digits& digits) const;
   void encode_text(const Picture& picture, std::string_view value, ByteSpan bytes) const;
   void encode_number(const Picture& picture, std::string_view value, ByteSpan bytes) const;
+  bool write_edited(const Picture& picture, std::string_view digits, bool is_negative,
+                    ByteSpan bytes) const;
   void write_zoned(const Picture& picture, const Digits& digits, ByteSpan bytes) const;
   bool is_little_endian(const Picture& picture) const {
     return picture.usage == Usage::native_binary && dialect_.native_order == std::endian::little;

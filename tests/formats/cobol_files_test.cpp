@@ -266,14 +266,14 @@ TEST_CASE("random saves leave a GnuCOBOL file and its alternate key as a map wou
     while (lines.size() > wanted) lines.erase(std::next(lines.begin(), random() % lines.size()));
     for (unsigned changes = 0; lines.size() < wanted || changes < wanted / 5; ++changes) {
       const unsigned number = random() % 2000;
-      lines[number] =
-          stock_line(number, random() % 2 == 0 ? "OSLO" : fmt::format("T{:03}", random() % 90),
-                     random() % 9 == 0 ? 30 + random() % 900 : 30);
+      const std::string town = random() % 2 == 0 ? "OSLO" : fmt::format("T{:03}", random() % 90);
+      lines[number] = stock_line(number, town, random() % 9 == 0 ? 30 + random() % 900 : 30);
     }
     std::string text;
     for (const auto& [number, line] : lines) text += line;
     opened.write("image", text);
-    const Opened fresh(opened.host(), "");
+    // Records that happen to have one length would be taken for fixed, and lose their blanks.
+    const Opened fresh(opened.host(), "format=gnucobol-indexed,recfm=V");
     CHECK(fresh.read("image") == text);
     CHECK(fresh.problems().empty());
   }

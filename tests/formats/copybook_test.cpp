@@ -1,6 +1,8 @@
 #include <filesystem>
+#include <random>
 
 #include "devices/base/log.h"
+#include "devices/base/strings.h"
 #include "formats/copybook/record_types.h"
 #include "tests/support/described.h"
 #include "tests/support/testing.h"
@@ -179,6 +181,46 @@ TEST_CASE("a copybook is read once for a mount") {
   std::filesystem::remove(file.scratch.path("part.cpy"));
   file.scratch.write("layout.cpy", "nonsense");
   CHECK(file.jsonl() == "{\"A\":\"Q\"}\n");
+}
+
+TEST_CASE("a garbled copybook gives an error, or records that can be read and saved") {
+  const Names words = split(
+      "REPLACE ==:A:== BY ==B== .\n 78 K VALUE ( 1 + 1 ) . 01 T TYPEDEF PIC S9(K) COMP SYNC . 01 R "
+      ". 05 N PIC 9 . "
+      "05 G OCCURS 0 TO K DEPENDING ON N OF R . 10 :A: USAGE T . 10 E PIC $$,$$9.9CR . 10 FILLER "
+      "PIC X . "
+      "05 W PIC N(2) . 05 V REDEFINES W PIC -9 NATIONAL . \n>>IF K DEFINED\n 05 X PIC S9.9 . "
+      "\n>>END-IF\n "
+      "05 F COMP-2 . 05 Y PIC 9(3) COMP-6 . 88 Z VALUE 'A' . COPY PART REPLACING LEADING ==P== BY "
+      "==Q== .",
+      ' ');
+  const std::string_view symbols = "9SVPZ*$+-.,B0CRDN()";
+  const char* rounds = std::getenv("LEGACYFS_DAMAGE_ROUNDS");
+  std::minstd_rand random(5);
+  size_t saved = 0;
+  for (int round = 0; round < 30 * (rounds != nullptr ? std::atoi(rounds) : 20); ++round) {
+    Names garbled = words;
+    for (size_t changes = random() % 3; changes > 0; --changes) {
+      std::string& word = garbled[random() % garbled.size()];
+      const size_t choice = random();
+      const size_t at = random() % (word.size() + 1);
+      word = choice % 2 == 0
+                 ? words[random() % words.size()]
+                 : word.substr(0, at) + symbols[random() % symbols.size()] + word.substr(at);
+    }
+    try {
+      Described file(join(garbled, " "),
+                     ebc("1" + std::string(round % 2 == 0 ? 300 : 20, '0')) + hex("25"),
+                     "rw,recfm=STREAM,edited=number,salvage", {{"part", "05 P1 PIC ZZ9."}});
+      std::string lines = file.jsonl();
+      std::ranges::replace(lines, '0', '1');
+      file.write(lines);
+      ++saved;
+    } catch (const Error& error) {
+      CHECK(error.kind() != ErrorKind::io);
+    }
+  }
+  CHECK(saved > 0);
 }
 
 TEST_CASE("a wrong clause is named with its line") {

@@ -166,6 +166,11 @@ TEST_CASE("what is nearly a number is damage") {
   CHECK_FAILS(file.jsonl(), damaged, "A at offset 0 holds the bytes");
 }
 
+TEST_CASE("a number that its edited picture would not give back is refused") {
+  Described file("01 R. 05 A PIC 9$$.", Bytes(), "rw,lrecl=3,edited=number");
+  CHECK_FAILS(file.write(R"({"A":12})"), too_long, "does not fit");
+}
+
 TEST_CASE("a field that nothing tells the coding of is refused") {
   CHECK_FAILS(Described("01 R. 05 A PIC 9 COMP-5.", asc("AB"), "lrecl=2,codepage=ascii").jsonl(),
               unsupported, "comp5=");

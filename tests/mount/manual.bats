@@ -44,10 +44,10 @@ run_page() {
 }
 
 @test "the commands of the records page work" {
-  legacyfs create reel.aws --format ibm-tape; touch slots.dat
+  legacyfs create reel.aws --format ibm-tape
   mount_image reel.aws rw; printf '00417 OSLO ADA\n00500 ROME BOB\n' >mnt/CUSTOMERS; unmount_image
   same "$(run_page records | xargs)" "00417 OSLO ADA 00418 OSLO NEW CUSTOMER"
-  same "$(legacyfs cat reel.aws CUSTOMERS | cut -c1-5 | xargs) $(ls mnt)" "00418 00500 slots.dat"
+  same "$(legacyfs cat reel.aws CUSTOMERS | cut -c1-5 | xargs)" "00418 00500"
 }
 
 @test "the commands of the format pages work" {

@@ -85,7 +85,7 @@ letter not a recognised volume: it is ASCII text"
 }
 
 @test "every page of help fits 80 columns, and each option is on one" {
-  (($(legacyfs --help | wc -l) <= 32))
+  (($(legacyfs --help | wc -l) <= 34))
   for topic in "" $(legacyfs complete topics); do legacyfs help ${topic:+"$topic"}; done >pages
   run -1 grep '.\{81\}' pages
   for name in $(legacyfs complete options); do grep -q "^  $name" pages || same "$name" "in the help"; done

@@ -172,7 +172,7 @@ void apply_character_picture(Entry& entry, const std::string& symbols, bool has_
       picture.coding != Coding::national)
     reject(item.place, "a number cannot have that usage");
   if (picture.coding != Coding::page) item.size *= picture.coding == Coding::utf8 ? 4 : 2;
-  item.size = entry.byte_length.value_or(item.size);
+  if (picture.coding == Coding::utf8) item.size = entry.byte_length.value_or(item.size);
 }
 
 }  // namespace
