@@ -76,6 +76,8 @@ class ValueCollector final : public nlohmann::json_sax<nlohmann::json> {
 // Follows a walk, and knows the path of each field.
 class PathVisitor : public cobol::IdleVisitor {
  public:
+  void enter(const DataItem& item) { follows_counted_table_ |= item.counted_by.has_value(); }
+
   void enter_occurrence(const DataItem& item, size_t index) {
     outer_sizes_.push_back(path_.size());
     path_ += "." + item.name + (item.occurs ? fmt::format("[{}]", index + 1) : "");
@@ -87,7 +89,10 @@ class PathVisitor : public cobol::IdleVisitor {
   }
 
  protected:
-  std::string filler_path(const DataItem& filler) const {
+  // Nothing for a filler that no table can move.
+  std::optional<std::string> filler_path(const DataItem& filler) {
+    enter(filler);
+    if (!follows_counted_table_ || filler.is_overlaid) return std::nullopt;
     return fmt::format("{} {}", path_, filler.offset);
   }
 
@@ -95,6 +100,7 @@ class PathVisitor : public cobol::IdleVisitor {
 
  private:
   std::vector<size_t> outer_sizes_;
+  bool follows_counted_table_ = false;
 };
 
 class PlaceFinder : public PathVisitor {
@@ -111,7 +117,8 @@ class PlaceFinder : public PathVisitor {
   }
 
   void filler(const DataItem& item, Field place) {
-    if (place.end() <= record_.size() && !item.is_overlaid) places[filler_path(item)] = place;
+    if (const auto path = filler_path(item); path && place.end() <= record_.size())
+      places[*path] = place;
   }
 
   ByteView bytes(Field place) const { return slice(record_, place); }
@@ -183,10 +190,12 @@ class RecordWriter : public PathVisitor {
 
   // A filler moves with its neighbours when a table before it changes its count.
   void filler(const DataItem& item, Field place) {
-    const auto earlier = earlier_places_.find(filler_path(item));
+    const auto path = filler_path(item);
+    if (!path) return;
+    const auto earlier = earlier_places_.find(*path);
     const Field from = earlier == earlier_places_.end() ? Field() : earlier->second;
     const bool is_cut_off = from.size == 0 && place.end() > earlier_.size();
-    if (from != place && !is_cut_off && !item.is_overlaid)
+    if (from != place && !is_cut_off)
       write_bytes(record_, place, slice(earlier_, {from.offset, std::min(from.size, place.size)}),
                   layout_.codec().blank());
   }
