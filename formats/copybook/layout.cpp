@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "devices/base/strings.h"
+#include "formats/text/user_text.h"
 
 namespace legacyfs::cobol {
 namespace {
@@ -83,9 +84,9 @@ void Layout::require_known_coding(const DataItem& item) const {
 void Layout::require_fit(const FileInfo& file, const Options& options) const {
   const size_t lrecl = file.format.lrecl;
   const size_t longest = std::ranges::max(types(), {}, &DataItem::size).size;
+  if (longest == lrecl || largest_size() == lrecl) return;
   size_t named = 0;
   for (const DataItem& type : types()) named = std::max(named, named_size(type));
-  if (longest == lrecl || largest_size() == lrecl) return;
   if (longest > lrecl ? named <= lrecl && !options.has(option::lrecl)
                       : options.has(option::salvage))
     return;
@@ -95,10 +96,8 @@ void Layout::require_fit(const FileInfo& file, const Options& options) const {
 }
 
 Layout::Line Layout::unframe_line(ByteView record) const {
-  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-  constexpr uint8_t control_z = 0x1A;
-  const size_t start = !codec_.is_ebcdic() && as_text(record).starts_with(byte_order_mark)
-                           ? byte_order_mark.size()
+  const size_t start = !codec_.is_ebcdic() && as_text(record).starts_with(utf8_byte_order_mark)
+                           ? utf8_byte_order_mark.size()
                            : 0;
   ByteView content = record.subspan(start);
   const auto ends_with = [&](uint8_t byte) {
@@ -117,10 +116,9 @@ Layout::Line Layout::unframe_line(ByteView record) const {
 const DataItem& Layout::type_of(ByteView content) const {
   const DataItem& field = selector();
   if (field.name.empty()) return types().front();
-  if (content.size() < field.offset + field.size && !has_lines_)
-    throw damage("it has {} bytes, too few for {}", content.size(), field.name);
   Bytes padded;
   if (content.size() < field.offset + field.size) {
+    if (!has_lines_) throw damage("it has {} bytes, too few for {}", content.size(), field.name);
     padded = to_bytes(content);
     padded.resize(field.offset + field.size, codec_.blank());
     content = padded;

@@ -35,7 +35,8 @@ std::string normalise_user_text(std::string text) {
     text = convert_to_utf8(text, encoding).value_or(text);
   }
   std::string clean;
-  for (size_t i = text.starts_with("\xEF\xBB\xBF") ? 3 : 0; i < text.size(); ++i) {
+  const size_t start = text.starts_with(utf8_byte_order_mark) ? utf8_byte_order_mark.size() : 0;
+  for (size_t i = start; i < text.size(); ++i) {
     if (text[i] != '\r') {
       clean += text[i];
     } else if (text[i + 1] != '\n') {

@@ -1,9 +1,14 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 // Text files that users bring: rules, tables and the like.
 namespace legacyfs {
+
+inline constexpr std::string_view utf8_byte_order_mark = "\xEF\xBB\xBF";
+// DOS and CP/M end a file with one or more of these.
+inline constexpr char control_z = '\x1A';
 
 // The file's bytes. Throws ErrorKind::usage if it cannot be read or is past the size limit.
 std::string read_user_file(const std::string& path);

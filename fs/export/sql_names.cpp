@@ -6,14 +6,7 @@
 #include "devices/base/strings.h"
 
 namespace legacyfs {
-
-std::string SqlNames::take(std::string_view wanted) {
-  const std::string safe = sql_safe(wanted);
-  std::string name = safe;
-  for (size_t count = 2; !taken_.insert(to_upper(name)).second; ++count)
-    name = fmt::format("{}_{}", safe, count);
-  return name;
-}
+namespace {
 
 std::string sql_safe(std::string_view name) {
   std::string safe;
@@ -31,6 +24,16 @@ std::string sql_safe(std::string_view name) {
   const bool is_reserved = sqlite3_keyword_check(safe.data(), static_cast<int>(safe.size())) != 0 ||
                            upper == "TRUE" || upper == "FALSE";
   return is_reserved ? safe + "_" : safe;
+}
+
+}  // namespace
+
+std::string SqlNames::take(std::string_view wanted) {
+  const std::string safe = sql_safe(wanted);
+  std::string name = safe;
+  for (size_t count = 2; !taken_.insert(to_upper(name)).second; ++count)
+    name = fmt::format("{}_{}", safe, count);
+  return name;
 }
 
 std::string sql_quoted(std::string_view name) {

@@ -16,8 +16,6 @@ class SqlNames {
   std::set<std::string> taken_;
 };
 
-// As `SqlNames::take` gives it if it is free.
-std::string sql_safe(std::string_view name);
 // In double quotes, with any such inside doubled.
 std::string sql_quoted(std::string_view name);
 std::string sql_list(std::span<const std::string> names);

@@ -149,7 +149,7 @@ class AlternateKeyNode final : public Node {
 
   std::shared_ptr<const KeyTable> table() const {
     const KeyLayout layout = known_layout();
-    return records_->file->version()->alternate_index(key_, [&](KeyTable& keys, Field) {
+    return records_->file->version()->alternate_index(key_, [&](KeyTable& keys) {
       const size_t id_size = fixed_id_size(records_->info());
       records_->directory().for_each([&](ByteView id, ByteView record) {
         Bytes filled = to_bytes(id);

@@ -265,14 +265,14 @@ std::shared_ptr<const RecordIndex> Version::index() {
 }
 
 std::shared_ptr<const KeyTable> Version::alternate_index(
-    size_t key, const std::function<void(KeyTable&, Field)>& fill) {
+    size_t key, const std::function<void(KeyTable&)>& fill) {
   const std::scoped_lock lock(mutex_);
   auto& index = opened_file().alternate_indexes[key];
   if (!index) {
     const FileInfo& own = *info();
     auto table = std::make_shared<KeyTable>(own.alternate_keys.at(key).size, fixed_id_size(own),
                                             collation_of(own));
-    fill(*table, own.alternate_keys[key]);
+    fill(*table);
     table->sort();
     index = std::move(table);
   }

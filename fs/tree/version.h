@@ -71,8 +71,8 @@ class Version {
   std::string describe_lengths();
   std::shared_ptr<const RecordIndex> index();
   // `fill` is called the first time.
-  std::shared_ptr<const KeyTable> alternate_index(
-      size_t key, const std::function<void(KeyTable&, Field)>& fill);
+  std::shared_ptr<const KeyTable> alternate_index(size_t key,
+                                                  const std::function<void(KeyTable&)>& fill);
 
   // A version with these labels that lies in a spool, and has `records` as its stored ones.
   std::shared_ptr<Version> with_records(std::shared_ptr<RecordFile> records, Written written);

@@ -11,10 +11,6 @@
 namespace legacyfs {
 namespace {
 
-constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-// DOS and CP/M end a file with one or more of these.
-constexpr char control_z = '\x1A';
-
 // Leaves half a character, or half a pair of them, in `rest`.
 std::optional<std::string> take_wide_text(std::string& rest, const std::string& encoding) {
   size_t size = rest.size() - rest.size() % 2;
@@ -122,7 +118,8 @@ void RecordParser::feed_text(std::string_view text) {
   wide_rest_ += text;
   const bool is_first = !wide_encoding_;
   if (is_first) {
-    if (wide_rest_.size() < byte_order_mark.size() && wide_rest_.find('\n') == std::string::npos)
+    if (wide_rest_.size() < utf8_byte_order_mark.size() &&
+        wide_rest_.find('\n') == std::string::npos)
       return;
     wide_encoding_ = wide_encoding_of(wide_rest_);
   }
@@ -132,7 +129,7 @@ void RecordParser::feed_text(std::string_view text) {
     fail(ErrorKind::bad_character, "the text starts as UTF-16, but is not valid after line {}",
          shape_.records);
   feed_utf8(std::string_view(*utf8).substr(
-      is_first && utf8->starts_with(byte_order_mark) ? byte_order_mark.size() : 0));
+      is_first && utf8->starts_with(utf8_byte_order_mark) ? utf8_byte_order_mark.size() : 0));
 }
 
 // A real carriage return is shown as its picture, so one that is written ends a line.

@@ -12,6 +12,13 @@ bool Piece::is(std::string_view word) const {
   return kind == Kind::word && text.size() == word.size() && to_upper(text) == word;
 }
 
+bool skip_word(std::span<const Piece>& text, std::initializer_list<std::string_view> words) {
+  const bool is_there =
+      !text.empty() && std::ranges::any_of(words, [&](auto word) { return text[0].is(word); });
+  if (is_there) text = text.subspan(1);
+  return is_there;
+}
+
 void PieceCutter::add_line(std::string_view code, const Place& place, bool continues) {
   if (continues) {
     code = trim(code);

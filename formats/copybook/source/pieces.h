@@ -29,6 +29,9 @@ struct Piece {
 
 using Pieces = std::vector<Piece>;
 
+// Moves `text` past its first piece if that is one of `words`, and returns whether it was.
+bool skip_word(std::span<const Piece>& text, std::initializer_list<std::string_view> words);
+
 // Cuts lines of code into pieces.
 class PieceCutter {
  public:

@@ -8,15 +8,9 @@
 namespace legacyfs::cobol {
 namespace {
 
-bool take_word(std::span<const Piece>& phrase, std::string_view word) {
-  const bool is_there = !phrase.empty() && phrase.front().is(word);
-  if (is_there) phrase = phrase.subspan(1);
-  return is_there;
-}
-
 // ==TEXT==, or else a word or a literal with its qualifiers.
 Pieces take_operand(std::span<const Piece>& phrase, const Place& place) {
-  const bool is_quoted = take_word(phrase, "==");
+  const bool is_quoted = skip_word(phrase, {"=="});
   const auto goes_on = [&](size_t i) {
     if (is_quoted) return !phrase[i].is("==");
     const auto qualifies = [&](size_t at) { return phrase[at].is("OF") || phrase[at].is("IN"); };
@@ -27,7 +21,7 @@ Pieces take_operand(std::span<const Piece>& phrase, const Place& place) {
   while (size < phrase.size() && goes_on(size)) ++size;
   Pieces operand(phrase.begin(), phrase.begin() + static_cast<ptrdiff_t>(size));
   phrase = phrase.subspan(size);
-  if (is_quoted ? !take_word(phrase, "==") : operand.empty())
+  if (is_quoted ? !skip_word(phrase, {"=="}) : operand.empty())
     reject(place, "REPLACING needs pairs such as ==OLD== BY ==NEW==");
   return operand;
 }
@@ -42,10 +36,10 @@ void Replacements::take_pairs(std::span<const Piece>& phrase, const Place& place
   std::vector<Pair> pairs;
   while (!phrase.empty() && phrase.front().kind != Piece::Kind::period) {
     Pair& pair = pairs.emplace_back();
-    if (take_word(phrase, "LEADING")) pair.part = Pair::Part::leading;
-    if (take_word(phrase, "TRAILING")) pair.part = Pair::Part::trailing;
+    if (skip_word(phrase, {"LEADING"})) pair.part = Pair::Part::leading;
+    if (skip_word(phrase, {"TRAILING"})) pair.part = Pair::Part::trailing;
     pair.from = take_operand(phrase, place);
-    if (pair.from.empty() || !take_word(phrase, "BY"))
+    if (pair.from.empty() || !skip_word(phrase, {"BY"}))
       reject(place, "REPLACING needs pairs such as ==OLD== BY ==NEW==");
     pair.to = take_operand(phrase, place);
     if (pair.part != Pair::Part::whole && (pair.from.size() > 1 || pair.to.size() > 1))

@@ -15,13 +15,6 @@ namespace {
 
 using Text = std::span<const Piece>;
 
-bool skip(Text& text, std::initializer_list<std::string_view> words) {
-  const bool is_there =
-      !text.empty() && std::ranges::any_of(words, [&](auto word) { return text[0].is(word); });
-  if (is_there) text = text.subspan(1);
-  return is_there;
-}
-
 void skip_period(Text& text) {
   if (!text.empty() && text[0].kind == Piece::Kind::period) text = text.subspan(1);
 }
@@ -108,18 +101,18 @@ class Includer {
     const bool stands_alone = !piece.is_joined && (text.empty() || !text[0].is_joined ||
                                                    text[0].kind == Piece::Kind::literal);
     if (stands_alone && piece.is("COPY")) return take_copy(text, piece.place, out);
-    if (stands_alone && piece.is("EXEC") && skip(text, {"SQL", "CICS", "DLI", "SQLIMS"}))
+    if (stands_alone && piece.is("EXEC") && skip_word(text, {"SQL", "CICS", "DLI", "SQLIMS"}))
       return take_embedded(text, piece.place, out);
     out.push_back(piece);
   }
 
   void take_copy(Text& text, const Place& place, Pieces& out) {
     const std::string name = take_name(text);
-    const std::string library = skip(text, {"OF", "IN"}) ? take_name(text) : "";
-    skip(text, {"SUPPRESS"});
-    skip(text, {"PRINTING"});
+    const std::string library = skip_word(text, {"OF", "IN"}) ? take_name(text) : "";
+    skip_word(text, {"SUPPRESS"});
+    skip_word(text, {"PRINTING"});
     Replacements replacements;
-    if (skip(text, {"REPLACING"})) replacements.take_pairs(text, place);
+    if (skip_word(text, {"REPLACING"})) replacements.take_pairs(text, place);
     skip_period(text);
     const auto path = library_.find(name, library, open_.back());
     if (!path) reject(place, not_found(name));
@@ -129,7 +122,7 @@ class Includer {
 
   // Only INCLUDE can bring storage.
   void take_embedded(Text& text, const Place& place, Pieces& out) {
-    const std::string name = skip(text, {"INCLUDE"}) ? take_name(text) : "";
+    const std::string name = skip_word(text, {"INCLUDE"}) ? take_name(text) : "";
     const auto end =
         std::ranges::find_if(text, [](const Piece& own) { return own.is("END-EXEC"); });
     if (end == text.end()) reject(place, "EXEC has no END-EXEC");
@@ -171,9 +164,9 @@ Pieces carry_out_replace(Text text) {
     stack.back().apply({text.begin(), statement}, out);
     if (statement == text.end()) return out;
     text = text.subspan(statement - text.begin() + 1);
-    const bool is_last_only = skip(text, {"ALSO", "LAST"});
+    const bool is_last_only = skip_word(text, {"ALSO", "LAST"});
     if (!is_last_only) stack.resize(1);
-    if (!skip(text, {"OFF"})) {
+    if (!skip_word(text, {"OFF"})) {
       stack.emplace_back(Replacements(stack.back())).take_pairs(text, statement->place);
     } else if (stack.size() > 1) {
       stack.pop_back();

@@ -4,6 +4,7 @@
 #include "formats/records/blocking/bare_blocks.h"
 #include "formats/systems/bare/measured_file.h"
 #include "formats/text/catalog.h"
+#include "formats/text/user_text.h"
 
 namespace legacyfs::bare {
 namespace {
@@ -94,7 +95,7 @@ bool is_lines_of_text(const ImageFile& image, const Options& options) {
   const std::string_view start =
       as_text(window.at(options.number(option::skip).value_or(0), telling_size));
   return start.find('\n') != std::string_view::npos && std::ranges::none_of(start, [](uint8_t c) {
-           return c < ' ' && c != '\n' && c != '\r' && c != '\t' && c != '\f' && c != 0x1A;
+           return c < ' ' && c != '\n' && c != '\r' && c != '\t' && c != '\f' && c != control_z;
          });
 }
 
@@ -142,9 +143,7 @@ struct Choice {
 // If no format fits, the one that gets furthest says best what is wrong.
 Choice choose_format(const std::shared_ptr<ImageFile>& image, const Options& options) {
   const cobol::RecordTypes chosen(options, "");
-  std::vector<Trial> trials;
-  for (const std::string& format : unframed_formats(chosen, options))
-    trials.push_back(try_format(image, options, format));
+  std::vector<Trial> failed;
   if (!options.has(option::recfm) && !options.has(option::prefix)) {
     if (is_lines_of_text(*image, options)) return {"recfm=STREAM"};
     if (options.has(option::rdw) || options.has(option::rdwlength) || options.has(option::bdw))
@@ -152,9 +151,14 @@ Choice choose_format(const std::shared_ptr<ImageFile>& image, const Options& opt
     for (const std::string& format : framed_formats(*image, chosen)) {
       const Trial trial = try_format(image, options, format);
       if (trial.is_sound && !trial.first_lengths.empty()) return {format};
-      if (!trial.is_sound) trials.push_back(trial);
+      if (!trial.is_sound) failed.push_back(trial);
     }
   }
+  // The first trial wins a tie, so the framed formats come last.
+  std::vector<Trial> trials;
+  for (const std::string& format : unframed_formats(chosen, options))
+    trials.push_back(try_format(image, options, format));
+  trials.insert(trials.end(), failed.begin(), failed.end());
   const Trial best = std::ranges::max(trials, {}, [](const Trial& own) {
     return std::tuple(own.is_sound, own.is_sound && !own.leaves_data,
                       own.is_sound ? 0 : own.sound_bytes);
